@@ -1,0 +1,1 @@
+"""Finds the sentences that translate each other in comparable corpora."""

@@ -1,0 +1,3 @@
+from miner.cli.app import main
+
+main()

@@ -1,0 +1,1 @@
+"""Search engines and stores. No other package knows which engine runs."""

@@ -1,0 +1,142 @@
+"""What a search engine must offer. The embedded engine and Elasticsearch both implement this."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Protocol
+
+from miner.arrays import Floats, Ints
+from miner.records import Pair, Record, Sentence
+
+Unit = Literal["sentences", "documents"]
+
+
+class Queries(NamedTuple):
+    """Weighted BM25 queries. Query `q` holds the stems `vocabulary[t]` for `t` in
+    `terms[offsets[q] : offsets[q + 1]]`, heaviest first; the engine multiplies each weight by idf.
+
+    With a `window`, a hit is dated at most that many days from `days[q]`. UNDATED on either side passes.
+    """
+
+    vocabulary: Sequence[str]
+    offsets: Ints
+    terms: Ints
+    weights: Floats
+    days: Ints
+    window: int | None = None
+
+
+class Hits(NamedTuple):
+    """Sorted by query, then by falling score, then by key."""
+
+    queries: Ints
+    keys: Ints
+    scores: Floats
+
+
+class Entry(NamedTuple):
+    """Something to index: `words` as `text.tokens.index_text` gives them, `day` an ordinal or UNDATED."""
+
+    key: int
+    words: str
+    day: int
+
+
+class Index(Protocol):
+    def search(self, queries: Queries, limit: int) -> Hits:
+        """The `limit` best hits of each query, or an error: never a partial result. Thread-safe."""
+
+
+class Blobs(Protocol):
+    """A run's state: named byte strings, each written whole or not at all."""
+
+    def get(self, name: str) -> bytes | None: ...
+
+    def put(self, name: str, data: bytes) -> None: ...
+
+    def names(self) -> list[str]: ...
+
+    def delete(self, names: Iterable[str]) -> None: ...
+
+
+@dataclass(frozen=True)
+class Collection:
+    name: str
+    language: str
+    documents: int
+    sentences: int
+    # Changes when the content does, and differs for a collection that was dropped and made again.
+    revision: str
+
+
+@dataclass
+class Added:
+    """What became of the records given to `Store.add`."""
+
+    new: int = 0
+    changed: int = 0
+    unchanged: int = 0
+    duplicates: int = 0
+    sentences: int = 0
+
+
+class Run(NamedTuple):
+    """Two collections, and a digest of the settings with which they are mined."""
+
+    source: str
+    target: str
+    settings: str
+
+
+class MinedPair(NamedTuple):
+    pair: Pair
+    # "source word=target word" for each link.
+    matched_words: list[str]
+
+
+class Trace(NamedTuple):
+    """One source sentence's query and its ranked hits."""
+
+    source: Sentence
+    terms: list[tuple[str, float]]
+    hits: list[tuple[Sentence, float]]
+
+
+class Store(Protocol):
+    """Collections, their indexes and the state of runs over them."""
+
+    # Searches worth keeping in flight for each worker thread.
+    searches_per_worker: int
+
+    def add(self, name: str, language: str, records: Iterable[Record]) -> Added:
+        """Split, store and index records, creating the collection if need be."""
+
+    def collections(self) -> list[Collection]: ...
+
+    def drop(self, name: str) -> None:
+        """Delete a collection, and the runs and pairs that involve it."""
+
+    def scan(self, name: str) -> Iterator[tuple[int, Sentence]]:
+        """Every sentence with its key, each document's together and in order.
+
+        A key is a 63-bit hash that changes with the sentence's id, text or date. Keys and order depend
+        on the content alone: not on the engine, nor on the order of adding.
+        """
+
+    def index(self, name: str, unit: Unit) -> Index:
+        """A collection's index. The key of a document is `text.corpus.text_key(its id)`."""
+
+    def temporary_index(self, entries: Iterable[Entry]) -> AbstractContextManager[Index]:
+        """An index for this run only, which leaves nothing behind."""
+
+    def runs(self) -> list[Run]: ...
+
+    def state(self, run: Run, *, exclusive: bool) -> AbstractContextManager[Blobs]:
+        """A run's state. Only `--part` workers, which write distinct names, share it."""
+
+    def publish(self, run: Run, pairs: Iterable[MinedPair]) -> None:
+        """Make these the current pairs of the run's two collections, for people to inspect."""
+
+    def publish_traces(self, run: Run, traces: Iterable[Trace]) -> None: ...
+
+    def close(self) -> None: ...

@@ -1,0 +1,1 @@
+"""Word translation tables: training, files and lookup."""

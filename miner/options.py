@@ -1,0 +1,44 @@
+"""Groups of options. One declaration serves the command line, the TOML file and the Python API.
+
+`miner --help` imports every module that declares options, so those must not import numpy or an engine.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from miner.errors import MinerError
+
+
+@dataclass(frozen=True)
+class Flag:
+    """Put in a field's `Annotated`: how the option appears on the command line."""
+
+    group: str
+    help: str
+    metavar: str | None = None
+    short: str | None = None
+    env: str | None = None
+
+
+def flag_name(field: str) -> str:
+    return "--" + field.replace("_", "-")
+
+
+class Options(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def pick(cls, values: Mapping[str, Any]) -> Self:
+        """Build this group from the entries of `values` that belong to it."""
+        own = {name: value for name, value in values.items() if name in cls.model_fields}
+        try:
+            return cls(**{name: value for name, value in own.items() if value is not None})
+        except ValidationError as error:
+            # Only the first cause, and never the value, which may be a password.
+            first = error.errors()[0]
+            cause = first["msg"].removeprefix("Value error, ")
+            place = f"{flag_name(str(first['loc'][0]))}: " if first["loc"] else ""
+            raise MinerError(f"{place}{cause}.") from None

@@ -1,0 +1,1 @@
+"""Mining runs: loading, feedback rounds, increments and selection."""

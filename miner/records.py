@@ -1,0 +1,32 @@
+"""The records that pass between readers, stores and writers."""
+
+import datetime
+from typing import NamedTuple
+
+
+class Record(NamedTuple):
+    """One entry of an input file: a document to split, or a sentence to take as it is."""
+
+    id: str
+    text: str
+    is_document: bool = False
+    date: datetime.date | None = None
+    url: str | None = None
+    # False when `id` is only a line number, which means nothing outside its file.
+    has_own_id: bool = True
+
+
+class Sentence(NamedTuple):
+    id: str
+    text: str
+    document: str | None = None
+    date: datetime.date | None = None
+    url: str | None = None
+
+
+class Pair(NamedTuple):
+    """Two sentences that translate each other, and the scorer's confidence."""
+
+    score: float
+    source: Sentence
+    target: Sentence

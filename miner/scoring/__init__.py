@@ -1,0 +1,1 @@
+"""The scorers, which say how likely a candidate pair is a translation."""

@@ -1,0 +1,101 @@
+"""What every scorer offers. A scorer gives numbers; `pipeline.selection` decides."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from miner.arrays import Floats, Pairs
+from miner.kernels import batches, ordered_map
+from miner.lexicon.table import Lexicon, combine
+from miner.settings import Settings
+from miner.text.corpus import Corpus
+
+_BATCH = 20_000
+
+
+@dataclass(frozen=True)
+class Task:
+    """Two corpora to pair, and what is known before starting."""
+
+    source: Corpus
+    target: Corpus
+    lexicon: Lexicon
+    settings: Settings
+
+
+class Learnt(NamedTuple):
+    """What feedback drew from confident pairs. `held_out` lacks what only one of them supports."""
+
+    pairs: Pairs
+    lexicon: Lexicon
+    held_out: Lexicon
+
+
+class Scored(NamedTuple):
+    pairs: Pairs
+    scores: Floats
+
+
+class Link(NamedTuple):
+    """Two linked tokens, by position in their sentences, and the link's strength from 0 to 1."""
+
+    source: int
+    target: int
+    strength: float
+
+
+class Contribution(NamedTuple):
+    """A feature's value, and what it added to the score (to the log odds, for a classifier)."""
+
+    feature: str
+    value: float
+    added: float
+
+
+class Scorer(ABC):
+    threshold: float
+    # Candidates for each sentence, and feedback rounds, unless the user says otherwise.
+    hits: ClassVar[int] = 100
+    rounds: ClassVar[int] = 0
+    # Whether a score depends on the target's other candidates, which takes a search backwards.
+    uses_rivals: ClassVar[bool] = False
+    # Whether a score is the probability that the pair is right.
+    calibrated: ClassVar[bool] = False
+
+    def __init__(self, task: Task, learnt: Learnt | None = None) -> None:
+        self.task = task
+        self.learnt = learnt
+        self.lexicon = self.merge(learnt.lexicon) if learnt else task.lexicon
+
+    @abstractmethod
+    def score(self, pairs: Pairs) -> Floats:
+        """A float32 score for each pair on its own. Pairs come grouped by source. Thread-safe."""
+
+    @abstractmethod
+    def links(self, source: int, target: int) -> list[Link]: ...
+
+    @abstractmethod
+    def contributions(self, source: int, target: int, candidates: Pairs) -> list[Contribution]:
+        """Why the pair scores as it does among `candidates`, which hold it."""
+
+    def judge(self, candidates: Pairs) -> Scored:
+        """Final scores of distinct, sorted candidates. A scorer may leave out the hopeless ones."""
+        return Scored(candidates, self.score_all(candidates))
+
+    def score_all(self, pairs: Pairs) -> Floats:
+        parts = (pairs.take(batch) for batch in batches(pairs.size, _BATCH))
+        scores = ordered_map(self.score, parts, self.task.settings.workers)
+        return np.concatenate([np.zeros(0, np.float32), *scores])
+
+    def confident_score(self) -> float:
+        """Feedback learns from pairs that score at least this."""
+        return self.threshold
+
+    def merge(self, learnt: Lexicon) -> Lexicon:
+        """The given lexicon, improved by a learnt one."""
+        return combine([self.task.lexicon, learnt])
+
+    def after(self, learnt: Learnt) -> Self:
+        return type(self)(self.task, learnt)

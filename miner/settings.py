@@ -1,0 +1,102 @@
+"""The settings of a mining run."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from miner.options import Flag, Options
+
+ScorerName = Literal["default", "stacc", "stacc-w", "stacc-wp", "pexacc", "maxent"]
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str | Path) else value
+
+
+Paths = Annotated[tuple[Path, ...], BeforeValidator(_as_list)]
+
+LANGUAGES = "Languages and lexicon"
+SCORING = "Scoring"
+SEARCH = "Search"
+SELECTION = "Selection"
+METHODS = "STACC, PEXACC and maxent"
+
+
+class Resources(Options):
+    """The two languages and what is known about translating between them."""
+
+    src_lang: Annotated[
+        str | None, Flag(LANGUAGES, "Source language; else from records, file name or text.", "CODE")
+    ] = None
+    tgt_lang: Annotated[str | None, Flag(LANGUAGES, "Target language, found likewise.", "CODE")] = None
+    seed: Annotated[
+        Paths, Flag(LANGUAGES, "Parallel text to learn a lexicon from: TSV, CSV or TMX. Repeatable.", "FILE")
+    ] = ()
+    lexicon: Annotated[Paths, Flag(LANGUAGES, "A lexicon or dictionary. Repeatable.", "FILE")] = ()
+    workers: Annotated[
+        int | None, Field(ge=1), Flag("Run", "Threads; all cores if not set. Never changes the result.", "N")
+    ] = None
+
+
+class Settings(Resources):
+    """Everything that decides which pairs come out."""
+
+    scorer: Annotated[ScorerName, Flag(SCORING, "How candidate pairs are scored.")] = "default"
+    model: Annotated[Path | None, Flag(SCORING, "Weights written by `miner train`.", "FILE")] = None
+    rounds: Annotated[
+        int | None,
+        Field(ge=0),
+        Flag(SCORING, "Most rounds of learning from confident pairs; 0 turns feedback off.", "N"),
+    ] = None
+    keep_junk: Annotated[
+        bool, Flag(SCORING, "Keep copies, repeats, wrong-language lines and lines without real words.")
+    ] = False
+
+    search: Annotated[
+        Literal["sentences", "documents", "exhaustive"], Flag(SEARCH, "How candidates are found.")
+    ] = "sentences"
+    window: Annotated[
+        int | None,
+        Field(ge=0, le=100_000),
+        Flag(
+            SEARCH, "Pair only text dated at most this many days apart. Undated text always passes.", "DAYS"
+        ),
+    ] = None
+    hits: Annotated[
+        int | None, Field(ge=1, le=5000), Flag(SEARCH, "Candidates a sentence; else the scorer's own.", "N")
+    ] = None
+    budget: Annotated[
+        int | None, Field(ge=1), Flag(SEARCH, "Postings that one query may read; else by corpus size.", "N")
+    ] = None
+    document_hits: Annotated[
+        int, Field(ge=1, le=5000), Flag(SEARCH, "Documents kept for each by --search documents.", "N")
+    ] = 20
+    document_pairs: Annotated[
+        Path | None, Flag(SEARCH, "Search within these pairs of document ids only.", "FILE")
+    ] = None
+    beam: Annotated[
+        int | None, Field(ge=0), Flag(SEARCH, "Hypotheses that --search exhaustive keeps; 0 keeps all.", "N")
+    ] = None
+
+    threshold: Annotated[float | None, Flag(SELECTION, "Lowest score kept; else the scorer's own.", "X")] = (
+        None
+    )
+    precision: Annotated[
+        float | None, Field(gt=0, lt=1), Flag(SELECTION, "Cut where this precision is expected.", "X")
+    ] = None
+    select: Annotated[
+        Literal["hungarian", "greedy", "none"], Flag(SELECTION, "How each sentence gets one partner.")
+    ] = "hungarian"
+    n_best: Annotated[
+        int | None, Field(ge=1), Flag(SELECTION, "Write each source's N best partners instead of one.", "N")
+    ] = None
+
+    k_best: Annotated[int, Field(ge=1), Flag(METHODS, "STACC: translations kept for a word.", "N")] = 4
+    min_prefix: Annotated[int, Field(ge=1), Flag(METHODS, "STACC: shortest common prefix.", "N")] = 4
+    alpha: Annotated[float, Field(ge=0), Flag(METHODS, "STACC: smoothness of word weights.", "X")] = 250.0
+    unit: Annotated[Literal["sentence", "phrase"], Flag(METHODS, "Pair sentences or their phrases.")] = (
+        "sentence"
+    )
+    src_markers: Annotated[Path | None, Flag(METHODS, "Source words that open a phrase.", "FILE")] = None
+    tgt_markers: Annotated[Path | None, Flag(METHODS, "Target words that open a phrase.", "FILE")] = None

@@ -1,0 +1,255 @@
+"""A corpus, tokenised once to integer arrays."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from hashlib import blake2b
+from itertools import chain, count, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from miner import progress
+from miner.arrays import Bools, Ints, offsets_of, run_indexes
+from miner.kernels import batches, kernel
+from miner.records import Sentence
+from miner.text.normalise import Rule, is_word, key_of
+from miner.text.spool import IntSpool, StringSpool
+from miner.text.tokens import chunks, tokenise
+
+UNDATED = 0
+NO_DOCUMENT = -1
+# Tokens of a sentence past this many are ignored; mining skips such sentences.
+MAX_TOKENS = 500
+
+_BATCH = 10_000
+_REMEMBERED_CHUNKS = 500_000
+
+
+class Text(NamedTuple):
+    """A corpus as kernels see it: token `k` is term `term_of[tokens[k]]`, row `r` starts at `offsets[r]`."""
+
+    tokens: Ints
+    offsets: Ints
+    term_of: Ints
+
+
+def text_key(text: str) -> int:
+    """A stable 63-bit hash."""
+    return int.from_bytes(blake2b(text.encode(errors="surrogatepass"), digest_size=8).digest()) >> 1
+
+
+def _numbering() -> defaultdict[str, int]:
+    return defaultdict(count().__next__)
+
+
+class _Encoder:
+    """Turns sentences into word numbers, tokenising each distinct chunk once."""
+
+    def __init__(self) -> None:
+        self.words = _numbering()
+        self._forget()
+
+    def _forget(self) -> None:
+        self._chunks = _numbering()
+        self._offsets = offsets_of([])
+        self._tokens = np.zeros(0, np.int32)
+
+    def encode(self, texts: list[str]) -> tuple[Ints, Ints]:
+        """All tokens of `texts`, and how many each has."""
+        if len(self._chunks) > _REMEMBERED_CHUNKS:
+            self._forget()
+        known = len(self._chunks)
+        pieces = list(map(chunks, texts))
+        numbers = np.fromiter(map(self._chunks.__getitem__, chain.from_iterable(pieces)), np.int64)
+        new = list(map(tokenise, islice(reversed(self._chunks), len(self._chunks) - known)))[::-1]
+        new_tokens = np.fromiter(map(self.words.__getitem__, chain.from_iterable(new)), np.int32)
+        self._tokens = np.concatenate([self._tokens, new_tokens])
+        self._offsets = np.append(self._offsets, self._offsets[-1] + offsets_of(list(map(len, new)))[1:])
+
+        starts = self._offsets[numbers]
+        sizes = self._offsets[numbers + 1] - starts
+        tokens = self._tokens[run_indexes(starts, sizes)]
+        offsets = offsets_of(sizes)[offsets_of(list(map(len, pieces)))]
+        lengths = np.minimum(np.diff(offsets), MAX_TOKENS)
+        if lengths.sum() < len(tokens):
+            tokens = tokens[run_indexes(offsets[:-1], lengths)]
+        return tokens, lengths
+
+
+class Corpus:
+    """Sentences, numbered by row.
+
+    `words` is the truecased vocabulary and `word_keys` its case-folded form. `days` holds date ordinals
+    or UNDATED. `documents` numbers the names in `document_ids`, or is NO_DOCUMENT. `keys` are the
+    numbers by which a search index knows the rows.
+    """
+
+    def __init__(self, keyed_sentences: Iterable[tuple[int, Sentence]], language: str) -> None:
+        self.language = language
+        self._ids, self._texts, self._urls = StringSpool(), StringSpool(), StringSpool()
+        encoder, tokens, documents = _Encoder(), IntSpool(), _numbering()
+        columns: list[Ints] = [np.zeros((4, 0), np.int64)]
+        digest = blake2b(digest_size=16)
+        stream = iter(keyed_sentences)
+        with progress.bar(f"Reading {language}") as advance:
+            while batch := list(islice(stream, _BATCH)):
+                keys, sentences = zip(*batch, strict=True)
+                ids, texts, names, dates, urls = zip(*sentences, strict=True)
+                self._ids.extend(ids)
+                self._texts.extend(texts)
+                self._urls.extend(url or "" for url in urls)
+                batch_tokens, lengths = encoder.encode(list(texts))
+                tokens.extend(batch_tokens)
+                days = [date.toordinal() if date else UNDATED for date in dates]
+                numbers = [NO_DOCUMENT if name is None else documents[name] for name in names]
+                columns.append(np.array([keys, lengths, days, numbers], np.int64))
+                digest.update(columns[-1].tobytes() + batch_tokens.tobytes())
+                advance(len(batch))
+        table = np.concatenate(columns, axis=1)
+        self.keys: Ints = table[0].copy()
+        self.lengths: Ints = table[1].astype(np.int32)
+        self.days: Ints = table[2].astype(np.int32)
+        self.documents: Ints = table[3].astype(np.int32)
+        self.document_ids = list(documents)
+        self.offsets = offsets_of(self.lengths)
+        self.tokens = tokens.mapped()
+        self.words = list(encoder.words)
+        self.word_keys = list(map(key_of, self.words))
+        self.fingerprint = digest.hexdigest()
+        self._terms: dict[Rule, Terms] = {}
+        self._truecase()
+
+    @classmethod
+    def from_sentences(cls, sentences: Iterable[Sentence], language: str) -> "Corpus":
+        return cls(enumerate(sentences), language)
+
+    @classmethod
+    def from_texts(cls, texts: Iterable[str], language: str) -> "Corpus":
+        return cls.from_sentences((Sentence(str(n), text) for n, text in enumerate(texts, 1)), language)
+
+    def __len__(self) -> int:
+        return len(self.lengths)
+
+    def sentence(self, row: int) -> Sentence:
+        document, day = self.documents[row], int(self.days[row])
+        return Sentence(
+            self._ids[row],
+            self._texts[row],
+            None if document == NO_DOCUMENT else self.document_ids[document],
+            None if day == UNDATED else datetime.date.fromordinal(day),
+            self._urls[row] or None,
+        )
+
+    def sentences(self) -> Iterator[Sentence]:
+        return map(self.sentence, range(len(self)))
+
+    def tokens_of(self, row: int) -> Ints:
+        return self.tokens[self.offsets[row] : self.offsets[row + 1]]
+
+    def words_of(self, row: int) -> list[str]:
+        return [self.words[word] for word in self.tokens_of(row)]
+
+    def rows_of(self, keys: Ints) -> Ints:
+        """The row of each key, or -1 for a key that the corpus does not hold."""
+        if not len(self):
+            return np.full(len(keys), -1, np.int32)
+        order, sorted_keys = self._key_order
+        places = np.minimum(np.searchsorted(sorted_keys, keys), len(self) - 1)
+        return np.where(sorted_keys[places] == keys, order[places], -1).astype(np.int32)
+
+    def terms(self, rule: Rule) -> "Terms":
+        """The corpus with each word replaced by `rule(key)`. Cached by rule."""
+        if rule not in self._terms:
+            self._terms[rule] = Terms(self, rule)
+        return self._terms[rule]
+
+    @cached_property
+    def word_counts(self) -> Ints:
+        counts = np.zeros(len(self.words), np.int64)
+        for batch in batches(len(self.tokens), 1_000_000):
+            counts += np.bincount(self.tokens[batch], minlength=len(self.words))
+        return counts
+
+    @cached_property
+    def _key_order(self) -> tuple[Ints, Ints]:
+        order = np.argsort(self.keys, kind="stable")
+        return order, self.keys[order]
+
+    def _truecase(self) -> None:
+        """Give each sentence's first word the case that it most often has inside sentences."""
+        wordlike = np.fromiter(map(is_word, self.word_keys), np.bool_, len(self.words))
+        firsts = _first_words(self.tokens, self.offsets, wordlike)
+        inside = self.word_counts - np.bincount(self.tokens[firsts], minlength=len(self.words))
+        by_count = np.argsort(inside, kind="stable")
+        by_count = by_count[inside[by_count] > 0].tolist()
+        commonest = dict(zip(map(self.word_keys.__getitem__, by_count), by_count, strict=True))
+        usual = np.fromiter(map(commonest.get, self.word_keys, count()), np.int32, len(self.words))
+        self.tokens[firsts] = usual[self.tokens[firsts]]
+        del self.word_counts
+
+
+class Terms:
+    """A corpus's vocabulary under one rule, such as `stem`: term names, numbers and frequencies."""
+
+    def __init__(self, corpus: Corpus, rule: Rule) -> None:
+        numbers = _numbering()
+        self.rule = rule
+        self.of_word: Ints = np.fromiter(map(numbers.__getitem__, map(rule, corpus.word_keys)), np.int32)
+        self.numbers = dict(numbers)
+        self.names = list(numbers)
+        self.text = Text(corpus.tokens, corpus.offsets, self.of_word)
+        self.counts: Ints = np.bincount(self.of_word, corpus.word_counts, len(numbers)).astype(np.int64)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def find(self, names: Iterable[str]) -> Ints:
+        """The number of each term, or -1."""
+        lookup = self.numbers.get
+        return np.array([lookup(name, -1) for name in names], np.int32)
+
+    @cached_property
+    def is_word(self) -> Bools:
+        return np.fromiter(map(is_word, self.names), np.bool_, len(self))
+
+    @cached_property
+    def sentence_counts(self) -> Ints:
+        """In how many sentences each term stands."""
+        return _sentence_counts(self.text, len(self))
+
+
+@kernel
+def _first_words(tokens: Ints, offsets: Ints, wordlike: Bools) -> Ints:
+    firsts = np.empty(len(offsets) - 1, np.int64)
+    found = 0
+    for row in range(len(offsets) - 1):
+        for position in range(offsets[row], offsets[row + 1]):
+            if wordlike[tokens[position]]:
+                firsts[found] = position
+                found += 1
+                break
+    return firsts[:found]
+
+
+@kernel
+def _sentence_counts(text: Text, size: int) -> Ints:
+    counts = np.zeros(size, np.int64)
+    last_row = np.zeros(size, np.int64)
+    for row in range(1, len(text.offsets)):
+        for position in range(text.offsets[row - 1], text.offsets[row]):
+            term = text.term_of[text.tokens[position]]
+            counts[term] += last_row[term] != row
+            last_row[term] = row
+    return counts
+
+
+@kernel
+def terms_in(text: Text, row: int) -> Ints:
+    """One sentence's terms, in order."""
+    start = text.offsets[row]
+    terms = np.empty(text.offsets[row + 1] - start, np.int32)
+    for place in range(len(terms)):
+        terms[place] = text.term_of[text.tokens[start + place]]
+    return terms

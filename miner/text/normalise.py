@@ -1,0 +1,89 @@
+"""The forms of a token, from the most to the least exact: word, key, folded key, stem."""
+
+import unicodedata
+from collections.abc import Callable
+from functools import cache
+
+import regex
+from anyascii import anyascii
+
+STEM_LENGTH = 5
+
+# A rule maps a key to the term under which it is counted and looked up.
+Rule = Callable[[str], str]
+
+_HAN = regex.compile(r"\p{Han}")
+_INVISIBLE = regex.compile(r"\p{Cf}")
+_QUOTE = regex.compile(r"[\p{Quotation_Mark}《》]")
+_DASH = regex.compile(r"\p{Dash}")
+_PUNCTUATION = regex.compile(r"\p{P}")
+_NOT_ALPHANUMERIC = regex.compile(r"[^a-z0-9]")
+# Han above U+FFFF is transliterated, so that Java and Python count the same characters in a stem.
+_KEPT_HAN = regex.compile(r"[\u3400-\u9fff]+")
+
+
+@cache
+def _converter() -> Callable[[str], str]:
+    import opencc
+
+    convert: Callable[[str], str] = opencc.OpenCC("t2s").convert
+    return convert
+
+
+def simplified(text: str) -> str:
+    """Chinese in one script, character for character."""
+    converted = _converter()(text)
+    return converted if len(converted) == len(text) else text
+
+
+def word_of(token: str) -> str:
+    """A token with its case kept, and its accents, digits and punctuation in one spelling."""
+    if token.isascii():
+        return token
+    if _QUOTE.fullmatch(token):
+        return "'" if token in "‘’" else '"'
+    if _DASH.fullmatch(token):
+        return "-"
+    if token[0].isdecimal() or _PUNCTUATION.fullmatch(token):
+        return anyascii(token).strip() or token
+    return "".join(unicodedata.normalize("NFKC", _INVISIBLE.sub("", token)).split()) or token
+
+
+def key_of(word: str) -> str:
+    """The form in which lexicons hold a word: case-folded, and a number without its separators."""
+    if word.isascii():
+        if word[:1].isdigit():
+            return word.replace(",", "").replace(".", "").lower()
+        return word.lower()
+    word = word_of(word).casefold()
+    return simplified(word) if _HAN.search(word) else word
+
+
+def is_word(key: str) -> bool:
+    """True for words and numbers, false for punctuation and symbols."""
+    return key[:1].isalnum()
+
+
+def romanised(key: str) -> str:
+    """A key in plain Latin letters, for comparing spellings across scripts."""
+    if key.isascii() or not is_word(key):
+        return key
+    return _NOT_ALPHANUMERIC.sub("", anyascii(key).lower()) or "x"
+
+
+@cache
+def folded(key: str) -> str:
+    """Romanised, except for Chinese, where a few letters of pinyin would say too little."""
+    return key if key.isascii() or _KEPT_HAN.fullmatch(key) else romanised(key)
+
+
+def whole(key: str) -> str:
+    return key
+
+
+@cache
+def prefix_rule(length: int) -> Rule:
+    return lambda key: folded(key)[:length]
+
+
+stem = prefix_rule(STEM_LENGTH)

@@ -1,0 +1,52 @@
+"""Temporary files that keep a corpus's text and tokens out of memory."""
+
+import tempfile
+import threading
+import weakref
+from array import array
+from collections.abc import Iterable
+from itertools import accumulate, islice
+
+import numpy as np
+
+from miner.arrays import Ints
+
+
+class _Spool:
+    def __init__(self) -> None:
+        # The file has no name, so even a killed process leaves nothing behind.
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115
+        weakref.finalize(self, self._file.close)
+
+
+class StringSpool(_Spool):
+    """Strings that are all written first and then read by number."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._offsets = array("q", [0])
+        self._lock = threading.Lock()
+
+    def extend(self, strings: Iterable[str]) -> None:
+        encoded = [string.encode(errors="surrogatepass") for string in strings]
+        self._file.write(b"".join(encoded))
+        self._offsets.extend(islice(accumulate(map(len, encoded), initial=self._offsets[-1]), 1, None))
+
+    def __getitem__(self, number: int) -> str:
+        start, end = self._offsets[number], self._offsets[number + 1]
+        with self._lock:
+            self._file.seek(start)
+            return self._file.read(end - start).decode(errors="surrogatepass")
+
+
+class IntSpool(_Spool):
+    """An int32 array that is written in pieces and then mapped, so the system can page it out."""
+
+    def extend(self, values: Ints) -> None:
+        self._file.write(values.astype(np.int32, copy=False).tobytes())
+
+    def mapped(self) -> Ints:
+        self._file.flush()
+        if not self._file.tell():
+            return np.zeros(0, np.int32)
+        return np.asarray(np.memmap(self._file, np.int32, "r+"))

@@ -1,0 +1,80 @@
+"""Tokenising, by script rather than by language, so that any language code works."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+
+import regex
+
+from miner.text.normalise import folded, is_word, key_of, simplified, word_of
+
+_UNSPACED = r"\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
+_LETTER = rf"[\p{{L}}--[\p{{Han}}\p{{Hiragana}}\p{{Katakana}}{_UNSPACED}]]"
+_TOKEN = regex.compile(
+    rf"{_LETTER}[{_LETTER}\p{{M}}\u00ad\u200c\u200d]*"
+    r"|\d+(?:[.,\u2060]\d+)*"
+    r"|(?P<han>\p{Han}+)"
+    r"|[\p{Katakana}ー\p{M}]+|[\p{Hiragana}\p{M}]+"
+    rf"|(?P<unspaced>[[{_UNSPACED}]&&[\p{{L}}\p{{M}}]]+)"
+    r"|[^\s\p{C}]",
+    regex.V1,
+)
+_CLUSTER = regex.compile(r"\X")
+_MAYBE_THOUSANDS = re.compile(r"[0-9][ \u00a0\u2009\u202f][0-9]{3}")
+_THOUSANDS = re.compile(r"(?<![\w.,])[0-9]{1,3}(?:[ \u00a0\u2009\u202f][0-9]{3})+(?![0-9])")
+
+
+def _join_thousands(text: str) -> str:
+    """Make "12 000" one token, at the same offsets."""
+    if not _MAYBE_THOUSANDS.search(text):
+        return text
+    return _THOUSANDS.sub(lambda number: "\u2060".join(number[0].split()), text)
+
+
+def _chinese_words(run: str, start: int) -> Iterator[tuple[str, int, int]]:
+    import rjieba
+
+    for word in rjieba.cut(simplified(run)):
+        yield word, start, start + len(word)
+        start += len(word)
+
+
+def _cluster_bigrams(run: str, start: int) -> Iterator[tuple[str, int, int]]:
+    """Overlapping bigrams stand in for words in scripts that have no spaces and no segmenter here."""
+    edges = [0, *(cluster.end() for cluster in _CLUSTER.finditer(run))]
+    for left, right in zip(edges, edges[2:] or edges[1:], strict=False):
+        yield run[left:right], start + left, start + right
+
+
+def token_spans(text: str) -> Iterator[tuple[str, int, int]]:
+    """Each word with its start and end in `text`."""
+    for match in _TOKEN.finditer(_join_thousands(text)):
+        if match.lastgroup == "han":
+            yield from _chinese_words(match[0], match.start())
+        elif match.lastgroup == "unspaced":
+            yield from _cluster_bigrams(match[0], match.start())
+        else:
+            yield word_of(match[0]), match.start(), match.end()
+
+
+def tokenise(text: str) -> list[str]:
+    if text.isascii() and text.isalpha():
+        return [text]
+    return [word for word, _, _ in token_spans(text)]
+
+
+def chunks(text: str) -> list[str]:
+    """The pieces between spaces. No token spans two, so callers can tokenise each distinct one once."""
+    return _join_thousands(text).split()
+
+
+@lru_cache(maxsize=200_000)
+def _chunk_index_text(chunk: str) -> str:
+    keys = map(key_of, tokenise(chunk))
+    # Lucene would split a token at 255 characters; only its first few are indexed anyway.
+    return " ".join(folded(key)[:64] for key in keys if is_word(key))
+
+
+def index_text(text: str) -> str:
+    """Folded words with spaces between. An engine cuts each to `STEM_LENGTH` to get its terms."""
+    return " ".join(filter(None, map(_chunk_index_text, chunks(text))))
