@@ -1,0 +1,1 @@
+"""The embedded engine: SQLite holds the data, and search indexes are derived from it."""
