@@ -1,0 +1,51 @@
+"""The options for reading and writing files."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator
+
+from miner.options import Flag, Options
+
+InputFormat = Literal["text", "bucc", "tsv", "csv", "json", "jsonl", "sgml", "warc"]
+OutputFormat = Literal["tsv", "jsonl", "bucc", "moses", "tmx", "csv"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+READING = "Reading"
+OUTPUT = "Output"
+
+
+def _text_encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError("not a known encoding; examples are utf-8, cp1252, koi8-r and gb18030") from None
+    return name
+
+
+class ReadOptions(Options):
+    """How input files are read. Whatever is not set is found from the file."""
+
+    input_format: Annotated[InputFormat | None, Flag(READING, "Format of the corpora; else detected.")] = None
+    encoding: Annotated[
+        Annotated[str, AfterValidator(_text_encoding)] | None,
+        Flag(READING, "Encoding of the files that are not Unicode; else detected.", "NAME"),
+    ] = None
+    split: Annotated[
+        Literal["auto", "always", "never"], Flag(READING, "Whether records are split into sentences.")
+    ] = "auto"
+    text_field: Annotated[str | None, Flag(READING, "Field or column that holds the text.", "NAME")] = None
+    id_field: Annotated[str | None, Flag(READING, "Field or column that holds the id.", "NAME")] = None
+    date_field: Annotated[str | None, Flag(READING, "Field or column that holds the date.", "NAME")] = None
+    url_field: Annotated[str | None, Flag(READING, "Field or column that holds the URL.", "NAME")] = None
+    date_order: Annotated[DateOrder | None, Flag(READING, "How to read dates such as 01/02/2018.")] = None
+    skip_bad: Annotated[bool, Flag(READING, "Count broken records and go on, instead of stopping.")] = False
+
+
+class OutputOptions(Options):
+    """Where pairs are written, and in which format."""
+
+    output: Annotated[
+        Path | None, Flag(OUTPUT, "File to write; standard output if not set.", "FILE", short="-o")
+    ] = None
+    format: Annotated[OutputFormat | None, Flag(OUTPUT, "Output format; else by extension, or tsv.")] = None

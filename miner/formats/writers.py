@@ -1,0 +1,144 @@
+"""The text of each output format, a pair at a time."""
+
+import json
+import math
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from html import escape
+from typing import NamedTuple
+
+from miner.records import Pair
+
+COLUMNS = ("score", "source_id", "target_id", "source", "target")
+
+Value = str | int | float
+
+# All that some tool takes for the end of a cell or line, and all that XML or UTF-8 cannot hold.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+")
+# Apostrophes are skipped so that `without_formula_guard` can tell the user's from ours.
+_FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
+
+
+class Table(NamedTuple):
+    """What is to be written: each pair with its values for the extra columns."""
+
+    rows: Iterable[tuple[Pair, Sequence[Value]]]
+    languages: tuple[str, str]
+    extra_columns: Sequence[str]
+
+
+def one_line(text: str) -> str:
+    """Tabs, line breaks and control characters become a space."""
+    return text if text.isprintable() else _UNSAFE.sub(" ", text)
+
+
+def without_formula_guard(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def _shown(value: Value) -> str:
+    return one_line(value) if isinstance(value, str) else str(_rounded(value))
+
+
+def _rounded(value: Value) -> Value:
+    if isinstance(value, str):
+        return value
+    return int(value) if hasattr(value, "__index__") else round(float(value), 6)
+
+
+def _score(pair: Pair) -> str:
+    return f"{pair.score:.6f}"
+
+
+def _cells(pair: Pair, extras: Sequence[Value]) -> list[Value]:
+    return [pair.source.id, pair.target.id, pair.source.text, pair.target.text, *extras]
+
+
+def _tsv(table: Table) -> Iterator[str]:
+    yield "\t".join([*COLUMNS, *table.extra_columns]) + "\n"
+    for pair, extras in table.rows:
+        yield "\t".join([_score(pair), *map(_shown, _cells(pair, extras))]) + "\n"
+
+
+def _csv_cell(value: Value) -> str:
+    cell = _shown(value)
+    if not isinstance(value, str):
+        return cell
+    guard = "'" if _FORMULA.match(cell) else ""
+    return '"' + guard + cell.replace('"', '""') + '"'
+
+
+def _csv(table: Table) -> Iterator[str]:
+    # Without the byte-order mark Excel assumes a legacy code page.
+    yield "\ufeff" + ",".join([*COLUMNS, *table.extra_columns]) + "\r\n"
+    for pair, extras in table.rows:
+        yield ",".join([_score(pair), *map(_csv_cell, _cells(pair, extras))]) + "\r\n"
+
+
+def _bucc(table: Table) -> Iterator[str]:
+    for pair, _ in table.rows:
+        yield f"{one_line(pair.source.id)}\t{one_line(pair.target.id)}\n"
+
+
+def _provenance(pair: Pair) -> dict[str, str | None]:
+    fields: dict[str, str | None] = {}
+    for side, sentence in (("source", pair.source), ("target", pair.target)):
+        fields[f"{side}_document"] = sentence.document
+        fields[f"{side}_date"] = sentence.date.isoformat() if sentence.date else None
+        fields[f"{side}_url"] = sentence.url
+    return fields
+
+
+def _json_value(value: Value) -> Value | None:
+    return value if isinstance(value, str) else _rounded(value) if math.isfinite(value) else None
+
+
+def _jsonl(table: Table) -> Iterator[str]:
+    source, target = table.languages
+    for pair, extras in table.rows:
+        values = map(_json_value, [float(pair.score), *_cells(pair, extras)])
+        record = dict(zip([*COLUMNS, *table.extra_columns], values, strict=True))
+        record |= {"source_lang": source, "target_lang": target, **_provenance(pair)}
+        line = json.dumps(record, ensure_ascii=False)
+        yield _UNSAFE.sub(lambda run: json.dumps(run[0])[1:-1], line) + "\n"
+
+
+def _xml(value: Value) -> str:
+    return escape(_shown(value))
+
+
+def _tmx(table: Table) -> Iterator[str]:
+    from importlib.metadata import version
+
+    languages = [_xml(language.replace("_", "-")) for language in table.languages]
+    yield (
+        '<?xml version="1.0" encoding="UTF-8"?>\n<tmx version="1.4">\n'
+        f'  <header creationtool="miner" creationtoolversion="{version("miner")}" segtype="sentence"'
+        f' o-tmf="miner" adminlang="en" srclang="{languages[0]}" datatype="plaintext"/>\n  <body>\n'
+    )
+    for pair, extras in table.rows:
+        properties: dict[str, Value | None] = {
+            "score": _score(pair),
+            "source_id": pair.source.id,
+            "target_id": pair.target.id,
+            **_provenance(pair),
+            **dict(zip(table.extra_columns, extras, strict=True)),
+        }
+        yield "    <tu>\n"
+        for name, value in properties.items():
+            if value is not None:
+                yield f'      <prop type="x-{_xml(name.replace("_", "-"))}">{_xml(value)}</prop>\n'
+        for language, sentence in zip(languages, (pair.source, pair.target), strict=True):
+            text = escape(one_line(sentence.text), quote=False)
+            yield f'      <tuv xml:lang="{language}"><seg>{text}</seg></tuv>\n'
+        yield "    </tu>\n"
+    yield "  </body>\n</tmx>\n"
+
+
+WRITERS: dict[str, Callable[[Table], Iterator[str]]] = {
+    "tsv": _tsv,
+    "csv": _csv,
+    "bucc": _bucc,
+    "jsonl": _jsonl,
+    "tmx": _tmx,
+}
