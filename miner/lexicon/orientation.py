@@ -1,0 +1,135 @@
+"""Which side of a seed or lexicon is which language, judged by the words that each side holds."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from miner import progress
+from miner.arrays import Floats
+from miner.errors import InputError
+from miner.lexicon.table import Lexicon
+from miner.text.corpus import Corpus
+from miner.text.normalise import key_of
+from miner.text.tokens import tokenise
+
+UNKNOWN_LANGUAGE = "und"
+
+Languages = tuple[str | None, str | None]
+
+# The square root of each word's relative frequency, so that a dot product is a Bhattacharyya coefficient.
+Profile = Mapping[str, float]
+
+_CLEAR_MAJORITY = 2.0
+_FEWEST_WITNESSES = 2
+_POOR_FIT = 0.25
+
+
+class Sides(NamedTuple):
+    """The words of two languages, and what to call them in a message."""
+
+    source: Profile
+    target: Profile
+    name: str = "their words"
+
+    def flipped(self) -> "Sides":
+        return Sides(self.target, self.source, self.name)
+
+    @classmethod
+    def of_corpora(cls, source: Corpus, target: Corpus) -> "Sides":
+        profiles = (
+            _profile(corpus.word_keys, corpus.word_counts.astype(float)) for corpus in (source, target)
+        )
+        return cls(next(profiles), next(profiles), "the corpora's words")
+
+    @classmethod
+    def of_lexicon(cls, lexicon: Lexicon, name: str = "their words") -> "Sides":
+        source = _profile(lexicon.source_words, lexicon.source_counts)
+        return cls(source, _profile(lexicon.target_words, lexicon.target_counts), name)
+
+    @classmethod
+    def of_texts(cls, source: Iterable[str], target: Iterable[str], name: str = "their words") -> "Sides":
+        return cls(_text_profile(source), _text_profile(target), name)
+
+    @classmethod
+    def of_languages(cls, source: str | None, target: str | None) -> "Sides":
+        """Stop words stand in where there is no text. A language without a list has an empty profile."""
+        import stopwordsiso
+
+        lists = [stopwordsiso.stopwords(base_language(code or "")) for code in (source, target)]
+        known = " and ".join(
+            code for code, words in zip((source, target), lists, strict=True) if code and words
+        )
+        return cls.of_texts(sorted(lists[0]), sorted(lists[1]), f"the common words of {known}")
+
+
+def base_language(code: str) -> str:
+    return code.replace("_", "-").split("-")[0].lower()
+
+
+def is_reversed(found: Sides, wanted: Sides) -> bool | None:
+    """Whether `found` has the languages of `wanted` the other way round; None if the words cannot tell.
+
+    Each word votes by how much more it belongs to one side than to the other, in both. Names and other
+    words that the two languages share therefore cancel out.
+    """
+    votes = np.array(
+        [
+            (found.source.get(word, 0) - found.target.get(word, 0))
+            * (wanted.source.get(word, 0) - wanted.target.get(word, 0))
+            for word in {**wanted.source, **wanted.target}
+        ]
+    )
+    for verdict, winners, losers in (False, votes > 0, votes < 0), (True, votes < 0, votes > 0):
+        clear = abs(votes[winners].sum()) > _CLEAR_MAJORITY * abs(votes[losers].sum())
+        if clear and winners.sum() >= _FEWEST_WITNESSES:
+            return verdict
+    return None
+
+
+def codes_are_reversed(found: tuple[str, str], wanted: Languages) -> bool | None:
+    """`is_reversed`, by language codes."""
+    own = [base_language(code) for code in found]
+    other = [base_language(code) if code and code != UNKNOWN_LANGUAGE else None for code in wanted]
+    straight = (own[0] == other[0]) + (own[1] == other[1])
+    crossed = (own[0] == other[1]) + (own[1] == other[0])
+    return None if straight == crossed else crossed > straight
+
+
+def check_languages(name: str, found: Sides, own: Languages, corpora: Sides, languages: Languages) -> None:
+    """Refuse a resource whose codes and words are both foreign to a corpus. Warn if only its words are."""
+    fits = likeness(found.source, corpora.source), likeness(found.target, corpora.target)
+    for side, role in enumerate(("source", "target")):
+        if not corpora[side] or fits[side] > _POOR_FIT * max(fits):
+            continue
+        code, language = own[side], languages[side]
+        cause = f"its {role} side shares few words with the {role} corpus ({language})"
+        if code and language and code != UNKNOWN_LANGUAGE and base_language(code) != base_language(language):
+            wanted = "-".join(map(str, languages))
+            raise InputError(
+                name, None, f"it is for {own[0]}-{own[1]}, and {cause}", f"Give one for {wanted}"
+            )
+        progress.note(f"Warning: {name}: {cause}. It may be for another language.")
+
+
+def likeness(first: Profile, second: Profile) -> float:
+    """From 0 for no word in common to 1 for the same words at the same frequencies."""
+    return sum(weight * second.get(word, 0) for word, weight in first.items())
+
+
+def _profile(keys: Iterable[str], counts: Floats) -> Profile:
+    totals: dict[str, float] = {}
+    for key, count in zip(keys, counts.tolist(), strict=True):
+        # Numbers and punctuation belong to no language.
+        if count and key[:1].isalpha():
+            totals[key] = totals.get(key, 0) + count
+    total = sum(totals.values())
+    return {key: sqrt(count / total) for key, count in totals.items()}
+
+
+def _text_profile(texts: Iterable[str]) -> Profile:
+    counts = Counter(chain.from_iterable(map(tokenise, texts)))
+    return _profile(map(key_of, counts), np.fromiter(counts.values(), float))

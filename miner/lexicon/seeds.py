@@ -1,0 +1,90 @@
+"""Seeds: parallel text to learn a lexicon from."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from pathlib import Path
+
+from miner import progress
+from miner.errors import InputError
+from miner.formats.bitext import open_bitext
+from miner.formats.options import ReadOptions
+from miner.lexicon.orientation import UNKNOWN_LANGUAGE, Languages, Sides, check_languages, is_reversed
+from miner.text.corpus import MAX_TOKENS, Corpus
+from miner.text.spool import StringSpool
+from miner.text.tokens import tokenise
+
+_SAMPLE = 1000
+
+
+def read_seed(
+    paths: Sequence[Path],
+    languages: Languages = (None, None),
+    options: ReadOptions | None = None,
+    corpora: Sides | None = None,
+) -> tuple[Corpus, Corpus]:
+    """Several seeds, one a file, as two corpora in which row i translates row i.
+
+    A seed whose sides are the other way round is flipped. The words of `corpora` tell, or else the
+    common words of `languages` and the words of the first seed.
+    """
+    return read_parallel([[path] for path in paths], languages, options or ReadOptions(), corpora)
+
+
+def read_parallel(
+    seeds: Sequence[Sequence[Path]], languages: Languages, options: ReadOptions, corpora: Sides | None = None
+) -> tuple[Corpus, Corpus]:
+    """`read_seed` for seeds that are each one file or two line-aligned files."""
+    spools, size = (StringSpool(), StringSpool()), 0
+    wanted = corpora or Sides.of_languages(*languages)
+    for number, files in enumerate(seeds):
+        name = " and ".join(map(str, files))
+        bitext, skipped = open_bitext(files, options, languages), Counter[str]()
+        pairs = _short_enough(((pair.source.text, pair.target.text) for pair in bitext.pairs()), skipped)
+        sample = list(islice(pairs, _SAMPLE))
+        if not sample:
+            remedy = "A seed has a sentence, a tab and its translation on each line"
+            raise InputError(name, None, "no sentence pairs to learn from", remedy)
+        found = Sides.of_texts(*zip(*sample, strict=True), f"the words of {name}")  # type: ignore[call-arg]
+        step = -1 if is_reversed(found, wanted) else 1
+        if step < 0:
+            progress.note(f"{name}: its sides are the other way round, by {wanted.name}; flipped.")
+            found = found.flipped()
+        if corpora:
+            check_languages(name, found, (None, None), corpora, languages)
+        elif not number:
+            wanted = found
+        own = bitext.languages[::step]
+        if not any(languages):
+            languages = own[0], own[1]
+        languages = languages[0] or _other(own, languages[1]), languages[1] or _other(own[::-1], languages[0])
+
+        before, stream = size, chain(sample, pairs)
+        while batch := list(islice(stream, _SAMPLE)):
+            for spool, texts in zip(spools[::step], zip(*batch, strict=True), strict=True):
+                spool.extend(texts)
+            size += len(batch)
+        progress.note(f"{name}: {size - before:,} seed pairs{skipped_text(bitext.skipped + skipped)}.")
+    source, target = (
+        Corpus.from_texts(map(spool.__getitem__, range(size)), language or UNKNOWN_LANGUAGE)
+        for spool, language in zip(spools, languages, strict=True)
+    )
+    return source, target
+
+
+def skipped_text(skipped: Counter[str]) -> str:
+    reasons = ", ".join(f"{count:,} ({reason})" for reason, count in skipped.most_common() if count)
+    return f"; skipped {reasons}" if reasons else ""
+
+
+def _other(codes: Sequence[str | None], taken: str | None) -> str | None:
+    return next((code for code in codes if code and code != taken), None)
+
+
+def _short_enough(pairs: Iterator[tuple[str, str]], skipped: Counter[str]) -> Iterator[tuple[str, str]]:
+    """Cut short, the two sides would no longer translate each other."""
+    for pair in pairs:
+        if any(len(text) > MAX_TOKENS and len(tokenise(text)) > MAX_TOKENS for text in pair):
+            skipped[f"more than {MAX_TOKENS} tokens"] += 1
+        else:
+            yield pair
