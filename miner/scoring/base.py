@@ -1,6 +1,7 @@
 """What every scorer offers. A scorer gives numbers; `pipeline.selection` decides."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
@@ -23,6 +24,8 @@ class Task:
     target: Corpus
     lexicon: Lexicon
     settings: Settings
+    # Reads the user's parallel text, for a scorer that trains itself.
+    seed: Callable[[], tuple[Corpus, Corpus]] | None = None
 
 
 class Learnt(NamedTuple):

@@ -210,6 +210,14 @@ class Terms:
         lookup = self.numbers.get
         return np.array([lookup(name, -1) for name in names], np.int32)
 
+    def in_rows(self, rows: Ints) -> tuple[Ints, Ints]:
+        """The terms of some sentences, one after another, and where each sentence starts."""
+        tokens, offsets, _ = self.text
+        lengths = offsets[rows + 1] - offsets[rows]
+        parts = (run_indexes(offsets[rows[part]], lengths[part]) for part in batches(len(rows), _BATCH))
+        terms = [self.of_word[tokens[positions]] for positions in parts]
+        return np.concatenate([np.zeros(0, np.int32), *terms]), offsets_of(lengths)
+
     @cached_property
     def is_word(self) -> Bools:
         return np.fromiter(map(is_word, self.names), np.bool_, len(self))

@@ -19,6 +19,7 @@ _TOKEN = regex.compile(
     r"|[^\s\p{C}]",
     regex.V1,
 )
+_PLAIN = re.compile(r"([A-Za-zÀ-ÖØ-öø-ıĴ-ľŁ-ňŊ-žЀ-ҁ]+)([.,;:!?)]?)")
 _CLUSTER = regex.compile(r"\X")
 _MAYBE_THOUSANDS = re.compile(r"[0-9][ \u00a0\u2009\u202f][0-9]{3}")
 _THOUSANDS = re.compile(r"(?<![\w.,])[0-9]{1,3}(?:[ \u00a0\u2009\u202f][0-9]{3})+(?![0-9])")
@@ -58,8 +59,9 @@ def token_spans(text: str) -> Iterator[tuple[str, int, int]]:
 
 
 def tokenise(text: str) -> list[str]:
-    if text.isascii() and text.isalpha():
-        return [text]
+    # Nearly every chunk is one Latin or Cyrillic word, perhaps with a mark after it.
+    if plain := _PLAIN.fullmatch(text):
+        return [plain[1], plain[2]] if plain[2] else [text]
     return [word for word, _, _ in token_spans(text)]
 
 

@@ -1,0 +1,65 @@
+"""From sentences to weighted BM25 queries in the other language."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from miner.arrays import Floats, Ints, offsets_of, ranks_within
+from miner.index.protocol import Queries
+from miner.lexicon.lookup import Table, translations
+from miner.lexicon.model1 import term_counts
+from miner.lexicon.table import Lexicon
+from miner.text.corpus import Corpus, Terms
+from miner.text.normalise import stem
+
+_TRANSLATIONS = 6
+_LEAST_PROBABILITY = 0.03
+# However frequent its words, a query keeps this many, or it could find nothing.
+_LEAST_TERMS = 3
+_MOST_TERMS = 40
+
+
+class QueryBuilder(NamedTuple):
+    """A query holds the likely translations of a sentence's stems, each weighted √(summed probability).
+
+    Frequent terms cost nearly all of a search's time and say the least. So terms are taken in order of
+    weight / √df, until their document frequencies add up to the postings `budget`.
+    """
+
+    asking: Terms
+    searched: Terms
+    table: sparse.csr_array
+    days: Ints
+    budget: int
+    window: int | None
+
+    @classmethod
+    def of(
+        cls, asking: Corpus, searched: Corpus, lexicon: Lexicon, budget: int, window: int | None
+    ) -> "QueryBuilder":
+        source, target = asking.terms(stem), searched.terms(stem)
+        matrix = translations(lexicon, source, target)
+        matrix.data *= target.is_word[matrix.indices]
+        best = Table.of(matrix, _TRANSLATIONS, _LEAST_PROBABILITY)
+        table = sparse.csr_array((best.probabilities, best.terms, best.offsets), shape=matrix.shape)
+        return cls(source, target, table, asking.days, budget, window)
+
+    def queries(self, rows: Ints) -> Queries:
+        expanded = term_counts(self.asking, rows) @ self.table
+        expanded.sort_indices()
+        query = np.repeat(np.arange(len(rows)), np.diff(expanded.indptr))
+        weights: Floats = np.sqrt(np.minimum(expanded.data, 1.5))
+        postings = self.searched.sentence_counts[expanded.indices]
+
+        ranks = ranks_within(query, weights / np.sqrt(postings))
+        order = np.empty(len(ranks), np.int64)
+        order[expanded.indptr[query] + ranks] = np.arange(len(ranks))
+        spent = offsets_of(postings[order])
+        spent = (spent[1:] - spent[expanded.indptr[query]])[expanded.indptr[query] + ranks]
+        kept = np.flatnonzero(((spent <= self.budget) | (ranks < _LEAST_TERMS)) & (ranks < _MOST_TERMS))
+
+        kept = kept[np.lexsort((-weights[kept], query[kept]))]
+        offsets = offsets_of(np.bincount(query[kept], minlength=len(rows)))
+        terms = expanded.indices[kept].astype(np.int32)
+        return Queries(self.searched.names, offsets, terms, weights[kept], self.days[rows], self.window)

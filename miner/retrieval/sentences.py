@@ -1,0 +1,29 @@
+"""Cross-language retrieval: each sentence becomes one translated BM25 query."""
+
+from miner.arrays import Ints, Pairs
+from miner.index.protocol import Hits
+from miner.retrieval.base import Search
+from miner.retrieval.queries import QueryBuilder
+
+
+def default_budget(sentences: int) -> int:
+    """Recall needs more postings in a larger corpus, but far from proportionally more."""
+    return int(50 * max(sentences, 1000) ** 0.5)
+
+
+class SentenceSearch(Search):
+    def prepare(self) -> None:
+        asking, searched = self.asking.corpus, self.searched.corpus
+        budget = self.settings.budget or default_budget(len(searched))
+        self.builder = QueryBuilder.of(asking, searched, self.lexicon, budget, self.settings.window)
+        self._index = self.searched.index("sentences")
+
+    def ranked(self, rows: Ints) -> tuple[Pairs, Hits]:
+        """The candidates, and the engine's hit for each."""
+        hits = self._index.search(self.builder.queries(rows), self.hits)
+        found = self.searched.corpus.rows_of(hits.keys)
+        kept = (found >= 0) & self.searched.usable[found]
+        return Pairs.of(rows[hits.queries], found).take(kept), Hits(*(column[kept] for column in hits))
+
+    def candidates(self, rows: Ints) -> Pairs:
+        return self.ranked(rows)[0]
