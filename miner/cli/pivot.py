@@ -1,0 +1,30 @@
+"""`miner pivot`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from miner.cli.command import with_options
+from miner.formats.options import OutputOptions, ReadOptions
+from miner.pivot.options import PivotOptions
+
+_BITEXTS = typer.Argument(
+    metavar="A-PIVOT B-PIVOT", help="Two bitexts (TSV, CSV, TMX or mined pairs), or four line-aligned files."
+)
+
+
+@with_options
+def pivot(
+    bitexts: Annotated[list[Path], _BITEXTS],
+    writing: OutputOptions,
+    options: PivotOptions,
+    reading: ReadOptions,
+) -> None:
+    """Pair two languages through their bitexts with a third.
+
+    Example: miner pivot de-en.tsv fr-en.tsv -o de-fr.tsv
+    """
+    from miner.pivot.run import pivot_files
+
+    pivot_files(bitexts, options, reading, writing)

@@ -1,0 +1,1 @@
+"""A bitext between two languages, from their bitexts with a third (Pontes)."""
