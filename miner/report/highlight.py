@@ -1,0 +1,60 @@
+"""Cuts the sentences of a pair into pieces, so that linked words can share a colour."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+from unicodedata import bidirectional
+
+from miner.records import Sentence
+from miner.report.content import Sample
+from miner.scoring.base import Link
+from miner.text.normalise import is_word
+from miner.text.tokens import token_spans
+
+
+class Piece(NamedTuple):
+    """A stretch of text. Words that are linked have the same `group`."""
+
+    text: str
+    group: int | None = None
+    strength: float = 0.0
+
+
+class Side(NamedTuple):
+    sentence: Sentence
+    direction: str
+    pieces: list[Piece]
+
+
+def highlight(sample: Sample) -> tuple[Side, Side]:
+    source, target = _groups(sample.links)
+    return _side(sample.pair.source, source), _side(sample.pair.target, target)
+
+
+def direction_of(text: str) -> str:
+    """By most letters. A browser goes by the first, and gets Arabic that opens with a Latin name wrong."""
+    kinds = list(map(bidirectional, text))
+    return "rtl" if kinds.count("R") + kinds.count("AL") > kinds.count("L") else "ltr"
+
+
+def _groups(links: Sequence[Link]) -> tuple[dict[int, Piece], dict[int, Piece]]:
+    """Each token joins its strongest link. Groups never merge, or weak links would chain them all."""
+    source: dict[int, Piece] = {}
+    target: dict[int, Piece] = {}
+    for link in sorted(links, key=lambda link: -link.strength):
+        joined = source.get(link.source) or target.get(link.target)
+        piece = Piece("", joined.group if joined else link.source, link.strength)
+        source.setdefault(link.source, piece)
+        target.setdefault(link.target, piece)
+    return source, target
+
+
+def _side(sentence: Sentence, linked: dict[int, Piece]) -> Side:
+    text, pieces, done = sentence.text, [], 0
+    for position, (word, start, end) in enumerate(token_spans(text)):
+        if position in linked and is_word(word):
+            # Tokens overlap in scripts that are cut into bigrams.
+            start = max(start, done)
+            pieces += [Piece(text[done:start]), linked[position]._replace(text=text[start:end])]
+            done = end
+    pieces.append(Piece(text[done:]))
+    return Side(sentence, direction_of(text), [piece for piece in pieces if piece.text])
