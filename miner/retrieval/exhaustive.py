@@ -1,0 +1,23 @@
+"""`--search exhaustive`: Tillmann's (2009) beam search over every sentence in the date window."""
+
+from miner.arrays import Ints, Pairs
+from miner.retrieval.base import Search
+from miner.scoring.maxent.beam import DEFAULT_BEAM, Calendar, search
+from miner.scoring.maxent.matching import FLIPPED, Model1
+from miner.scoring.maxent.training import weights_for
+
+
+class BeamSearch(Search):
+    """Needs no index. The maxent classifier guides it, whichever scorer has the last word."""
+
+    def prepare(self) -> None:
+        asking, searched = self.asking.corpus, self.searched.corpus
+        self._model = Model1.of(asking, searched, self.lexicon)
+        window = self.settings.window
+        self._calendar = Calendar.of(self._model, self.searched.usable, asking.days, searched.days, window)
+        weights = weights_for(self.task).features
+        self._weights = weights[FLIPPED] if self.backward else weights
+        self._beam = max(DEFAULT_BEAM, self.hits) if self.settings.beam is None else self.settings.beam
+
+    def candidates(self, rows: Ints) -> Pairs:
+        return search(self._model, self._calendar, self._weights, rows, self._beam, self.hits)
