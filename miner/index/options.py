@@ -1,10 +1,11 @@
 """Where collections and runs are kept."""
 
+import os
 import re
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, SecretStr
+from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
 
 from miner.options import Flag, Options
 
@@ -17,18 +18,19 @@ def _as_urls(value: Any) -> Any:
 
 
 def _checked_prefix(prefix: str) -> str:
-    # Without hyphens in it, one prefix's index patterns can never match another's indices.
-    if not re.fullmatch(r"[a-z0-9][a-z0-9_]{0,39}", prefix):
-        raise ValueError("use up to 40 small letters, digits and underscores")
+    if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,59}", prefix):
+        raise ValueError("use up to 60 small letters and digits, with _ or - between")
+    if re.search(r"-(documents|sentences|temporary)\b", prefix):
+        raise ValueError("its indices would pass for those of a shorter prefix; choose another")
     return prefix
 
 
 class StoreOptions(Options):
     """The embedded store in a folder, or with `es` an Elasticsearch cluster."""
 
-    store: Annotated[
-        Path, Flag(STORE, "Folder of the embedded store; unused with --es.", "DIR", env="MINER_STORE")
-    ] = Path("miner-store")
+    store: Annotated[Path, Flag(STORE, "Folder of the embedded store.", "DIR", env="MINER_STORE")] = Path(
+        "miner-store"
+    )
     # A URL may hold a password, so it is as secret as one.
     es: Annotated[
         tuple[SecretStr, ...],
@@ -58,3 +60,13 @@ class StoreOptions(Options):
         Field(ge=0),
         Flag(STORE, "Replicas of a new index; else one if there is a second node.", "N"),
     ] = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _choose_engine(cls, values: dict[str, Any]) -> dict[str, Any]:
+        """A store that was asked for wins over a cluster that is only in the environment."""
+        store = values.get("store")
+        asked = store is not None and store != os.environ.get("MINER_STORE")
+        if asked and _as_urls(values.get("es")) == os.environ.get("MINER_ES_URL", "").split():
+            return values | {"es": ()}
+        return values

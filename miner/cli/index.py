@@ -1,0 +1,96 @@
+"""`miner index`: named collections that grow."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from miner import progress
+from miner.cli.command import with_options
+from miner.errors import MinerError
+from miner.formats.options import READING, ReadOptions
+from miner.index.options import StoreOptions
+
+app = typer.Typer(
+    help="Keep corpora as named collections, to mine as @NAME.",
+    epilog="Example: miner index add de crawl.de.jsonl",
+    no_args_is_help=True,
+)
+
+Name = Annotated[str, typer.Argument(metavar="NAME", help="The collection.", show_default=False)]
+
+
+@app.command()
+@with_options
+def add(
+    name: Name,
+    files: Annotated[
+        list[str], typer.Argument(metavar="FILE...", help="Files, folders or globs; - is stdin.")
+    ],
+    reading_options: ReadOptions,
+    store_options: StoreOptions,
+    lang: Annotated[
+        str | None,
+        typer.Option(
+            metavar="CODE", help="Language; else from records, file name or text.", rich_help_panel=READING
+        ),
+    ] = None,
+) -> None:
+    """Add files to a collection, creating it if need be. Adding a file again changes nothing.
+
+    Example: miner index add de crawl-1.de.jsonl crawl-2.de.jsonl
+    """
+    from miner.index.files import add_files
+    from miner.index.opening import open_store
+
+    name = name.removeprefix("@")
+    with open_store(store_options) as store:
+        added = add_files(store, name, files, lang, reading_options)
+    progress.note(
+        f"@{name}: {added.new:,} new, {added.changed:,} changed, {added.unchanged:,} unchanged and"
+        f" {added.duplicates:,} duplicate records; {added.sentences:,} sentences indexed."
+    )
+
+
+@app.command("list")
+@with_options
+def list_collections(store_options: StoreOptions) -> None:
+    """List the collections, as TSV.
+
+    Example: miner index list --es http://localhost:9200
+    """
+    from miner.index.opening import open_store
+
+    with open_store(store_options) as store:
+        collections = store.collections()
+    print("name", "language", "documents", "sentences", sep="\t")
+    for each in collections:
+        print(each.name, each.language, each.documents, each.sentences, sep="\t")
+
+
+@app.command()
+@with_options
+def drop(
+    name: Name,
+    store_options: StoreOptions,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")] = False,
+) -> None:
+    """Delete a collection, with the runs and pairs that involve it. Asks first.
+
+    Example: miner index drop de
+    """
+    from miner.index.opening import open_store
+
+    name = name.removeprefix("@")
+    with open_store(store_options) as store:
+        for collection in store.collections():
+            if collection.name == name and not yes:
+                _confirm(f"Delete @{name} ({collection.sentences:,} sentences), with its runs and pairs?")
+        store.drop(name)
+    progress.note(f"Dropped @{name}.")
+
+
+def _confirm(question: str) -> None:
+    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
+    if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+        raise MinerError("Nothing was dropped. Answer y, or pass --yes.")

@@ -1,0 +1,105 @@
+"""Decides what adding records changes. Both engines share this, so their collections hold the same."""
+
+from collections.abc import Collection, Iterable, Iterator
+from typing import Protocol
+
+from miner import progress
+from miner.index.items import Change, Item, content_digest
+from miner.index.protocol import Added
+from miner.records import Record
+from miner.text.corpus import text_key
+from miner.text.splitting import sentences_of
+
+BATCH_RECORDS = 5000
+BATCH_CHARACTERS = 2_000_000
+
+
+class Shelf(Protocol):
+    """One collection's items, for a writer that holds its lock."""
+
+    def create(self) -> None:
+        """Make the collection, unless it exists."""
+
+    def find(self, keys: list[int]) -> Iterable[Item]: ...
+
+    def documents_with(self, contents: Collection[str], *, duplicate: bool) -> Iterable[Item]: ...
+
+    def apply(self, changes: list[Change]) -> None:
+        """Store the changes, such that repeating an interrupted `add` completes them."""
+
+
+def add_records(shelf: Shelf, language: str, records: Iterable[Record]) -> Added:
+    added = Added()
+    with progress.bar("Adding") as advance:
+        for number, batch in enumerate(_batches(records)):
+            # Only now, so that a file which cannot be read leaves no empty collection behind.
+            if not number:
+                shelf.create()
+            if changes := _changes(shelf, batch, language, added):
+                shelf.apply(changes)
+            advance(len(batch))
+    return added
+
+
+def _batches(records: Iterable[Record]) -> Iterator[list[Record]]:
+    """At least one, even if it is empty."""
+    batch: list[Record] = []
+    characters = 0
+    for record in records:
+        batch.append(record)
+        characters += len(record.text)
+        if len(batch) >= BATCH_RECORDS or characters >= BATCH_CHARACTERS:
+            yield batch
+            batch, characters = [], 0
+    yield batch
+
+
+def _changes(shelf: Shelf, batch: list[Record], language: str, added: Added) -> list[Change]:
+    contents = list(map(content_digest, batch))
+    ids = [
+        record.id if record.has_own_id else content for record, content in zip(batch, contents, strict=True)
+    ]
+    stored = {item.id: item for item in shelf.find(list(map(text_key, set(ids))))}
+    fresh: dict[str, Item] = {}
+    for record, name, content in zip(batch, ids, contents, strict=True):
+        old = fresh.get(name) or stored.get(name)
+        same = old and (old.content, old.date, old.url) == (content, record.date, record.url)
+        if old and (same or not record.has_own_id):
+            repeats = old.duplicate or name in fresh or not same
+            added.duplicates += repeats
+            added.unchanged += not repeats
+            continue
+        sentences = list(sentences_of([record._replace(id=name)], language))
+        sentence_ids, texts = [each.id for each in sentences], [each.text for each in sentences]
+        added.changed += name in fresh
+        fresh[name] = Item(name, record.is_document, content, record.date, record.url, sentence_ids, texts)
+
+    originals = _originals(shelf, fresh)
+    changes = []
+    for name, item in fresh.items():
+        duplicate = item.is_document and originals.setdefault(item.content, name) != name
+        changes.append(Change(stored.get(name), item._replace(duplicate=duplicate)))
+        added.duplicates += duplicate
+        added.changed += not duplicate and name in stored
+        added.new += not duplicate and name not in stored
+        added.sentences += 0 if duplicate else len(item.text)
+    return changes + _promotions(shelf, changes, originals)
+
+
+def _originals(shelf: Shelf, fresh: dict[str, Item]) -> dict[str, str]:
+    """For each content among the fresh documents, the id that already shows it and will go on doing so."""
+    contents = {item.content for item in fresh.values() if item.is_document}
+    holders = shelf.documents_with(contents, duplicate=False) if contents else []
+    return {item.content: item.id for item in holders if fresh.get(item.id, item).content == item.content}
+
+
+def _promotions(shelf: Shelf, changes: list[Change], originals: dict[str, str]) -> list[Change]:
+    """When a document changes, one of its duplicates comes into sight, or their text would be lost."""
+    vacated = {old.content for old, _ in changes if old and old.is_document and not old.duplicate}
+    vacated -= originals.keys()
+    changing = {new.id for _, new in changes}
+    heirs: dict[str, Item] = {}
+    for item in shelf.documents_with(vacated, duplicate=True) if vacated else []:
+        if item.id not in changing:
+            heirs[item.content] = min(item, heirs.get(item.content, item))
+    return [Change(item, item._replace(duplicate=False)) for item in heirs.values()]

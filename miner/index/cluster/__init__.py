@@ -1,0 +1,1 @@
+"""The Elasticsearch engine. Everything that workers share lives in the cluster."""

@@ -1,0 +1,66 @@
+"""Server addresses and logins, taken apart so that no message ever holds a secret."""
+
+import base64
+import ssl
+from typing import NamedTuple
+from urllib.parse import unquote, urlsplit
+
+from pydantic import SecretStr
+
+from miner.errors import MinerError
+from miner.index.options import StoreOptions
+
+
+class Address(NamedTuple):
+    # Without user and password, so it may be printed.
+    url: str
+    login: SecretStr | None
+
+
+def parse_address(url: SecretStr, flag: str) -> Address:
+    try:
+        parts = urlsplit(url.get_secret_value().strip())
+        # An unescaped / ? or # in a password would push the rest of it into these parts.
+        stray = "@" in parts.path or parts.query or parts.fragment
+        if parts.scheme not in ("http", "https") or not parts.hostname or stray:
+            raise ValueError
+        port = parts.port or (443 if parts.scheme == "https" else 80)
+    except ValueError:
+        raise MinerError(
+            f"{flag} needs an address of the form http://HOST:PORT or https://HOST:PORT."
+            " In a password inside it, write / ? # and spaces with percent escapes."
+        ) from None
+    host = f"[{parts.hostname}]" if ":" in parts.hostname else parts.hostname
+    login = f"{unquote(parts.username)}:{unquote(parts.password or '')}" if parts.username else None
+    return Address(
+        f"{parts.scheme}://{host}:{port}{parts.path.rstrip('/')}", SecretStr(login) if login else None
+    )
+
+
+def authorization(options: StoreOptions, addresses: list[Address]) -> dict[str, str]:
+    """The header for the API key, else for the user and password, else for a login inside an address."""
+    if options.es_api_key:
+        key = options.es_api_key.get_secret_value().strip()
+        if not (key.isascii() and key.isprintable()):
+            raise MinerError("--es-api-key holds characters that no key has. Copy its `encoded` form again.")
+        return {"authorization": f"ApiKey {_encoded(key) if ':' in key else key}"}
+    if bool(options.es_user) != bool(options.es_password):
+        raise MinerError("Basic auth needs both --es-user and --es-password (or MINER_ES_PASSWORD).")
+    if options.es_password:
+        logins = [f"{options.es_user}:{options.es_password.get_secret_value()}"]
+    else:
+        logins = [address.login.get_secret_value() for address in addresses if address.login]
+    return {"authorization": f"Basic {_encoded(logins[0])}"} if logins else {}
+
+
+def tls_context(options: StoreOptions) -> ssl.SSLContext:
+    """Trusts the authority of --es-ca, or else those of the system."""
+    try:
+        return ssl.create_default_context(cafile=options.es_ca)
+    except OSError as error:
+        cause = "it holds no certificate" if isinstance(error, ssl.SSLError) else error.strerror
+        raise MinerError(f"{options.es_ca}: {cause}. --es-ca needs a certificate in PEM form.") from None
+
+
+def _encoded(secret: str) -> str:
+    return base64.b64encode(secret.encode(errors="surrogateescape")).decode()

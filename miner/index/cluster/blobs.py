@@ -1,0 +1,75 @@
+"""Byte strings of any size, as documents of the state index.
+
+A blob's chunks are written first and its head last. The head names the chunks by the digest of the whole,
+so a writer that is killed half-way leaves the former blob intact.
+"""
+
+import base64
+from collections.abc import Iterable
+from hashlib import blake2b
+
+from miner.errors import MinerError
+from miner.index.cluster.connection import Action, Connection, Json, matching
+from miner.index.cluster.locks import Lock
+from miner.index.items import key_of_parts
+
+CHUNK_BYTES = 1_500_000
+
+
+def _digest(data: bytes) -> str:
+    return blake2b(data, digest_size=16).hexdigest()
+
+
+class ClusterBlobs:
+    """The blobs of one `owner`: a run or a collection."""
+
+    def __init__(self, connection: Connection, index: str, owner: str, lock: Lock) -> None:
+        self._connection, self._index, self._owner, self._lock = connection, index, owner, lock
+
+    def get(self, name: str) -> bytes | None:
+        heads = self._connection.get(self._index, [key_of_parts(self._owner, name)])
+        if not heads:
+            return None
+        digest = heads[0]["digest"]
+        data = b"".join(
+            base64.b64decode(chunk["data"])
+            for number in range(heads[0]["chunks"])
+            for chunk in self._connection.get(self._index, [key_of_parts(self._owner, name, digest, number)])
+        )
+        if _digest(data) != digest:
+            raise MinerError(
+                f"The state of {self._owner} in the index {self._index} is damaged."
+                " Restore that index, or delete it so that runs start afresh."
+            )
+        return data
+
+    def put(self, name: str, data: bytes) -> None:
+        digest, starts = _digest(data), range(0, len(data), CHUNK_BYTES)
+        common = {"owner": self._owner, "name": name, "digest": digest}
+        self._connection.bulk(
+            Action(
+                "index",
+                self._index,
+                key_of_parts(self._owner, name, digest, number),
+                common
+                | {"kind": "chunk", "data": base64.b64encode(data[start : start + CHUNK_BYTES]).decode()},
+            )
+            for number, start in enumerate(starts)
+        )
+        self._lock.confirm()
+        head = common | {"kind": "head", "chunks": len(starts)}
+        self._connection.bulk([Action("index", self._index, key_of_parts(self._owner, name), head)])
+        former = matching(kind="chunk", owner=self._owner, name=name)
+        former["bool"]["must_not"] = matching(digest=digest)
+        self._connection.delete_matching(self._index, former)
+
+    def names(self) -> list[str]:
+        heads = self._connection.scan(self._index, matching(kind="head", owner=self._owner), ["name"])
+        return sorted(head["name"] for head in heads)
+
+    def delete(self, names: Iterable[str]) -> None:
+        named: Json = {"terms": {"name": list(names)}}
+        self._lock.confirm()
+        for kind in ("head", "chunk"):
+            query = {"bool": {"filter": [matching(kind=kind, owner=self._owner), named]}}
+            self._connection.delete_matching(self._index, query)

@@ -1,0 +1,319 @@
+"""Requests to the cluster. Each one is retried until it succeeds in full, or fails with one clear line."""
+
+import json
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple, TypeVar
+
+import tenacity
+from elasticsearch import (
+    ApiError,
+    Elasticsearch,
+    SerializationError,
+    SSLError,
+    TransportError,
+    UnsupportedProductError,
+)
+
+from miner import progress
+from miner.errors import MinerError
+from miner.index.cluster.addresses import authorization, parse_address, tls_context
+from miner.index.options import StoreOptions
+from miner.kernels import ordered_map
+
+Json = dict[str, Any]
+Result = TypeVar("Result")
+
+# Long enough for a cluster to notice a lost node and promote its replicas.
+RETRY_SECONDS = 120.0
+# For cleaning up, which the next run would do anyway.
+BRIEF_SECONDS = 3.0
+_BULK_BYTES = 2_000_000
+_COMPLETENESS = ("timed_out", "_shards.total", "_shards.successful", "_shards.failed")
+
+
+class Refused(MinerError):
+    """The server answered with an error."""
+
+    def __init__(self, place: str, status: int, error: object) -> None:
+        details = error if isinstance(error, dict) else {}
+        self.status, self.kind = status, details.get("type")
+        cause = (details.get("root_cause") or [details])[0]
+        reason = " ".join(str(cause.get("reason") or cause.get("type") or f"status {status}").split())[:400]
+        if status == 401:
+            problem = "did not accept the login. Check --es-api-key, or --es-user and --es-password"
+        elif status == 403:
+            problem = f"refused: {reason}. miner needs the privilege `all` on the indices under --es-prefix"
+        elif self.kind == "index_not_found_exception":
+            problem = f"has lost an index that was in use: {reason}. Run the command again"
+        else:
+            problem = f"answered: {reason}. Check the cluster's health, free disk space and log"
+        super().__init__(f"Elasticsearch at {place} {problem}.")
+
+
+class _Incomplete(Exception):
+    """Status 200, but a shard failed or time ran out."""
+
+
+class Action(NamedTuple):
+    """One item of a bulk request. Every document's `_id` is its `key`."""
+
+    verb: str
+    index: str
+    key: int
+    fields: Json | None = None
+
+
+def _is_transient(error: BaseException) -> bool:
+    if isinstance(error, Refused):
+        return error.status in (408, 429) or error.status >= 500
+    return isinstance(error, _Incomplete | TransportError)
+
+
+def _check_complete(response: Mapping[str, Any]) -> None:
+    shards = response["_shards"]
+    if response["timed_out"] or shards["failed"] or shards["successful"] < shards["total"]:
+        raise _Incomplete
+
+
+def _line(value: object) -> bytes:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":")).encode(errors="replace") + b"\n"
+
+
+class Connection:
+    def __init__(self, options: StoreOptions) -> None:
+        addresses = [parse_address(url, "--es") for url in options.es]
+        urls = list(dict.fromkeys(address.url for address in addresses))
+        self.place = ", ".join(urls)
+        secure = {url.startswith("https:") for url in urls}
+        if False in secure and (options.es_ca or True in secure):
+            raise MinerError("With --es-ca or any https address, every --es address must start with https.")
+        self.client = Elasticsearch(
+            urls,
+            headers=authorization(options, addresses),
+            request_timeout=120,
+            max_retries=0,
+            connections_per_node=64,
+            **({"ssl_context": tls_context(options)} if True in secure else {}),
+        )
+        try:
+            self._greet(len(urls))
+        except MinerError:
+            self.client.close()
+            raise
+
+    def _greet(self, nodes: int) -> None:
+        """A wrong address should fail at once, so here each node gets one try."""
+        unsupported = MinerError(
+            f"{self.place} is not Elasticsearch 8 or 9. Check --es; OpenSearch is not supported."
+        )
+        for tries_left in reversed(range(nodes)):
+            try:
+                answer = self.client.options(request_timeout=15).nodes.info(filter_path="nodes.*.version")
+            except (UnsupportedProductError, SerializationError):
+                raise unsupported from None
+            except ApiError as error:
+                if error.status_code == 401:
+                    raise self._refusal(error) from None
+                # A key that is limited to its own indices may not ask for the version.
+                if error.status_code == 403 or _is_transient(self._refusal(error)):
+                    return
+                raise unsupported from None
+            except TransportError as error:
+                if not tries_left:
+                    raise self._unreachable(error) from None
+            else:
+                if any(int(node["version"].split(".")[0]) < 8 for node in answer["nodes"].values()):
+                    raise unsupported
+                return
+
+    def _refusal(self, error: ApiError) -> Refused:
+        details = error.body.get("error") if isinstance(error.body, dict) else None
+        return Refused(self.place, error.status_code, details)
+
+    def _unreachable(self, error: TransportError) -> MinerError:
+        if isinstance(error, SSLError):
+            return MinerError(
+                f"No trusted TLS connection to {self.place}. Give the cluster's CA certificate with --es-ca,"
+                " and check the host name, and that the server speaks https."
+            )
+        return MinerError(
+            f"Elasticsearch at {self.place} does not answer. Check that it runs, its port, and http(s)."
+        )
+
+    def retry(self, request: Callable[[], Result], seconds: float | None = None) -> Result:
+        """Back off and repeat on 429, 5xx, lost connections and partial results. `request` is idempotent."""
+
+        def attempt() -> Result:
+            try:
+                return request()
+            except ApiError as error:
+                raise self._refusal(error) from None
+
+        def announce(state: tenacity.RetryCallState) -> None:
+            if state.attempt_number == 6:
+                progress.note(f"Elasticsearch at {self.place} is busy or away; trying again.")
+
+        retrying = tenacity.Retrying(
+            retry=tenacity.retry_if_exception(_is_transient),
+            wait=tenacity.wait_random_exponential(multiplier=0.1, max=10),
+            # A request may use up all the time by timing out, and must still get another try.
+            stop=tenacity.stop_after_delay(seconds or RETRY_SECONDS) & tenacity.stop_after_attempt(3),
+            before_sleep=announce,
+            reraise=True,
+        )
+        try:
+            return retrying(attempt)
+        except TransportError as error:
+            raise self._unreachable(error) from None
+        except _Incomplete:
+            raise MinerError(
+                f"Elasticsearch at {self.place} gives only partial results. Check the cluster's health."
+            ) from None
+
+    def call(self, method: Callable[..., Any], *, tolerate: Container[int] = (), **arguments: Any) -> Json:
+        """A method of `client`, with retries. An error status in `tolerate` gives an empty answer."""
+        try:
+            body: Json = self.retry(lambda: method(**arguments).body)
+        except Refused as error:
+            if error.status not in tolerate:
+                raise
+            return {}
+        return body
+
+    def refresh(self, index: str) -> None:
+        def request() -> None:
+            if self.client.indices.refresh(index=index)["_shards"]["failed"]:
+                raise _Incomplete
+
+        self.retry(request)
+
+    def search(self, index: str, body: Json) -> Json:
+        def request() -> Json:
+            response: Json = self.client.search(
+                index=index,
+                body=body,
+                allow_partial_search_results=False,
+                filter_path=[
+                    *_COMPLETENESS,
+                    "hits.total",
+                    "hits.hits._source",
+                    "hits.hits.sort",
+                    "aggregations",
+                ],
+            ).body
+            _check_complete(response)
+            return response
+
+        return self.retry(request)
+
+    def scan(self, index: str, query: Json, fields: Iterable[str], page: int = 5000) -> Iterator[Json]:
+        """All matches, by key. Paging by key alone holds nothing on a node, so it survives losing one."""
+        self.refresh(index)
+        body = {
+            "query": query,
+            "_source": ["key", *fields],
+            "size": page,
+            "sort": "key",
+            "track_total_hits": False,
+        }
+        while True:
+            hits = self.search(index, body).get("hits", {}).get("hits", [])
+            yield from (hit["_source"] for hit in hits)
+            if len(hits) < page:
+                return
+            body["search_after"] = hits[-1]["sort"]
+
+    def get(self, index: str, keys: list[int]) -> list[Json]:
+        """The documents that exist, including those written since the last refresh."""
+
+        def request() -> list[Json]:
+            wanted = ["docs.found", "docs._source", "docs.error"]
+            documents = self.client.mget(index=index, ids=list(map(str, keys)), filter_path=wanted)["docs"]
+            for error in (document["error"] for document in documents if "error" in document):
+                raise Refused(self.place, 404 if error["type"] == "index_not_found_exception" else 503, error)
+            return [document["_source"] for document in documents if document["found"]]
+
+        return self.retry(request) if keys else []
+
+    def search_many(self, index: str, bodies: list[str]) -> list[list[list[Any]]]:
+        """The sort values of each search's hits. Only the searches that fail are sent again."""
+        # Statistics from all shards, so that scores do not depend on how many there are.
+        header = _line({"search_type": "dfs_query_then_fetch", "allow_partial_search_results": False})
+        wanted = [f"responses.{field}" for field in (*_COMPLETENESS, "status", "error", "hits.hits.sort")]
+
+        def send(lines: bytes) -> list[Json]:
+            responses: list[Json] = self.client.msearch(index=index, body=lines, filter_path=wanted)[
+                "responses"
+            ]
+            return responses
+
+        def check(response: Json) -> None:
+            if "error" in response:
+                raise Refused(self.place, response["status"], response["error"])
+            _check_complete(response)
+
+        responses = self._each([header + body.encode() + b"\n" for body in bodies], send, check)
+        return [[hit["sort"] for hit in each.get("hits", {}).get("hits", ())] for each in responses]
+
+    def bulk(self, actions: Iterable[Action]) -> None:
+        """Streams, in no set order. Creating what exists and deleting what does not are no errors."""
+
+        def send(lines: bytes) -> list[Json]:
+            items = self.client.bulk(body=lines, filter_path=["items.*.status", "items.*.error"])["items"]
+            return [outcome for item in items for outcome in item.values()]
+
+        def check(outcome: Json) -> None:
+            if "error" in outcome and outcome["status"] != 409:
+                raise Refused(self.place, outcome["status"], outcome["error"])
+
+        for _ in ordered_map(lambda chunk: self._each(chunk, send, check), _chunks(actions), workers=2):
+            pass
+
+    def delete_matching(self, index: str, query: Json) -> None:
+        self.bulk(Action("delete", index, fields["key"]) for fields in self.scan(index, query, ()))
+        self.refresh(index)
+
+    def _each(
+        self, parts: list[bytes], send: Callable[[bytes], list[Json]], check: Callable[[Json], None]
+    ) -> list[Json]:
+        """A request whose parts succeed or fail one by one."""
+        answers: dict[int, Json] = {}
+
+        def request() -> None:
+            pending = [number for number in range(len(parts)) if number not in answers]
+            received = send(b"".join(parts[number] for number in pending))
+            if len(received) != len(pending):
+                raise _Incomplete
+            failure = None
+            for number, answer in zip(pending, received, strict=True):
+                try:
+                    check(answer)
+                    answers[number] = answer
+                except (Refused, _Incomplete) as error:
+                    if not _is_transient(error):
+                        raise
+                    failure = error
+            if failure:
+                raise failure
+
+        self.retry(request)
+        return [answers[number] for number in range(len(parts))]
+
+
+def matching(**values: object) -> Json:
+    """The query for documents in which each field has its value."""
+    return {"bool": {"filter": [{"term": {field: value}} for field, value in values.items()]}}
+
+
+def _chunks(actions: Iterable[Action]) -> Iterator[list[bytes]]:
+    chunk: list[bytes] = []
+    size = 0
+    for verb, index, key, fields in actions:
+        lines = f'{{"{verb}":{{"_index":"{index}","_id":"{key}"}}}}\n'.encode()
+        chunk.append(lines if fields is None else lines + _line({**fields, "key": key}))
+        size += len(chunk[-1])
+        if size >= _BULK_BYTES:
+            yield chunk
+            chunk, size = [], 0
+    if chunk:
+        yield chunk

@@ -1,0 +1,113 @@
+"""Names, templates and ownership of the indices.
+
+miner marks each index that it creates, in the mapping's `_meta`, and touches no index without that mark.
+The mark is not in the templates, or any index with a fitting name would get it.
+"""
+
+import json
+from pathlib import Path
+from typing import Literal
+
+from miner.errors import MinerError
+from miner.index.checks import FORMAT_VERSION, check_format
+from miner.index.cluster.connection import Connection, Json, Refused
+from miner.index.options import StoreOptions
+
+Kind = Literal["sentences", "documents", "temporary", "pairs", "traces", "state"]
+
+
+def load_template(kind: Kind) -> Json:
+    # Inside the package in a wheel, and at the top of a checkout.
+    package = Path(__file__).parents[1]
+    folder = package if (package / "index_templates").is_dir() else package.parents[1]
+    template: Json = json.loads((folder / f"index_templates/{kind}.json").read_bytes())
+    return template
+
+
+class Indices:
+    def __init__(self, connection: Connection, options: StoreOptions) -> None:
+        self.connection, self._options = connection, options
+        self._api = connection.client.indices
+
+    def name(self, kind: Kind, suffix: str | None = None) -> str:
+        return "-".join(filter(None, (self._options.es_prefix, kind, suffix)))
+
+    def marks(self, kind: Kind, suffix: str | None = None) -> dict[str, Json]:
+        """The mark of each of miner's indices with this name. The suffix may be `*`."""
+        found = self.connection.call(
+            self._api.get_mapping,
+            index=self.name(kind, suffix),
+            ignore_unavailable=True,
+            filter_path="*.mappings._meta",
+        )
+        marks = {index: entry["mappings"]["_meta"].get("miner") for index, entry in found.items()}
+        # A copy that someone made under another name is theirs.
+        own = {
+            index: mark
+            for index, mark in marks.items()
+            if isinstance(mark, dict) and mark.get("index") == index
+        }
+        for index, mark in own.items():
+            check_format(f"The index {index}", mark["format"])
+        return own
+
+    def mark(self, kind: Kind, suffix: str | None = None) -> Json | None:
+        return self.marks(kind, suffix).get(self.name(kind, suffix))
+
+    def existing(self, *kinds: Kind) -> list[str]:
+        return [self.name(kind) for kind in kinds if self.mark(kind)]
+
+    def set_mark(self, index: str, **notes: object) -> None:
+        self.connection.call(self._api.put_mapping, index=index, meta=_meta(index, notes))
+
+    def ensure(self, kind: Kind, suffix: str | None = None, **notes: object) -> str:
+        """Create the index unless it exists, and return its name."""
+        index = self.name(kind, suffix)
+        if self.mark(kind, suffix):
+            return index
+        template = load_template(kind)
+        self._install(kind, template)
+        replicas = self._options.replicas
+        layout = {
+            "number_of_shards": self._options.shards if suffix else 1,
+            **({"auto_expand_replicas": "0-1"} if replicas is None else {"number_of_replicas": replicas}),
+        }
+        try:
+            # Spelled out, since a key that is limited to its indices may not install templates.
+            self.connection.call(
+                self._api.create,
+                index=index,
+                settings=template["template"]["settings"] | layout,
+                mappings=template["template"]["mappings"] | {"_meta": _meta(index, notes)},
+            )
+        except Refused as error:
+            if error.kind != "resource_already_exists_exception":
+                raise
+            if not self.mark(kind, suffix):
+                raise MinerError(
+                    f"The index {index} exists, but miner did not make it. Use another name or --es-prefix."
+                ) from None
+        return index
+
+    def delete(self, kind: Kind, suffix: str) -> None:
+        if self.mark(kind, suffix):
+            self.connection.call(self._api.delete, index=self.name(kind, suffix), ignore_unavailable=True)
+
+    def _install(self, kind: Kind, template: Json) -> None:
+        """A template that is there stays, unless it is an older one of miner's."""
+        name = self.name(kind)
+        found = self.connection.call(self._api.get_index_template, name=name, tolerate=(403, 404))
+        installed = [entry["index_template"] for entry in found.get("index_templates", [])]
+        if all(
+            "miner" in each.get("_meta", {}) and each["version"] < template["version"] for each in installed
+        ):
+            patterns = [
+                self._options.es_prefix + each.removeprefix("miner") for each in template["index_patterns"]
+            ]
+            body = template | {"index_patterns": patterns}
+            # 400: someone's own template has the same priority for these names.
+            self.connection.call(self._api.put_index_template, name=name, body=body, tolerate=(400, 403))
+
+
+def _meta(index: str, notes: Json) -> Json:
+    return {"miner": {**notes, "format": FORMAT_VERSION, "index": index}}

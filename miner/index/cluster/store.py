@@ -1,0 +1,150 @@
+"""The store on an Elasticsearch cluster."""
+
+import datetime
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+
+from miner.index.adding import add_records
+from miner.index.checks import check_language, check_name, lock_name, no_collection
+from miner.index.cluster.blobs import ClusterBlobs
+from miner.index.cluster.connection import Action, Connection, Json, matching
+from miner.index.cluster.indices import Indices
+from miner.index.cluster.locks import Lock
+from miner.index.cluster.search import ClusterIndex
+from miner.index.cluster.shelf import DOCUMENTS_A_PAGE, ClusterShelf
+from miner.index.cluster.temporary import remove_abandoned, temporary_index
+from miner.index.items import Item, key_of_parts
+from miner.index.options import StoreOptions
+from miner.index.protocol import Added, Blobs, Collection, Entry, Index, MinedPair, Run, Trace, Unit
+from miner.index.published import pair_fields, trace_fields
+from miner.records import Record, Sentence
+
+
+class ClusterStore:
+    """Implements `protocol.Store`."""
+
+    # One request is on the server while the answer to another is being read.
+    searches_per_worker = 2
+
+    def __init__(self, options: StoreOptions) -> None:
+        self._connection = Connection(options)
+        self._indices = Indices(self._connection, options)
+        remove_abandoned(self._indices)
+
+    def add(self, name: str, language: str, records: Iterable[Record]) -> Added:
+        check_name(name)
+        with self._locked(name) as (lock, blobs):
+            if mark := self._indices.mark("documents", name):
+                check_language(name, mark["language"], language)
+            shelf = ClusterShelf(self._indices, name, language, lock, blobs)
+            added = add_records(shelf, language, records)
+            shelf.finish()
+            return added
+
+    def collections(self) -> list[Collection]:
+        marks = self._indices.marks("documents", "*")
+        start = len(self._indices.name("documents")) + 1
+        return [
+            Collection(index[start:], mark["language"], *self._counts(index), mark["revision"])
+            for index, mark in sorted(marks.items())
+        ]
+
+    def drop(self, name: str) -> None:
+        self._documents_index(name)
+        subjects: list[str | Run] = [name, *(run for run in self.runs() if name in (run.source, run.target))]
+        with ExitStack() as locks:
+            owners = [locks.enter_context(self._locked(subject))[1] for subject in subjects]
+            # In an order that lets a killed drop be repeated.
+            either = [matching(**{f"{side}.collection": name}) for side in ("source", "target")]
+            for index in self._indices.existing("pairs", "traces"):
+                self._connection.delete_matching(index, {"bool": {"should": either}})
+            for blobs in owners:
+                blobs.delete(blobs.names())
+            owned = {"terms": {"owner": list(map(lock_name, subjects))}}
+            self._connection.delete_matching(self._indices.name("state"), owned)
+            self._indices.delete("documents", name)
+            self._indices.delete("sentences", name)
+
+    def scan(self, name: str) -> Iterator[tuple[int, Sentence]]:
+        index = self._documents_index(name)
+        self._connection.refresh(index)
+        documents, _ = self._counts(index)
+        page = DOCUMENTS_A_PAGE if documents else 5000
+        for fields in self._connection.scan(index, {"match_all": {}}, Item._fields, page):
+            yield from Item.from_json(fields).sentences()
+
+    def index(self, name: str, unit: Unit) -> Index:
+        self._documents_index(name)
+        self._connection.refresh(self._indices.name(unit, name))
+        return ClusterIndex(self._connection, self._indices.name(unit, name))
+
+    def temporary_index(self, entries: Iterable[Entry]) -> AbstractContextManager[Index]:
+        return temporary_index(self._indices, entries)
+
+    def runs(self) -> list[Run]:
+        return sorted(
+            Run(*json.loads(fields["run"]))
+            for index in self._indices.existing("state")
+            for fields in self._connection.scan(index, matching(kind="run"), ["run"])
+        )
+
+    @contextmanager
+    def state(self, run: Run, *, exclusive: bool) -> Iterator[Blobs]:
+        with self._locked(run, exclusive=exclusive) as (_, blobs):
+            fields = {"kind": "run", "owner": lock_name(run), "run": json.dumps(run)}
+            self._connection.bulk([Action("create", self._indices.name("state"), key_of_parts(*run), fields)])
+            yield blobs
+
+    def publish(self, run: Run, pairs: Iterable[MinedPair]) -> None:
+        """Writes only the difference, so `mined_at` says since when a pair has stood as it is."""
+        index = self._indices.ensure("pairs")
+        query = matching(**{"source.collection": run.source, "target.collection": run.target})
+        stale = {fields["key"] for fields in self._connection.scan(index, query, ())}
+        now = datetime.datetime.now(datetime.UTC)
+
+        def additions() -> Iterator[Action]:
+            for pair in pairs:
+                fields = pair_fields(run, pair)
+                if fields["key"] in stale:
+                    stale.remove(fields["key"])
+                    continue
+                # Kibana hides what lacks its time field.
+                date = fields["source"]["date"] or fields["target"]["date"] or now.date().isoformat()
+                yield Action(
+                    "create", index, fields["key"], fields | {"date": date, "mined_at": now.isoformat()}
+                )
+
+        self._connection.bulk(additions())
+        self._connection.bulk(Action("delete", index, key) for key in stale)
+        self._connection.refresh(index)
+
+    def publish_traces(self, run: Run, traces: Iterable[Trace]) -> None:
+        index = self._indices.ensure("traces")
+        published = (trace_fields(run, trace) for trace in traces)
+        self._connection.bulk(Action("index", index, fields["key"], fields) for fields in published)
+        self._connection.refresh(index)
+
+    def close(self) -> None:
+        self._connection.client.close()
+
+    @contextmanager
+    def _locked(self, subject: str | Run, *, exclusive: bool = True) -> Iterator[tuple[Lock, ClusterBlobs]]:
+        index, name = self._indices.ensure("state"), lock_name(subject)
+        with Lock(self._connection, index, name, exclusive=exclusive).held() as lock:
+            yield lock, ClusterBlobs(self._connection, index, name, lock)
+
+    def _documents_index(self, name: str) -> str:
+        check_name(name)
+        if not self._indices.mark("documents", name):
+            raise no_collection(name, f"Elasticsearch at {self._connection.place}")
+        return self._indices.name("documents", name)
+
+    def _counts(self, index: str) -> tuple[int, int]:
+        """Of the documents and the sentences in sight."""
+        sums: Json = {
+            "documents": {"filter": matching(is_document=True, duplicate=False)},
+            "sentences": {"sum": {"field": "sentence_count"}},
+        }
+        found = self._connection.search(index, {"size": 0, "aggs": sums})["aggregations"]
+        return found["documents"]["doc_count"], int(found["sentences"]["value"])

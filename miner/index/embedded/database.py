@@ -1,0 +1,152 @@
+"""The SQLite file of a store: its tables, its version, its locks and its errors."""
+
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from miner.errors import MinerError
+from miner.index.checks import FORMAT_VERSION, LOCK_WAIT_SECONDS, check_format, wait_for_lock
+from miner.text.corpus import text_key
+
+_APPLICATION_ID = int.from_bytes(b"mine")
+
+_TABLES = """
+CREATE TABLE collections (name TEXT PRIMARY KEY, language TEXT NOT NULL, revision TEXT NOT NULL);
+CREATE TABLE items (
+    collection TEXT NOT NULL REFERENCES collections ON DELETE CASCADE, key INTEGER NOT NULL,
+    document_content TEXT, duplicate INTEGER NOT NULL, sentence_count INTEGER NOT NULL,
+    item BLOB NOT NULL, words BLOB NOT NULL, PRIMARY KEY (collection, key));
+CREATE INDEX documents ON items (collection, document_content, duplicate) WHERE document_content NOT NULL;
+CREATE TABLE runs (key INTEGER PRIMARY KEY, source TEXT, target TEXT, settings TEXT);
+CREATE TABLE blobs (
+    run INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE, name TEXT NOT NULL, data BLOB NOT NULL,
+    PRIMARY KEY (run, name));
+CREATE TABLE pairs (
+    key INTEGER PRIMARY KEY, source TEXT, target TEXT, source_key INTEGER, target_key INTEGER, json TEXT);
+CREATE TABLE traces (
+    key INTEGER PRIMARY KEY, source TEXT, target TEXT, source_key INTEGER, target_key INTEGER, json TEXT);
+CREATE INDEX pair_sources ON pairs (source_key);
+CREATE INDEX pair_targets ON pairs (target_key);
+CREATE INDEX trace_sources ON traces (source_key);
+CREATE INDEX trace_targets ON traces (target_key)
+"""
+
+
+def sealed(data: bytes) -> bytes:
+    """With a checksum in front: SQLite notices damage to its structure, but not to what it holds."""
+    return zlib.crc32(data).to_bytes(4) + data
+
+
+def unsealed(stored: bytes) -> bytes:
+    if not isinstance(stored, bytes) or stored[:4] != zlib.crc32(data := stored[4:]).to_bytes(4):
+        raise sqlite3.DatabaseError("a checksum does not match")
+    return data
+
+
+class Database:
+    """Each use has a connection of its own, so threads and half-read scans never get in each other's way."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._path = folder / "store.sqlite"
+
+    @contextmanager
+    def reading(self) -> Iterator[sqlite3.Connection]:
+        """One snapshot. A store that was never written reads as an empty one."""
+        with self._errors():
+            if self._path.exists():
+                with self._connect() as connection:
+                    connection.execute("BEGIN")
+                    if self._has_tables(connection):
+                        yield connection
+                        return
+            with closing(sqlite3.connect(":memory:")) as empty:
+                empty.executescript(_TABLES)
+                yield empty
+
+    @contextmanager
+    def writing(self, *, begin: bool = True) -> Iterator[sqlite3.Connection]:
+        """One transaction, which is stored whole or not at all. Without `begin`, the caller opens it."""
+        self._make_folder(self.folder)
+        with self._errors(), self._connect() as connection:
+            if not self._has_tables(connection):
+                self._create_tables(connection)
+            connection.execute("PRAGMA foreign_keys = ON")
+            if begin:
+                connection.execute("BEGIN IMMEDIATE")
+            yield connection
+            connection.execute("COMMIT")
+
+    @contextmanager
+    def lock(self, name: str, *, exclusive: bool = True, patient: bool = False) -> Iterator[None]:
+        """SQLite's lock on an empty file: it can be shared, is portable, and dies with its process."""
+        self._make_folder(self.folder / "locks")
+        with self._errors():
+            holder = sqlite3.connect(self.folder / f"locks/{text_key(name):016x}", 0, isolation_level=None)
+
+        def acquire() -> bool:
+            try:
+                holder.execute("PRAGMA journal_mode = OFF")
+                holder.execute("BEGIN EXCLUSIVE" if exclusive else "BEGIN")
+                holder.execute("SELECT * FROM sqlite_master").fetchall()
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                    raise
+                holder.rollback()
+                return False
+            return True
+
+        with closing(holder):
+            with self._errors():
+                wait_for_lock(name, acquire, patient=patient)
+            yield
+
+    def _make_folder(self, folder: Path) -> None:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise MinerError(f"{self.folder} cannot hold a store: {error.strerror}. Check --store.") from None
+
+    def _connect(self) -> closing[sqlite3.Connection]:
+        # A scan that is abandoned half-way may be closed by any thread.
+        return closing(
+            sqlite3.connect(self._path, LOCK_WAIT_SECONDS, isolation_level=None, check_same_thread=False)
+        )
+
+    def _has_tables(self, connection: sqlite3.Connection) -> bool:
+        application, version, tables = connection.execute(
+            "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
+        ).fetchone()
+        if tables and application != _APPLICATION_ID:
+            raise MinerError(f"{self._path} was not made by miner. Give --store another folder.")
+        check_format(f"The store in {self.folder}", version)
+        return bool(tables)
+
+    def _create_tables(self, connection: sqlite3.Connection) -> None:
+        with self.lock("the new store"):
+            if not self._has_tables(connection):
+                connection.executescript(
+                    f"PRAGMA journal_mode = WAL; BEGIN IMMEDIATE; {_TABLES};"
+                    f"PRAGMA application_id = {_APPLICATION_ID};"
+                    f"PRAGMA user_version = {FORMAT_VERSION}; COMMIT"
+                )
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.DatabaseError as error:
+            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+                problem = f"cannot be written ({error}). Free some disk space and run the command again"
+            elif code in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM):
+                problem = f"cannot be opened for writing ({error}). Check its permissions"
+            elif code == sqlite3.SQLITE_BUSY:
+                problem = "is held by another process. Try again when that has finished"
+            elif code == sqlite3.SQLITE_CONSTRAINT:
+                problem = f"was changed by something else ({error}). Run the command again"
+            else:
+                problem = f"is damaged ({error}). Restore it from a copy, or add the files to a new store"
+            raise MinerError(f"The store in {self.folder} {problem}.") from None

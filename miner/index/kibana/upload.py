@@ -1,0 +1,39 @@
+"""Sends saved objects to Kibana's import API."""
+
+import urllib3
+from pydantic import SecretStr
+
+from miner.errors import MinerError
+from miner.index.cluster.addresses import authorization, parse_address, tls_context
+from miner.index.options import StoreOptions
+
+
+def upload(objects: bytes, url: SecretStr, options: StoreOptions) -> str:
+    """Logs in as to the cluster, and replaces earlier imports. Returns the address of the dashboards."""
+    address = parse_address(url, "--url")
+    try:
+        with urllib3.PoolManager(ssl_context=tls_context(options), timeout=60, retries=False) as pool:
+            response = pool.request(
+                "POST",
+                f"{address.url}/api/saved_objects/_import?overwrite=true",
+                headers={"kbn-xsrf": "true", **authorization(options, [address])},
+                fields={"file": ("miner.ndjson", objects, "application/ndjson")},
+            )
+    except urllib3.exceptions.SSLError:
+        raise MinerError(f"No trusted TLS connection to {address.url}. Give its CA with --es-ca.") from None
+    except urllib3.exceptions.HTTPError:
+        raise MinerError(f"Kibana at {address.url} does not answer. Check that it runs, and --url.") from None
+    if response.status in (401, 403):
+        raise MinerError(f"Kibana at {address.url} refused the login. Use one that may manage saved objects.")
+    try:
+        answer = response.json()
+        errors = [] if answer["success"] else answer["errors"]
+        failures = [f"{each['id']} ({each['error']['type']})" for each in errors]
+    except (ValueError, KeyError, TypeError):
+        raise MinerError(
+            f"{address.url} answered the import with status {response.status}."
+            " Check that --url names a Kibana of version 8.9 or later that has finished starting."
+        ) from None
+    if failures:
+        raise MinerError(f"Kibana did not import {', '.join(failures)}. Its log has the details.")
+    return f"{address.url}/app/dashboards"

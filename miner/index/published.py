@@ -1,0 +1,42 @@
+"""Pairs and traces as JSON, in the shape of their index templates."""
+
+from typing import Any
+
+from miner.index.items import key_of_parts, sentence_key
+from miner.index.protocol import MinedPair, Run, Trace
+from miner.records import Sentence
+
+
+def sentence_fields(sentence: Sentence) -> dict[str, Any]:
+    return sentence._asdict() | {"date": sentence.date and sentence.date.isoformat()}
+
+
+def _side(collection: str, sentence: Sentence) -> dict[str, Any]:
+    return {"collection": collection, "key": sentence_key(sentence), **sentence_fields(sentence)}
+
+
+def pair_fields(run: Run, mined: MinedPair) -> dict[str, Any]:
+    """The key covers every other field, so a pair that is published again need not be written again."""
+    fields = {
+        "score": round(float(mined.pair.score), 6),
+        "source": _side(run.source, mined.pair.source),
+        "target": _side(run.target, mined.pair.target),
+        "matched_words": mined.matched_words,
+    }
+    return {"key": key_of_parts(fields), **fields}
+
+
+def trace_fields(run: Run, trace: Trace) -> dict[str, Any]:
+    """The key is the sentence's, so its latest trace replaces the one before."""
+    source = _side(run.source, trace.source)
+    return {
+        "key": key_of_parts(run.source, run.target, source["key"]),
+        "source": source,
+        "target": {"collection": run.target},
+        "terms": [term for term, _ in trace.terms],
+        "weights": [round(float(weight), 6) for _, weight in trace.terms],
+        "hits": [
+            {"rank": rank, "score": round(float(score), 6), **sentence_fields(sentence)}
+            for rank, (sentence, score) in enumerate(trace.hits, 1)
+        ],
+    }

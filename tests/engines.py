@@ -1,0 +1,85 @@
+"""Fixtures that give tests a store on each engine, with a real Elasticsearch.
+
+MINER_TEST_ES_URL names a running server; else one is started for the session. Without Java and Maven the
+tests that need it are skipped, or fail if MINER_TEST_REQUIRE_ES=1.
+"""
+
+import os
+import uuid
+from contextlib import contextmanager
+
+import pytest
+
+from miner.index.opening import open_store
+from miner.index.options import StoreOptions
+from scripts import elasticsearch_server
+
+
+@pytest.fixture(autouse=True)
+def _no_store_from_the_environment(monkeypatch):
+    """Tests must never reach the developer's own store or cluster."""
+    for name in list(os.environ):
+        if name == "MINER_STORE" or name.startswith("MINER_ES_"):
+            monkeypatch.delenv(name)
+
+
+def start_server(**options):
+    if missing := elasticsearch_server.missing_tools():
+        reason = f"needs Elasticsearch, which cannot be started without {' and '.join(missing)}"
+        (pytest.fail if os.environ.get("MINER_TEST_REQUIRE_ES") == "1" else pytest.skip)(reason)
+    return elasticsearch_server.running(**options)
+
+
+@pytest.fixture(scope="session")
+def es_server():
+    if url := os.environ.get("MINER_TEST_ES_URL"):
+        yield elasticsearch_server.Server([url])
+    else:
+        with start_server() as server:
+            yield server
+
+
+@pytest.fixture(scope="session")
+def es_client(es_server):
+    with es_server.client() as client:
+        yield client
+
+
+@contextmanager
+def own_prefix(client):
+    """An index prefix whose indices and templates are deleted afterwards."""
+    prefix = f"test-{uuid.uuid4().hex[:12]}"
+    try:
+        yield prefix
+    finally:
+        if names := list(client.indices.get_alias(index=f"{prefix}*")):
+            client.indices.delete(index=names)
+        client.options(ignore_status=404).indices.delete_index_template(name=f"{prefix}*")
+
+
+@pytest.fixture
+def es_options(es_server, es_client):
+    with own_prefix(es_client) as prefix:
+        yield StoreOptions(es=es_server.urls, es_prefix=prefix)
+
+
+@pytest.fixture(params=["embedded", "elasticsearch"])
+def store_options(request, tmp_path):
+    """An empty store on each engine in turn."""
+    if request.param == "embedded":
+        return StoreOptions(store=tmp_path / "store")
+    return request.getfixturevalue("es_options")
+
+
+@pytest.fixture
+def store_flags(store_options):
+    """`store_options` for the command line."""
+    if store_options.es:
+        return ["--es", store_options.es[0].get_secret_value(), "--es-prefix", store_options.es_prefix]
+    return ["--store", str(store_options.store)]
+
+
+@pytest.fixture
+def store(store_options):
+    with open_store(store_options) as opened:
+        yield opened

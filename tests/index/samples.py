@@ -1,0 +1,85 @@
+"""Records, queries and pairs for the tests of both engines."""
+
+import datetime
+import json
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+
+import numpy as np
+
+from miner.arrays import offsets_of
+from miner.index.protocol import MinedPair, Queries, Run
+from miner.records import Pair, Record
+
+DAY = datetime.date(2024, 3, 10)
+RUN = Run("de", "en", "digest")
+
+
+def article(name, text, date=DAY, url=None):
+    return Record(name, text, True, date, url)
+
+
+def lines(*texts):
+    return [Record(str(number), text, has_own_id=False) for number, text in enumerate(texts, 1)]
+
+
+def queries(*weighted, days=None, window=None):
+    """Each query is a dict from stem to weight."""
+    stems = [stem for query in weighted for stem in query]
+    return Queries(
+        stems,
+        offsets_of(list(map(len, weighted))),
+        np.arange(len(stems)),
+        np.array([weight for query in weighted for weight in query.values()], np.float32),
+        np.array(days or [0] * len(weighted), np.int32),
+        window,
+    )
+
+
+def texts(store, name):
+    return sorted(sentence.text for _, sentence in store.scan(name))
+
+
+def found(store, name, stem):
+    """The ids of the sentences that the index has for a stem; None for one that no scan shows."""
+    ids = {key: sentence.id for key, sentence in store.scan(name)}
+    hits = store.index(name, "sentences").search(queries({stem: 1}), 1000)
+    return sorted((ids.get(key) for key in hits.keys.tolist()), key=str)
+
+
+def paired(store):
+    """The sentences of @de and @en, paired in the order of their ids."""
+    sides = [sorted(sentence for _, sentence in store.scan(name)) for name in ("de", "en")]
+    return [MinedPair(Pair(0.9, *both), ["haus=house"]) for both in zip(*sides, strict=True)]
+
+
+def published(options, kind="pairs"):
+    """Read past miner, as a person who inspects them would."""
+    if not options.es:
+        with closing(sqlite3.connect(options.store / "store.sqlite")) as database:
+            return [json.loads(text) for (text,) in database.execute(f"SELECT json FROM {kind}")]
+    from elasticsearch import Elasticsearch
+
+    with Elasticsearch(options.es[0].get_secret_value()) as client:
+        hits = client.search(index=f"{options.es_prefix}-{kind}", size=1000)["hits"]["hits"]
+    return [hit["_source"] for hit in hits]
+
+
+def holder(options, opening):
+    """Another process, which has entered the context manager `opening` and stays there."""
+    values = {"store": str(options.store), "es_prefix": options.es_prefix}
+    values["es"] = [url.get_secret_value() for url in options.es]
+    program = (
+        "from miner.index.opening import *; from miner.index.protocol import *\n"
+        f"with open_store(StoreOptions(**{values})) as store, {opening}: print(flush=True); input()"
+    )
+    process = subprocess.Popen([sys.executable, "-c", program], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    assert process.stdout.readline()
+    return process
+
+
+def miner(*arguments, **options):
+    command = [sys.executable, "-m", "miner", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, **{"input": "", **options})

@@ -1,0 +1,201 @@
+"""Faults between miner and a real server, and servers that are not the right one."""
+
+import socket
+
+import pytest
+import urllib3
+
+from miner.errors import MinerError
+from miner.index.cluster import connection
+from miner.index.opening import open_store
+from miner.index.options import StoreOptions
+from miner.index.protocol import Entry
+from miner.text.corpus import UNDATED
+from tests.index.mock_http import ELASTIC, serving
+from tests.index.samples import found, lines, queries, texts
+
+ENTRIES = [Entry(number, f"w{number}", UNDATED) for number in range(3)]
+ASKED = queries({"w0": 1}, {"w1": 1}, {"w2": 1})
+BUSY = {"status": 429, "error": {"type": "es_rejected_execution_exception", "reason": "queue full"}}
+
+
+class Proxy:
+    """Passes requests on. Each fault spoils one request to its endpoint: `fault(forward, body)`."""
+
+    def __init__(self, url):
+        self.url, self.faults, self.bodies = url, {}, {}
+
+    def __call__(self, request, body):
+        def forward(body):
+            headers = {
+                name: request.headers[name] for name in ("Accept", "Content-Type") if request.headers[name]
+            }
+            response = urllib3.request(
+                request.command, self.url + request.path, body=body, headers=headers, timeout=60
+            )
+            return response.status, ELASTIC, response.json()
+
+        endpoint = request.path.split("?")[0].rpartition("/")[2]
+        self.bodies.setdefault(endpoint, []).append(body)
+        faults = self.faults.get(endpoint)
+        return faults.pop(0)(forward, body) if faults else forward(body)
+
+
+@pytest.fixture
+def proxy(es_server):
+    return Proxy(es_server.urls[0])
+
+
+@pytest.fixture
+def store_options(proxy, es_options):
+    with serving(proxy) as url:
+        yield StoreOptions(es=url, es_prefix=es_options.es_prefix)
+
+
+def answer_lost(forward, body):
+    forward(body)
+
+
+def spoiling_last_search(**changes):
+    def fault(forward, body):
+        status, headers, answer = forward(body)
+        spoiled = answer["responses"][-1] if "responses" in answer else answer
+        spoiled.pop("hits", None)
+        spoiled.update(changes)
+        return status, headers, answer
+
+    return fault
+
+
+SHARD_FAILED = spoiling_last_search(_shards={"total": 2, "successful": 1, "failed": 1})
+
+
+def test_searches_are_repeated_until_whole(store, proxy):
+    proxy.faults["_msearch"] = [
+        lambda *_: (502, {"Content-Type": "text/html"}, b"<h1>Bad gateway</h1>"),
+        answer_lost,
+        SHARD_FAILED,
+        spoiling_last_search(timed_out=True),
+        spoiling_last_search(_shards={"total": 2, "successful": 1, "failed": 0}),
+        spoiling_last_search(**BUSY),
+    ]
+    with store.temporary_index(ENTRIES) as index:
+        assert index.search(ASKED, 5).keys.tolist() == [0, 1, 2]
+    assert [body.count(b"\n") // 2 for body in proxy.bodies["_msearch"]] == [3, 3, 3, 1, 1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        (SHARD_FAILED, "only partial results"),
+        (answer_lost, "does not answer"),
+        (spoiling_last_search(**BUSY), "queue full"),
+    ],
+)
+def test_a_lasting_fault_fails_the_search(store, proxy, monkeypatch, fault, message):
+    monkeypatch.setattr(connection, "RETRY_SECONDS", 0.01)
+    proxy.faults["_msearch"] = [fault] * 100
+    with store.temporary_index(ENTRIES) as index, pytest.raises(MinerError, match=message):
+        index.search(ASKED, 5)
+
+
+def test_rejected_bulk_items_and_partial_scans_are_repeated(store, proxy):
+    def first_item_rejected(forward, body):
+        status, headers, answer = forward(body.split(b"\n", 2)[2])
+        return status, headers, {"items": [{"create": BUSY}, *answer["items"]]}
+
+    def records():
+        # From here on, so that the faults hit the sentences and not the lock.
+        proxy.faults["_bulk"] = [first_item_rejected, answer_lost]
+        yield from lines("Storm one", "Storm two", "Storm three")
+
+    store.add("en", "en", [])
+    store.add("en", "en", records())
+    assert proxy.faults["_bulk"] == []
+    proxy.faults["_search"] = [SHARD_FAILED, lambda forward, body: forward(body), SHARD_FAILED]
+    assert texts(store, "en") == ["Storm one", "Storm three", "Storm two"]
+    assert len(found(store, "en", "storm")) == 3
+
+
+def test_a_cluster_with_a_full_disk_says_so_and_resumes(store, es_options, es_client, monkeypatch):
+    monkeypatch.setattr(connection, "RETRY_SECONDS", 0.01)
+    store.add("en", "en", lines("Storm one"))
+    # The block that a node sets when its disk passes the flood stage.
+    block = {"index": f"{es_options.es_prefix}-sentences-en"}
+    es_client.indices.put_settings(**block, settings={"blocks.read_only_allow_delete": True})
+    with pytest.raises(MinerError, match="disk usage exceeded"):
+        store.add("en", "en", lines("Storm two"))
+    assert texts(store, "en") == ["Storm one"]
+    es_client.indices.put_settings(**block, settings={"blocks.read_only_allow_delete": None})
+    assert store.add("en", "en", lines("Storm two")).new == 1
+
+
+@pytest.fixture
+def closed_port():
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        yield f"127.0.0.1:{reserved.getsockname()[1]}"
+
+
+def test_one_live_node_is_enough(es_options, closed_port):
+    options = StoreOptions(es=[f"http://{closed_port}", *es_options.es], es_prefix=es_options.es_prefix)
+    with open_store(options) as store, store.temporary_index(ENTRIES) as index:
+        assert index.search(ASKED, 5).keys.tolist() == [0, 1, 2]
+
+
+def refusal(**values):
+    with pytest.raises(MinerError) as caught, open_store(StoreOptions.pick(values)):
+        pass
+    assert "\n" not in str(caught.value)
+    return str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "http://me:hush@{}",
+        "me:hush@{}",
+        "http://me:hush/hush@{}",
+        "http://me:1/hush@{}",
+        "http://me:hu#hush@{}",
+        "http://{}/?key=hush",
+        "http://me:hush hush@{}",
+    ],
+)
+def test_a_wrong_address_gets_one_line_without_its_password(closed_port, form):
+    url = form.format(closed_port)
+    assert "hush" not in refusal(es=url) + repr(StoreOptions(es=url, es_password="hush", es_api_key="hush"))
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        (200, {"Content-Type": "text/html"}, b"<p>Hello</p>"),
+        (404, {"Content-Type": "text/html"}, b"<p>Not here</p>"),
+        (200, {"Content-Type": "application/json"}, {"nodes": {"a": {"version": "2.19.0"}}}),
+        (200, ELASTIC, {"nodes": {"a": {"version": "7.17.9"}}}),
+        (406, ELASTIC, {"error": "Content-Type header is not supported"}),
+    ],
+)
+def test_other_servers_and_versions_are_refused(reply):
+    with serving(lambda *_: reply) as url:
+        assert "is not Elasticsearch 8 or 9" in refusal(es=url)
+
+
+def test_options_that_cannot_work(closed_port, tmp_path):
+    (tmp_path / "empty.pem").write_text("no certificate")
+    assert "needs both" in refusal(es=f"http://{closed_port}", es_user="me")
+    assert "must start with https" in refusal(es=f"http://{closed_port}", es_ca="ca.pem")
+    assert "No such file" in refusal(es=f"https://{closed_port}", es_ca=tmp_path / "absent.pem")
+    assert "no certificate" in refusal(es=f"https://{closed_port}", es_ca=tmp_path / "empty.pem")
+    assert "hush" not in refusal(es=f"http://{closed_port}", es_api_key="hush\nhush")
+    for prefix in ("*", "a,b", "miner-documents"):
+        assert refusal(es_prefix=prefix).startswith("--es-prefix")
+
+
+def test_a_named_store_wins_over_a_cluster_in_the_environment(monkeypatch):
+    monkeypatch.setenv("MINER_ES_URL", "http://cluster:9200")
+    monkeypatch.setenv("MINER_STORE", "usual")
+    assert not StoreOptions(store="here", es=["http://cluster:9200"]).es
+    assert StoreOptions(store="usual", es=["http://cluster:9200"]).es
+    assert StoreOptions(store="here", es=["http://named:9200"]).es

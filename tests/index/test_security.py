@@ -1,0 +1,76 @@
+"""Logins and TLS, against a real server of their own."""
+
+from urllib.parse import quote
+
+import pytest
+
+from miner.errors import MinerError
+from miner.index.opening import open_store
+from miner.index.options import StoreOptions
+from miner.index.protocol import Entry
+from tests.engines import start_server
+from tests.index.samples import RUN, article, found, paired, queries
+
+
+@pytest.fixture(scope="module")
+def server():
+    with start_server(tls=True, heap="384m") as started:
+        yield started
+
+
+def opened(server, **values):
+    return open_store(StoreOptions(**{"es": server.urls, "es_ca": server.ca_file, **values}))
+
+
+def test_basic_auth_by_options_and_inside_the_address(server):
+    with opened(server, es_user="elastic", es_password=server.password, es_prefix="basic") as store:
+        store.add("en", "en", [article("a", "Storms came.")])
+    password = "p@ss/wörd:1"
+    with server.client() as client:
+        client.security.put_user(username="second", password=password, roles=["superuser"])
+    url = server.urls[0].replace("//", f"//second:{quote(password, safe='')}@")
+    with opened(server, es=url, es_prefix="basic") as store:
+        assert found(store, "en", "storm") == ["a:1"]
+
+
+def test_a_key_limited_to_miners_indices_can_do_everything_there(server):
+    role = {"indices": [{"names": ["miner-*"], "privileges": ["all"]}]}
+    with server.client() as client:
+        key = client.security.create_api_key(name="miner", role_descriptors={"miner": role})["encoded"]
+    with opened(server, es_api_key=key) as store:
+        store.add("de", "de", [article("d", "Es regnet.")])
+        store.add("en", "en", [article("e", "It rained.")])
+        store.publish(RUN, paired(store))
+        store.add("en", "en", [article("e", "Storms came.")])
+        assert found(store, "en", "storm") == ["e:1"]
+        with store.state(RUN, exclusive=True) as blobs:
+            blobs.put("name", b"data")
+            assert blobs.get("name") == b"data"
+        with store.temporary_index([Entry(1, "storms", 0)]) as index:
+            assert index.search(queries({"storm": 1}), 1).keys.tolist() == [1]
+        store.drop("de")
+        assert [each.name for each in store.collections()] == ["en"]
+    with opened(server, es_api_key=key, es_prefix="other") as store:
+        with pytest.raises(MinerError, match="needs the privilege") as caught:
+            store.add("en", "en", [])
+    assert key not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({}, "did not accept the login"),
+        ({"es_user": "elastic", "es_password": "hush"}, "did not accept the login"),
+        ({"es_api_key": "hush"}, "did not accept the login"),
+        ({"es_ca": None}, "No trusted TLS connection"),
+    ],
+)
+def test_wrong_credentials_and_an_untrusted_certificate(server, values, message):
+    with pytest.raises(MinerError, match=message) as caught, opened(server, **values):
+        pass
+    assert "hush" not in str(caught.value)
+
+
+def test_http_to_a_tls_port(server):
+    with pytest.raises(MinerError, match=r"http\(s\)"):
+        opened(server, es=server.urls[0].replace("https", "http"), es_ca=None)
