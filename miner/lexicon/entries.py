@@ -97,8 +97,8 @@ def from_probabilities(
 ) -> Lexicon:
     """A lexicon with only its forward direction, from P(produced field | given field)."""
     if counts is None:
-        # The more often an aligner saw a word, the more translations it lists, in a steady proportion.
-        counts = np.maximum((table > 0).sum(axis=1), DICTIONARY_EVIDENCE)
+        # The more often an aligner saw a word, the more translations it lists, ever more slowly.
+        counts = np.maximum((table > 0).sum(axis=1) ** 1.5 / 3, DICTIONARY_EVIDENCE)
     claims = scale_rows(given.claims, counts).T.tocsr()
     evidence = claims.sum(axis=1)
     forward = scale_rows(claims @ table @ produced.shares, 1 / np.maximum(evidence, 1e-30))

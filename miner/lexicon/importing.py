@@ -55,18 +55,18 @@ def read_text_lexicon(path: Path, options: ReadOptions, given: ImportOptions) ->
 
 
 def _read_cedict(path: Path, lines: Iterable[tuple[int, str]], options: ReadOptions) -> Imported:
-    glossary, entries, skipped = cedict.Glossary(), 0, Counter[str]()
+    entries, skipped = [], Counter[str]()
     for number, line in lines:
         if line.startswith("#"):
             continue
-        if glossary.add(line.strip()):
-            entries += 1
+        if entry := cedict.parse_entry(line.strip()):
+            entries.append(entry)
         elif options.skip_bad:
             skipped["broken line"] += 1
         else:
             cause = f"expected `traditional simplified [pinyin] /gloss/`, but found {line[:60]!r}"
             raise InputError(path, number, cause, "Mend the line, or pass --skip-bad")
-    return Imported(glossary.lexicon(), "cedict", entries, skipped)
+    return Imported(cedict.lexicon_of(entries), "cedict", len(entries), skipped)
 
 
 def _as_told(path: Path, shape: Shape, layout: LayoutName | None) -> Shape:

@@ -7,6 +7,7 @@ from pathlib import Path
 from miner import progress
 from miner.formats.options import ReadOptions
 from miner.lexicon import model1, storage
+from miner.lexicon.compounds import with_compounds
 from miner.lexicon.entries import completed
 from miner.lexicon.importing import read_text_lexicon
 from miner.lexicon.layouts import LAYOUTS, MIRRORS
@@ -40,7 +41,8 @@ def load_lexicon(
     if resources.seed:
         seed = read_seed(resources.seed, languages, options, corpora)
         parts.insert(0, model1.train(*seed, workers=resources.workers))
-    return _labelled(combine(parts), languages)
+    lexicon = with_compounds(_labelled(combine(parts), languages), source)
+    return with_compounds(lexicon.flipped(), target).flipped()
 
 
 def read_lexicons(
@@ -67,7 +69,8 @@ def read_lexicons(
         if corpora:
             check_languages(str(path), Sides.of_lexicon(completed(lexicon)), own, corpora, languages)
         elif len(paths) > 1 and not whole and not halves:
-            wanted.append(Sides.of_lexicon(completed(lexicon), f"the words of {path}"))
+            first = Sides.of_lexicon(completed(lexicon), f"the words of {path}")
+            wanted += [first] if first.source and first.target else []
         languages = _known(languages[0]) or _known(own[0]), _known(languages[1]) or _known(own[1])
         (whole if lexicon.forward.nnz and lexicon.backward.nnz else halves).append(lexicon)
     if halves:

@@ -1,6 +1,6 @@
 """Which side of a seed or lexicon is which language, judged by the words that each side holds."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import chain
 from math import sqrt
@@ -13,7 +13,7 @@ from miner.arrays import Floats
 from miner.errors import InputError
 from miner.lexicon.table import Lexicon
 from miner.text.corpus import Corpus
-from miner.text.normalise import key_of
+from miner.text.normalise import folded, key_of
 from miner.text.tokens import tokenise
 
 UNKNOWN_LANGUAGE = "und"
@@ -26,6 +26,7 @@ Profile = Mapping[str, float]
 _CLEAR_MAJORITY = 2.0
 _FEWEST_WITNESSES = 2
 _POOR_FIT = 0.25
+_NO_FIT = 0.1
 
 
 class Sides(NamedTuple):
@@ -100,32 +101,47 @@ def codes_are_reversed(found: tuple[str, str], wanted: Languages) -> bool | None
 
 
 def check_languages(name: str, found: Sides, own: Languages, corpora: Sides, languages: Languages) -> None:
-    """Refuse a resource whose codes and words are both foreign to a corpus. Warn if only its words are."""
-    fits = likeness(found.source, corpora.source), likeness(found.target, corpora.target)
+    """Refuse a resource whose code and words are both foreign to a corpus. Only warn if one of them is."""
+    if not corpora.source or not corpora.target:
+        return
+    fits = _fit(found.source, found.target, corpora.source), _fit(found.target, found.source, corpora.target)
+    other_code = [
+        bool(code and language) and UNKNOWN_LANGUAGE not in (code, language) and not _same(code, language)
+        for code, language in zip(own, languages, strict=True)
+    ]
+    # A small resource shares little with any corpus, so each side is measured against the other.
+    least = max(_POOR_FIT * max(fits), _NO_FIT * all(other_code))
     for side, role in enumerate(("source", "target")):
-        if not corpora[side] or fits[side] > _POOR_FIT * max(fits):
-            continue
-        code, language = own[side], languages[side]
-        cause = f"its {role} side shares few words with the {role} corpus ({language})"
-        if code and language and code != UNKNOWN_LANGUAGE and base_language(code) != base_language(language):
-            wanted = "-".join(map(str, languages))
-            raise InputError(
-                name, None, f"it is for {own[0]}-{own[1]}, and {cause}", f"Give one for {wanted}"
+        is_for = f"it is for {own[0]}-{own[1]}"
+        foreign = f"its {role} side shares few words with the {role} corpus ({languages[side]})"
+        if fits[side] <= least and other_code[side]:
+            remedy = f"Give one for {languages[0]}-{languages[1]}, or leave it out"
+            raise InputError(name, None, f"{is_for}, and {foreign}", remedy)
+        if fits[side] <= least:
+            progress.note(f"Warning: {name}: {foreign}. It may be for another language.")
+        elif other_code[side]:
+            progress.note(
+                f"{name}: {is_for}, but shares words with the {role} corpus ({languages[side]}); used."
             )
-        progress.note(f"Warning: {name}: {cause}. It may be for another language.")
 
 
-def likeness(first: Profile, second: Profile) -> float:
-    """From 0 for no word in common to 1 for the same words at the same frequencies."""
-    return sum(weight * second.get(word, 0) for word, weight in first.items())
+def _same(code: str | None, other: str | None) -> bool:
+    return base_language(code or "") == base_language(other or "")
+
+
+def _fit(side: Profile, other_side: Profile, corpus: Profile) -> float:
+    """From 0 to 1, how like the corpus a side is, without the names that it shares with the other side."""
+    return sum(
+        weight * max(side.get(word, 0) - other_side.get(word, 0), 0) for word, weight in corpus.items()
+    )
 
 
 def _profile(keys: Iterable[str], counts: Floats) -> Profile:
-    totals: dict[str, float] = {}
+    totals: dict[str, float] = defaultdict(float)
     for key, count in zip(keys, counts.tolist(), strict=True):
         # Numbers and punctuation belong to no language.
         if count and key[:1].isalpha():
-            totals[key] = totals.get(key, 0) + count
+            totals[folded(key)] += count
     total = sum(totals.values())
     return {key: sqrt(count / total) for key, count in totals.items()}
 
