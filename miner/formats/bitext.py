@@ -2,41 +2,227 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache, partial
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 
-from miner.formats.lines import read_lines
+from miner import progress
+from miner.errors import MinerError
+from miner.formats import dates, fields, tables, tmx
+from miner.formats.detection import structured_format, table_dialect
+from miner.formats.entries import clean
+from miner.formats.json_records import json_objects, text_of
+from miner.formats.languages import Languages, from_file_name, is_reversed, pair_from_file_name, primary
 from miner.formats.options import ReadOptions
+from miner.formats.pair_columns import is_column_name, named_layout, table_layout
+from miner.formats.source import BLANK, Source
+from miner.formats.writers import without_formula_guard
 from miner.records import Pair, Sentence
 
-Languages = tuple[str | None, str | None]
+# A pair's line, and its values under the names of the output columns.
+_Row = tuple[int, Mapping[str, str]]
+
+_TMX_SAMPLE = 1000
+_LAYOUT = "Each line needs a sentence, a tab and its translation"
 
 
 class Bitext:
-    def __init__(self, paths: Sequence[Path], options: ReadOptions, languages: Languages) -> None:
-        self._paths, self._options, self.languages = paths, options, languages
+    """Pairs being read. `languages` are those of the sides as they come; `skipped` fills as they do.
+
+    A file that states its languages is turned to match the wanted ones. Where it holds ids only,
+    `has_text` is false and the texts are empty.
+    """
+
+    def __init__(self, paths: Sequence[Path], options: ReadOptions, wanted: Languages) -> None:
         self.skipped: Counter[str] = Counter()
+        self.has_text, self.has_ids = True, False
+        self._wanted = wanted
+        self._stated: Languages = (None, None)
+        sources = [Source(path, options, self.skipped, wanted) for path in paths]
+        self._source = sources[0]
+        format, self._rows = self._open(*sources)
+        for source in sources:
+            progress.note(f"{source.name}: {format}, {source.encoding}.")
+        self._flipped = is_reversed(self._stated, wanted)
+        stated = self._stated[::-1] if self._flipped else self._stated
+        named = pair_from_file_name(self._source.path)
+        if is_reversed(named, wanted):
+            named = named[1], named[0]
+        self.languages: Languages = (stated[0] or wanted[0] or named[0], stated[1] or wanted[1] or named[1])
 
     def pairs(self) -> Iterator[Pair]:
-        files = [read_lines(path, self._options) for path in self._paths]
-        mined = False
-        for sides in zip(*files, strict=True):
-            name, cells = str(sides[0][0]), "\t".join(line for _, line in sides).split("\t")
-            if cells[:2] == ["score", "source_id"]:
-                mined = True
-            elif mined:
-                yield Pair(float(cells[0]), Sentence(cells[1], cells[3]), Sentence(cells[2], cells[4]))
-            elif len(cells) > 1 and cells[0].strip() and cells[1].strip():
-                yield Pair(math.nan, Sentence(name, cells[0]), Sentence(name, cells[1]))
+        """Streams, once. The score is nan if the file has none."""
+        for line, row in self._rows:
+            source, target = _sentence(row, "source", line), _sentence(row, "target", line)
+            if self.has_text:
+                is_complete = source.text and target.text
             else:
+                is_complete = row["source_id"].strip() and row["target_id"].strip()
+            if not is_complete:
                 self.skipped["blank side"] += 1
+                continue
+            try:
+                score = float(row["score"].strip().replace(",", ".") or "nan") if "score" in row else math.nan
+            except ValueError:
+                self._source.bad(line, f"the score {row['score'][:40]!r} is not a number")
+                continue
+            yield Pair(score, target, source) if self._flipped else Pair(score, source, target)
+
+    def _open(self, source: Source, second: Source | None = None) -> tuple[str, Iterator[_Row]]:
+        if second:
+            self._stated = from_file_name(source.path), from_file_name(second.path)
+            if self._stated[0] == self._stated[1]:
+                self._stated = None, None
+            return "line-aligned text" if source.head or second.head else "empty", _aligned(source, second)
+        match format := structured_format(source):
+            case "tmx":
+                return "tmx", self._open_tmx(source)
+            case "json" | "jsonl":
+                return str(format), self._open_json(source, by_line=format == "jsonl")
+            case None:
+                dialect = table_dialect(source, is_column_name) or _other_dialect(source)
+                return dialect.name, self._open_table(source, dialect)
+        raise source.error(None, f"a {format} file holds no sentence pairs", _LAYOUT)
+
+    def _open_tmx(self, source: Source) -> Iterator[_Row]:
+        units = tmx.tmx_units(source)
+        sample = list(islice(units, _TMX_SAMPLE))
+        if not sample:
+            return iter(())
+        first, second = tmx.choose_tags(source, sample, self._wanted)
+        self._stated = (
+            (first, second) if primary(first) == primary(second) else (primary(first), primary(second))
+        )
+        self.has_ids = "x-source-id" in sample[0].properties
+
+        def row_of(number: int, unit: tmx.Unit) -> _Row:
+            row = {
+                name[2:].replace("-", "_"): text for name, text in unit.properties.items() if name[:2] == "x-"
+            }
+            if next(iter(unit.texts), first) == second:  # Our properties name the sides as they were written.
+                row = {_other_side(name): text for name, text in row.items()}
+            texts = {"source": tmx.text_in(unit, first, second), "target": tmx.text_in(unit, second, first)}
+            return unit.line, row | texts | {"id": unit.id or str(number)}
+
+        return (row_of(number, unit) for number, unit in enumerate(chain(sample, units), 1))
+
+    def _open_json(self, source: Source, by_line: bool) -> Iterator[_Row]:
+        layout_of = lru_cache(maxsize=64)(partial(named_layout, wanted=self._wanted))
+
+        def read() -> Iterator[_Row]:
+            for count, (line, record) in enumerate(json_objects(source, by_line), 1):
+                # Sorted, so that the order of the keys cannot swap the sides from one record to the next.
+                names = tuple(sorted(record))
+                layout = layout_of(names)
+                if not layout.has_text:
+                    cause = f"no source and target among the fields {fields.listing(names)}"
+                    source.bad(line, cause, "Name them so, or by their languages")
+                    continue
+                row = {"id": str(line if by_line else count)}
+                row |= zip(("source_lang", "target_lang"), filter(None, layout.languages), strict=False)
+                yield (
+                    line,
+                    row | {role: text_of(record[names[at]]) or "" for role, at in layout.places.items()},
+                )
+
+        rows = read()
+        sample = list(islice(rows, 1))
+        for _, row in sample:
+            self._stated = row.get("source_lang") or None, row.get("target_lang") or None
+            self.has_ids = "source_id" in row
+        return chain(sample, rows)
+
+    def _open_table(self, source: Source, dialect: tables.Dialect) -> Iterator[_Row]:
+        table = tables.read_table(source, dialect, is_column_name)
+        if not table.sample:
+            return iter(())
+        layout = table_layout(table, self._wanted, only_ids=source.suffix == ".bucc")
+        if not (layout.has_text or layout.has_ids):
+            raise source.error(None, "found no two columns", _LAYOUT)
+        self._stated, self.has_text, self.has_ids = layout.languages, layout.has_text, layout.has_ids
+        places = layout.places.items()
+        needed = max(at for role, at in places if role in ("source", "target", "source_id", "target_id"))
+        is_guarded = dialect.quoted and layout.has_ids and bool(table.header)
+
+        def read() -> Iterator[_Row]:
+            for line, cells in table.rows:
+                if len(cells) <= needed or any(map(str.strip, cells[table.width :])):
+                    source.bad(line, f"{len(cells)} cells where the file has {table.width}", "Mend the line")
+                    continue
+                if is_guarded:
+                    cells = list(map(without_formula_guard, cells))
+                yield line, {role: cells[at] for role, at in places if at < len(cells)}
+
+        return read()
 
 
 def open_bitext(
     paths: Sequence[Path], options: ReadOptions | None = None, languages: Languages = (None, None)
 ) -> Bitext:
+    """One TSV, CSV, TMX or JSON file, or two line-aligned files."""
+    if len(paths) not in (1, 2):
+        raise MinerError(f"Parallel text is one file or two line-aligned files, but {len(paths)} were given.")
     return Bitext(paths, options or ReadOptions(), languages)
 
 
 def read_id_pairs(path: Path, options: ReadOptions | None = None) -> list[tuple[str, str]]:
-    return [(pair.source.text, pair.target.text) for pair in open_bitext([path], options).pairs()]
+    """The pairs of ids in a file or, if it has none, its pairs of sentences."""
+    bitext = open_bitext([path], options)
+    if bitext.has_ids:
+        return [(pair.source.id, pair.target.id) for pair in bitext.pairs()]
+    return [(pair.source.text, pair.target.text) for pair in bitext.pairs()]
+
+
+def _sentence(row: Mapping[str, str], side: str, line: int) -> Sentence:
+    text = clean(row.get(side, ""))
+    if len(row) == 2 and side in row:
+        return Sentence(str(line), text)
+    name = clean(row.get(f"{side}_id") or row.get("id", "")) or str(line)
+    document, url = (clean(row.get(f"{side}_{part}", "")) or None for part in ("document", "url"))
+    days = set(dates.readings(row.get(f"{side}_date", "")).values())
+    return Sentence(name, text, document, days.pop() if len(days) == 1 else None, url)
+
+
+def _other_side(name: str) -> str:
+    side, _, part = name.partition("_")
+    return {"source": f"target_{part}", "target": f"source_{part}"}.get(side, name)
+
+
+def _other_dialect(source: Source) -> tables.Dialect:
+    """fast_align's three bars, or two ids with a space or comma between them."""
+    lines = tables.head_lines(source)
+    if tables.mostly(lambda line: " ||| " in line, lines):
+        return tables.Dialect("|||", False)
+    for separator in " ,;":
+        rows = [line.strip().split(separator) for line in lines if "\t" not in line]
+        if rows and all(len(row) == 2 and all(map(tables.is_identifier, row)) for row in rows):
+            return tables.Dialect(separator, False)
+    return tables.Dialect("\t", False)
+
+
+def _every_line(source: Source) -> Iterator[str]:
+    """Lines that --skip-bad drops come as empty ones, so that the two files stay in step."""
+    count = 0
+    for number, line in source.lines():
+        yield from [""] * (number - count - 1)
+        yield line
+        count = number
+    yield from [""] * (source.line_count - count)
+
+
+def _aligned(first: Source, second: Source) -> Iterator[_Row]:
+    both = zip_longest(_every_line(first), _every_line(second))
+    for number, (source, target) in enumerate(both, 1):
+        if not (source or "").strip() and not (target or "").strip():
+            first.skipped[BLANK] += 1
+        elif source is not None and target is not None:
+            yield number, {"source": source, "target": target}
+        elif (first if source is None else second).cut_short:
+            return
+        else:
+            sum(1 for _ in both)
+            raise MinerError(
+                f"{first.name} has {first.line_count:,} lines and {second.name} has {second.line_count:,}. "
+                "Line-aligned files must be equally long; check that they belong together."
+            )

@@ -1,40 +1,171 @@
-"""One side of a mining run: files, folders or globs, read as records."""
+"""One side of a mining run: files, folders or patterns, read as records."""
 
-import datetime
-import json
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import chain, compress
 from pathlib import Path
+from typing import NamedTuple
 
-from miner.formats.lines import read_lines
+from miner import progress
+from miner.formats import languages, plain
+from miner.formats.columns import table_entries
+from miner.formats.compression import BLOCK
+from miner.formats.decoding import NotText
+from miner.formats.detection import corpus_format
+from miner.formats.entries import Batch, batches_of
+from miner.formats.ids import SeenIds
+from miner.formats.inputs import InputFile, find_files
+from miner.formats.json_records import json_entries
 from miner.formats.options import ReadOptions
+from miner.formats.sgml import sgml_entries
+from miner.formats.source import Source
+from miner.formats.tables import Dialect
+from miner.formats.warc import warc_entries
 from miner.records import Record
+
+_SAMPLE_RECORDS = 100
+_MOST_FILE_NOTES = 5
+_NO_LABEL = ("", "und", "unk", "unknown", "none", "null", "any")
+
+
+class _Part(NamedTuple):
+    source: Source
+    format: str
+    batch: Batch
 
 
 class Reading:
-    def __init__(self, files: list[Path], language: str | None, options: ReadOptions) -> None:
-        self.files, self._options = files, options
-        named = re.search(r"(?:^|\.)([a-z]{2}|hsb)\.", files[0].name)
-        self.language = language or (named[1] if named else "und")
-        self.language_guessed = not (language or named)
+    """A corpus being read. `skipped` is complete once `records()` is exhausted."""
+
+    def __init__(self, inputs: list[InputFile], language: str | None, options: ReadOptions) -> None:
+        self.files = [given.path for given in inputs]
         self.skipped: Counter[str] = Counter()
+        self._inputs, self._options = inputs, options
+        self._expected = language or self._named_language()
+        self._parts = self._read()
+        # Pipes cannot be read twice, so the sample is kept for `records`.
+        self._sample: list[_Part] = []
+        size = 0
+        for part in self._parts:
+            self._sample.append(part)
+            size += len(part.batch.records) or bool(len(self._sample) > _SAMPLE_RECORDS)
+            if size >= _SAMPLE_RECORDS or len(self._sample) * BLOCK > 50_000_000:
+                break
+        labels = (languages.primary(label) for part in self._sample for label in part.batch.languages)
+        self._labels = Counter(label for label in labels if _is_label(label))
+        self.language, self._origin = (language, "given") if language else self._find_language()
+        self.language_guessed = self._origin.startswith("a guess")
 
     def records(self) -> Iterator[Record]:
-        for path in self.files:
-            for number, line in read_lines(path, self._options):
-                if ".json" in path.name:
-                    row = json.loads(line)
-                    date = datetime.date.fromisoformat(row["date"]) if row.get("date") else None
-                    yield Record(row["id"], row["text"], True, date, row.get("url"))
-                elif "\t" in line:
-                    name, _, text = line.partition("\t")
-                    yield Record(name, text)
-                else:
-                    yield Record(str(number), line, has_own_id=False)
+        """Streams, once."""
+        return chain.from_iterable(self._record_lists())
+
+    def _named_language(self) -> str | None:
+        """The language that the names of all files agree on, or else the name of their folder."""
+        names = {languages.from_file_name(path) for path in self.files}
+        if len(names) == 1 and None not in names:
+            return names.pop()
+        if all(given.in_folder for given in self._inputs):
+            first = self._inputs[0]
+            return languages.from_file_name(first.path.absolute().parents[first.label.count("/")])
+        return None
+
+    def _find_language(self) -> tuple[str, str]:
+        is_web = any(part.format == "warc" for part in self._sample)
+        # A file of several languages that is named for one of them is taken for that one.
+        if self._expected and (is_web or not self._labels or self._expected in self._labels):
+            return self._expected, "from the name"
+        if self._labels:
+            origin = "a guess from the pages" if is_web else "from the records"
+            return self._labels.most_common(1)[0][0], origin
+        texts = [record.text for part in self._sample for record in part.batch.records]
+        return languages.guess(texts[:: 1 + len(texts) // 200]), "a guess from the text"
+
+    def _read(self) -> Iterator[_Part]:
+        for given in self._inputs:
+            source = Source(given.path, self._options, self.skipped, [self._expected])
+            try:
+                format = corpus_format(source)
+            except NotText:
+                if not given.in_folder:
+                    raise
+                self.skipped["file that is not text"] += 1
+                continue
+            name = format.name if isinstance(format, Dialect) else format
+            for batch in chain(self._batches(source, format, given), [Batch([], [])]):
+                yield _Part(source, name, batch)
+
+    def _batches(self, source: Source, format: str | Dialect, given: InputFile) -> Iterator[Batch]:
+        prefix = f"{given.label}:" if len(self._inputs) > 1 else ""
+        is_article = given.in_folder and len(source.first_bytes) < BLOCK and self._options.split != "never"
+        match format:
+            case Dialect():
+                entries = table_entries(source, format)
+            case "bucc":
+                return plain.bucc_batches(source)
+            case "text" if is_article:
+                entries = plain.whole_document(source, given.label)
+            case "text":
+                return plain.text_batches(source, prefix)
+            case "json" | "jsonl":
+                entries = json_entries(source, by_line=format == "jsonl")
+            case "sgml":
+                entries = sgml_entries(source)
+            case "warc":
+                entries = warc_entries(source, self._expected)
+            case _:
+                raise source.error(None, "a TMX file is parallel text already", "Pass it as --seed")
+        return batches_of(entries, source, prefix)
+
+    def _record_lists(self) -> Iterator[list[Record]]:
+        seen, last = SeenIds(), None
+        kinds: Counter[str] = Counter()
+        sample, self._sample = self._sample, []
+        for source, format, batch in chain(sample, self._parts):
+            if source is not last:
+                last, kind = source, format if format == "warc" else f"{format}, {source.encoding}"
+                kinds[kind] += 1
+                if len(self.files) <= _MOST_FILE_NOTES:
+                    self._note(source.name, kind)
+            yield _without_repeats(self._in_language(batch, format), seen, source)
+        if kinds and len(self.files) > _MOST_FILE_NOTES:
+            described = "; ".join(f"{count:,} {kind}" for kind, count in kinds.most_common())
+            self._note(f"{self.files[0]} and {len(self.files) - 1:,} more files", described)
+
+    def _note(self, name: str, kind: str) -> None:
+        progress.note(f"{name}: {kind}, language {self.language} ({self._origin}).")
+
+    def _in_language(self, batch: Batch, format: str) -> Batch:
+        """Leave out what is labelled as another language, unless whoever labelled it does not know ours."""
+        if not any(batch.languages):
+            return batch
+        is_known = any(languages.is_same(label, self.language) for label in self._labels)
+        if not (is_known or (format == "warc" and languages.is_detectable(self.language))):
+            return batch
+        keep = [
+            languages.is_same(label, self.language) or not _is_label(languages.primary(label))
+            for label in batch.languages
+        ]
+        self.skipped += Counter({"other language": keep.count(False)})
+        return Batch(list(compress(batch.lines, keep)), list(compress(batch.records, keep)))
 
 
 def open_corpus(
     specs: Sequence[str | Path], language: str | None = None, options: ReadOptions | None = None
 ) -> Reading:
-    return Reading([Path(spec) for spec in specs], language, options or ReadOptions())
+    """Each spec is a file, a folder, a pattern or "-" for standard input."""
+    return Reading(find_files(specs), language, options or ReadOptions())
+
+
+def _is_label(code: str) -> bool:
+    return code not in _NO_LABEL and len(code) in (2, 3) and code.isascii() and code.isalpha()
+
+
+def _without_repeats(batch: Batch, seen: SeenIds, source: Source) -> list[Record]:
+    repeats = seen.add([record.id for record in batch.records])
+    for place in repeats:
+        cause = f"the id {batch.records[place].id[:80]!r} was used before"
+        remedy = "Make the ids distinct, number the records with --id-field none"
+        source.bad(batch.lines[place], cause, remedy, "duplicate id")
+    dropped = set(repeats)
+    return [r for place, r in enumerate(batch.records) if place not in dropped] if dropped else batch.records

@@ -1,5 +1,6 @@
 """Output files that appear whole or not at all."""
 
+import glob
 import os
 import secrets
 import shutil
@@ -52,14 +53,20 @@ def whole_file(path: Path | None) -> Iterator[BinaryIO]:
     except BrokenPipeError:
         raise
     except OSError as error:
+        if is_standard_output(path):
+            # What is left in the buffer would fail again, noisily, when Python exits.
+            with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+                os.dup2(nowhere.fileno(), sys.stdout.fileno())
         raise _unwritable(path, error) from None
 
 
 @contextmanager
 def _replacing(path: Path) -> Iterator[BinaryIO]:
     draft = _draft_of(path)
+    _remove_abandoned(draft)
     try:
         with draft.open("xb") as file:
+            _lock(file)
             with suppress(OSError):
                 shutil.copymode(path, draft)
             yield file
@@ -68,6 +75,25 @@ def _replacing(path: Path) -> Iterator[BinaryIO]:
         draft.replace(os.path.realpath(path))
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _lock(file: BinaryIO) -> bool:
+    """The system drops the lock when its holder dies, which tells an abandoned draft from a live one."""
+    with suppress(ImportError, OSError):
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        return True
+    return False
+
+
+def _remove_abandoned(draft: Path) -> None:
+    """Clear away what killed runs left of the same output."""
+    for old in draft.parent.glob(glob.escape(draft.name.rsplit(".", 2)[0]) + ".????????.part"):
+        with suppress(OSError), old.open("rb") as file:
+            # An empty draft may be one whose writer is about to lock it.
+            if old.stat().st_size and _lock(file):
+                old.unlink()
 
 
 def _is_stream(path: Path) -> bool:

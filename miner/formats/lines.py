@@ -1,21 +1,22 @@
-"""Numbered lines of text: the one way into a file."""
+"""Numbered lines of text, for files with a layout of their own, such as lexicons and word lists."""
 
-import gzip
-import unicodedata
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from miner.errors import InputError
+from miner import progress
+from miner.formats.decoding import nfc
 from miner.formats.options import ReadOptions
+from miner.formats.source import BLANK, Source
 
 
 def read_lines(path: str | Path, options: ReadOptions | None = None) -> Iterator[tuple[int, str]]:
     """The lines that are not blank, with their numbers: decompressed, decoded and in NFC."""
-    try:
-        with (gzip.open if str(path).endswith(".gz") else open)(path, "rb") as file:
-            for number, raw in enumerate(file, 1):
-                line = raw.decode("utf-8-sig").rstrip("\r\n")
-                if line.strip():
-                    yield number, unicodedata.normalize("NFC", line)
-    except (OSError, EOFError, ValueError) as error:
-        raise InputError(path, None, str(error), "Check the file") from None
+    source = Source(path, options or ReadOptions(), Counter())
+    if source.head and source.encoding != "utf-8":
+        progress.note(f"{source.name}: {source.encoding}.")
+    for number, line in source.filled_lines():
+        yield number, line if line.isascii() else nfc(line)
+    for reason, count in source.skipped.items():
+        if reason != BLANK:
+            progress.note(f"{source.name}: skipped {count:,} ({reason}).")

@@ -17,7 +17,7 @@ OUTPUT = "Output"
 
 def _text_encoding(name: str) -> str:
     try:
-        "a".encode(name)
+        b"\0\0\0\0".decode(name, "replace")
     except (LookupError, ValueError):
         raise ValueError("not a known encoding; examples are utf-8, cp1252, koi8-r and gb18030") from None
     return name
@@ -38,7 +38,9 @@ class ReadOptions(Options):
     id_field: Annotated[str | None, Flag(READING, "Field or column that holds the id.", "NAME")] = None
     date_field: Annotated[str | None, Flag(READING, "Field or column that holds the date.", "NAME")] = None
     url_field: Annotated[str | None, Flag(READING, "Field or column that holds the URL.", "NAME")] = None
-    date_order: Annotated[DateOrder | None, Flag(READING, "How to read dates such as 01/02/2018.")] = None
+    date_order: Annotated[
+        DateOrder | None, Flag(READING, "For files whose dates could be read two ways.")
+    ] = None
     skip_bad: Annotated[bool, Flag(READING, "Count broken records and go on, instead of stopping.")] = False
 
 

@@ -1,0 +1,93 @@
+"""A corpus in a CSV or TSV file."""
+
+import re
+from collections.abc import Iterator
+from statistics import fmean
+
+from miner import progress
+from miner.formats import dates, fields
+from miner.formats.entries import Entry
+from miner.formats.options import ReadOptions
+from miner.formats.source import Source
+from miner.formats.tables import Dialect, NameTest, Table, is_identifier, mostly, read_table
+
+_SECOND_SENTENCE = re.compile(r"\w{4}[.!?]+[\"'”’»]?\s+\S|[。！？।؟]\s*\w|\S\s?\n")
+_URL = re.compile(r"https?://\S+$")
+
+
+def name_test(options: ReadOptions) -> NameTest:
+    given = {fields.key(name) for names in fields.given_names(options).values() for name in names}
+    known = fields.KNOWN | {name for name in given if name and not name.isdigit()}
+    return lambda cell: fields.key(cell) in known and not cell.rstrip().endswith((".", "!", "?"))
+
+
+def is_written_date(cell: str) -> bool:
+    """Bare numbers could as well be ids."""
+    return not cell.isdigit() and len(cell.split()) <= 6 and bool(dates.readings(cell))
+
+
+def table_entries(source: Source, dialect: Dialect) -> Iterator[Entry]:
+    table = read_table(source, dialect, name_test(source.options))
+    if not table.sample:
+        return
+    places = _places(source, table)
+    texts = places["text"]
+    is_document = _holds_documents(table, texts)
+    last = table.width - 1
+    for line, cells in table.rows:
+        if dialect == Dialect("\t", False) and texts == [last] and len(cells) > table.width:
+            cells[last:] = ["\t".join(cells[last:])]  # Nothing else can follow, so the tab is text.
+        if len(cells) <= max(texts) or any(map(str.strip, cells[table.width :])):
+            cause = f"{len(cells)} cells where the table has {table.width}"
+            source.bad(line, cause, "Mend the row, set --input-format text if this is no table")
+            continue
+        cells += [""] * (table.width - len(cells))
+        found = {
+            role: next((cells[place] for place in places[role] if cells[place].strip()), "")
+            for role in ("id", "date", "url", "language")
+        }
+        text = "\n".join(cells[place] for place in texts)
+        yield Entry(line, text, is_document, found["id"], found["date"], found["url"], found["language"])
+
+
+def _places(source: Source, table: Table) -> dict[str, list[int]]:
+    """Columns go by the options, then by the header, then by what they hold."""
+    places = fields.find_fields(table.header, source.options)
+    given = fields.given_names(source.options)
+    numbers = [str(place + 1) for place in range(table.width)]
+    for role, names in given.items():
+        if names and set(names) <= set(numbers):
+            places[role] = [int(name) - 1 for name in names]
+    for option in fields.missing_names(table.header + numbers, source.options):
+        progress.note(f"{source.name}: no column for {option}; it has {fields.listing(table.header)}.")
+
+    def free() -> list[int]:
+        return sorted(set(range(min(table.width, 100))).difference(*places.values()))
+
+    is_named = bool(table.header and places["text"])
+    for role, test in (("date", is_written_date), ("url", _URL.match)):
+        if not places[role] and role not in given and not is_named:
+            places[role] = [place for place in free() if mostly(test, table.column(place))][:1]
+    if not places["id"] and "id" not in given and not is_named and table.width > 1 and 0 in free():
+        places["id"] = [0] if mostly(is_identifier, table.column(0)) else []
+    places["text"] = places["text"] or [_text_place(source, table, free())]
+    return places
+
+
+def _text_place(source: Source, table: Table, free: list[int]) -> int:
+    """The column with far more text than any other."""
+    sizes = sorted((sum(map(len, table.column(place))), place) for place in free)
+    if len(sizes) == 1 or (sizes and sizes[-1][0] > 3 * sizes[-2][0]):
+        return sizes[-1][1]
+    choice = f"one of {fields.listing(table.header)}" if table.header else "its number, from 1"
+    remedy = f"Set --text-field to {choice}, or --input-format text if this is no table"
+    raise source.error(None, "cannot tell which column holds the text", remedy)
+
+
+def _holds_documents(table: Table, places: list[int]) -> bool:
+    if len(places) > 1:
+        return True
+    if table.header and fields.names_a_sentence(table.header[places[0]]):
+        return False
+    cells = table.column(places[0])
+    return bool(cells) and (fmean(map(len, cells)) > 400 or mostly(_SECOND_SENTENCE.search, cells, 1 / 3))

@@ -1,0 +1,103 @@
+"""The ways in which people write dates."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from datetime import date, timedelta
+from functools import lru_cache
+from typing import get_args
+
+from miner.formats.options import DateOrder
+
+ORDERS: tuple[str, ...] = get_args(DateOrder)
+
+# How each month's name begins, without accents, in English, German, French, Spanish, Italian,
+# Portuguese, Dutch, Polish and Russian.
+_MONTHS = (
+    "jan|ene|gen|stycz|янв",
+    "feb|fev|lut|фев",
+    "mar|maer|mrz|maa|mrt|мар",
+    "apr|avr|abr|kwie|апр",
+    "may|mai|mag|mei|maj|ма[ия]",
+    "jun|juin|giu|czerw|июн",
+    "jul|juil|lug|lip|июл",
+    "aug|aou|ago|sierp|авг",
+    "sep|set|wrze|сен",
+    "oct|okt|ott|out|pazdz|окт",
+    "nov|listop|ноя",
+    "dec|dez|dic|grud|дек",
+)
+_MONTH = re.compile("(?<![a-zа-я])(?:" + "|".join(f"({names})" for names in _MONTHS) + ")")
+_NO_DATE = re.compile(r"|-+|0|n/?a|#n/a|nan|nat|null|none|unknown|\\n|0000-00-00.*")
+_TIME = re.compile(
+    r"t?\d{1,2}[:h]\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:z|utc|gmt)?(?:\s*[+-]\d\d:?\d{0,2})?"
+)
+_NUMERIC = re.compile(
+    r"(?:[^\W\d]+\.?,? )?(\d{1,4}) ?([-/.年년 ]) ?(\d{1,2}) ?[-/.月월 ] ?(\d{1,4})(?:[日일]|$|[t\s,.z_+-])"
+)
+_COMPACT = re.compile(r"((?:1[89]|2[01])\d\d)(\d\d)(\d\d)(?:\.0|\d{4}|\d{6}|[t ]\d.*)?")
+_LONGEST = 100
+
+
+def is_missing(text: str) -> bool:
+    return bool(_NO_DATE.fullmatch(text.strip().lower()))
+
+
+def readings(text: str) -> Mapping[str, date]:
+    """The day that `text` names under each order of day, month and year in which it is a date at all.
+
+    The day is the one written, whatever time and zone follow; epoch times count in UTC.
+    """
+    return _readings(text) if len(text) <= _LONGEST else {}
+
+
+@lru_cache(maxsize=4096)
+def _readings(text: str) -> Mapping[str, date]:
+    text = " ".join(unicodedata.normalize("NFKC", text).lower().split())
+    if compact := _COMPACT.fullmatch(text):
+        day = _date(*compact.groups())
+    elif re.fullmatch(r"\d+(\.\d+)?", text):
+        day = _counted(text.partition(".")[0])
+    elif numeric := _NUMERIC.match(text):
+        first, separator, second, third = numeric.groups()
+        if len(first) <= 2:
+            days = {"dmy": _date(third, second, first), "mdy": _date(third, first, second)}
+            if len(third) <= 2 and separator not in "/.":
+                days["ymd"] = _date(first, second, third)
+            return {order: day for order, day in days.items() if day}
+        day = _date(first, second, third)
+    else:
+        day = _with_month_name(text)
+    return dict.fromkeys(ORDERS, day) if day else {}
+
+
+def _date(year: str, month: str | int, day: str) -> date | None:
+    if len(year) not in (2, 4):
+        return None
+    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
+    try:
+        return date(century + int(year), int(month), int(day))
+    except ValueError:
+        return None
+
+
+def _counted(digits: str) -> date | None:
+    """A spreadsheet's day number, or seconds to nanoseconds since 1970."""
+    if len(digits) == 5 and 20_000 < int(digits) < 70_000:
+        return date(1899, 12, 30) + timedelta(int(digits))
+    if len(digits) in (9, 10, 12, 13, 15, 16, 18, 19):
+        seconds = int(digits[: 9 + len(digits) % 3])
+        return date(1970, 1, 1) + timedelta(seconds // 86_400)
+    return None
+
+
+def _with_month_name(text: str) -> date | None:
+    plain = "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
+    plain = _TIME.sub(" ", re.sub(r"\(.*\)", "", plain))
+    # The last name, since a weekday such as "mardi" can look like a month.
+    months = [match.lastindex for match in _MONTH.finditer(plain)]
+    numbers = re.findall(r"\d+", re.sub(r"\s[+-]\d{4}\b", "", plain))
+    if not months or len(numbers) != 2:
+        return None
+    year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+    return _date(year, months[-1] or 0, day)

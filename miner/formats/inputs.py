@@ -1,0 +1,70 @@
+"""From the files, folders and patterns that a user names to a list of files."""
+
+import glob
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from miner.errors import InputError, MinerError
+
+_SYSTEM_FILES = ("Thumbs.db", "desktop.ini", "__MACOSX")
+
+
+class InputFile(NamedTuple):
+    """`label` is the shortest end of the path that tells the file from the others."""
+
+    path: Path
+    label: str
+    in_folder: bool
+
+
+def find_files(specs: Sequence[str | Path]) -> list[InputFile]:
+    """Each file once, in the order given; those of a folder or pattern sorted by path."""
+    found: dict[str, tuple[Path, bool]] = {}
+    roots = []
+    for path in (path for spec in specs for path in _matches(str(spec))):
+        is_folder = str(path) != "-" and os.path.isdir(path)  # noqa: PTH112 (never raises)
+        files = sorted(_files_under(path)) if is_folder else [path]
+        if not files:
+            raise InputError(path, None, "the folder holds no files", "Check the path")
+        roots.append(_absolute(path if is_folder else path.parent))
+        for file in files:
+            found.setdefault(_absolute(file), (file, is_folder))
+    if not found:
+        raise MinerError("No input was given. Name a file, a folder or a pattern.")
+    root = os.path.commonpath(roots)
+    return [
+        InputFile(path, _printable(Path(absolute).relative_to(root).as_posix()), in_folder)
+        for absolute, (path, in_folder) in found.items()
+    ]
+
+
+def _absolute(path: Path) -> str:
+    return os.path.normpath(path.absolute())
+
+
+def _printable(name: str) -> str:
+    return os.fsencode(name).decode(errors="backslashreplace")
+
+
+def _matches(spec: str) -> list[Path]:
+    if spec == "-" or os.path.lexists(spec):
+        return [Path(spec)]
+    matches = sorted(glob.glob(os.path.expanduser(spec), recursive=True))  # noqa: PTH111, PTH207
+    if not matches:
+        cause = "no file matches" if glob.has_magic(spec) else "no such file or folder"
+        raise InputError(spec, None, cause, "Check the path")
+    return list(map(Path, matches))
+
+
+def _files_under(folder: Path) -> Iterator[Path]:
+    def refuse(error: OSError) -> None:
+        raise InputError(error.filename, None, "the folder cannot be read", "Check its permissions")
+
+    def is_visible(name: str) -> bool:
+        return not name.startswith((".", "~$")) and name not in _SYSTEM_FILES
+
+    for parent, folders, names in os.walk(folder, onerror=refuse):
+        folders[:] = filter(is_visible, folders)
+        yield from (path for name in filter(is_visible, names) if (path := Path(parent, name)).is_file())

@@ -1,0 +1,160 @@
+"""JSON and JSON Lines, read a record at a time."""
+
+import json
+import re
+from collections.abc import Iterator
+from functools import lru_cache, partial
+from typing import Any
+
+from miner import progress
+from miner.formats import fields
+from miner.formats.decoding import UNDECODABLE
+from miner.formats.entries import Entry
+from miner.formats.limits import MAX_NESTING, MAX_RECORD
+from miner.formats.source import Source
+
+# Numbers stay as they are spelled, since they are ids or dates here.
+_DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda _: None, strict=False)
+_BETWEEN = re.compile(r"[\s,\ufeff]*")
+_TOO_DEEP = f"nested more than {MAX_NESTING} deep"
+# Objects whose fields count as the record's own.
+_ENVELOPES = ("_source", "metadata", "meta", "fields", "translation")
+
+
+def json_objects(source: Source, by_line: bool) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Each record with its line. Nested fields get dotted names, such as "meta.date"."""
+    for line, value in _line_values(source) if by_line else _stream_values(source):
+        if _is_too_deep(value):
+            source.bad(line, _TOO_DEEP)
+            continue
+        for record in _unwrapped(value, source):
+            if isinstance(record, dict):
+                yield line, _flattened(record)
+            elif isinstance(record, str):
+                yield line, {"text": record}
+            else:
+                source.bad(line, "the record is not a JSON object")
+
+
+def text_of(value: Any) -> str | None:
+    """A string, or a list of paragraphs. None for anything else."""
+    if isinstance(value, list) and all(isinstance(part, str) for part in value):
+        return "\n".join(value)
+    return "" if value is None else value if isinstance(value, str) else None
+
+
+def json_entries(source: Source, by_line: bool) -> Iterator[Entry]:
+    find = lru_cache(maxsize=64)(partial(fields.find_fields, options=source.options))
+    last_line = 0
+    for count, (line, record) in enumerate(json_objects(source, by_line), 1):
+        names, values = tuple(record), list(record.values())
+        places = find(names)
+        texts = [text_of(values[place]) for place in places["text"]]
+        if not texts or None in texts:
+            cause = f"no text among the fields {fields.listing(names)}"
+            source.bad(line, cause, "Name the right one with --text-field")
+            continue
+        if count == 1:
+            for option in fields.missing_names(names, source.options):
+                progress.note(f"{source.name}: no field for {option}; it has {fields.listing(names)}.")
+        name, date, url, language = (
+            next(filter(None, (text_of(values[place]) for place in places[role])), "")
+            for role in ("id", "date", "url", "language")
+        )
+        is_document = not fields.names_a_sentence(names[places["text"][0]]) or "\n" in str(texts[0])
+        # Several records on one line cannot all have its number.
+        last_line = max(line, last_line + 1) if by_line else count
+        yield Entry(line, "\n".join(filter(None, texts)), is_document, name, date, url, language, last_line)
+
+
+def _line_values(source: Source) -> Iterator[tuple[int, Any]]:
+    for number, line in source.filled_lines():
+        try:
+            yield number, _DECODER.decode(line.strip().removesuffix(","))
+        except json.JSONDecodeError as error:
+            source.bad(number, f"not valid JSON ({_cause(error)} at column {error.colno})")
+        except RecursionError:
+            source.bad(number, _TOO_DEEP)
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    return error.msg.lower().removesuffix(" at")
+
+
+def _stream_values(source: Source) -> Iterator[tuple[int, Any]]:
+    """The items of top-level arrays, and any other top-level values, however the lines are broken."""
+    blocks = source.text_blocks()
+    text, position, line, in_array = "", 0, 1, False
+
+    def read_more() -> bool:
+        nonlocal text, position
+        block = next(blocks, None)
+        text, position = text[position:] + (block or ""), 0
+        return block is not None
+
+    while True:
+        gap = _BETWEEN.match(text, position)
+        assert gap
+        position, line = gap.end(), line + gap[0].count("\n")
+        if position == len(text):
+            if read_more():
+                continue
+            if in_array:
+                source.broke_off(line, "the JSON array is not closed")
+            return
+        if text[position] == ("]" if in_array else "["):
+            position, in_array = position + 1, not in_array
+            continue
+        try:
+            value, end = _DECODER.raw_decode(text, position)
+        except RecursionError:
+            return source.broke_off(line, _TOO_DEEP, "Mend the file")
+        except json.JSONDecodeError as error:
+            fault_line = line + text.count("\n", position, error.pos)
+            may_go_on = error.msg.startswith("Unterminated") or error.pos > len(text) - 16
+            if may_go_on and len(text) - position > MAX_RECORD:
+                cause = f"the JSON value is longer than {MAX_RECORD:,} characters"
+                return source.broke_off(line, cause, "Save the records as an array or as JSON Lines")
+            if may_go_on and read_more():
+                continue
+            return source.broke_off(fault_line, f"not valid JSON ({_cause(error)})", "Mend the file")
+        if (fault := text.find(UNDECODABLE, position, end)) >= 0:
+            source.bad_bytes(line + text.count("\n", position, fault))
+        else:
+            yield line, value
+        position, line = end, line + text.count("\n", position, end)
+
+
+def _is_too_deep(value: Any) -> bool:
+    level = [value]
+    for _ in range(MAX_NESTING + 1):
+        nested = [item for item in level if isinstance(item, dict | list)]
+        if not nested:
+            return False
+        level = [inner for item in nested for inner in (item.values() if isinstance(item, dict) else item)]
+    return True
+
+
+def _unwrapped(value: Any, source: Source) -> list[Any]:
+    """An API's answer, such as {"status": "ok", "articles": [...]}, stands for the records in it."""
+    if not isinstance(value, dict):
+        return [value]
+    lists = [item for item in value.values() if isinstance(item, list) and item and isinstance(item[0], dict)]
+    if len(lists) != 1:
+        return [value]
+    names = list(_flattened(value))
+    has_text = fields.find_fields(names, source.options)["text"] or {"source", "target"} <= set(names)
+    return [value] if has_text else lists[0]
+
+
+def _flattened(record: dict[str, Any]) -> dict[str, Any]:
+    flat = {name: value for name, value in record.items() if not isinstance(value, dict)}
+    for name, value in record.items():
+        if isinstance(value, dict):
+            for inner, item in _flattened(value).items():
+                flat[f"{name[:100]}.{inner[:100]}"] = item
+                if name in _ENVELOPES:
+                    flat.setdefault(inner, item)
+                elif inner in ("$date", "$oid", "$numberLong", "rendered"):  # MongoDB and WordPress
+                    flat[name] = item
+    return flat

@@ -1,0 +1,88 @@
+"""Plain text and BUCC. These are the big files, so they go through a block at a time."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from itertools import compress, repeat
+
+from miner.formats import dates
+from miner.formats.decoding import nfc
+from miner.formats.entries import Batch, Entry
+from miner.formats.source import BLANK, Source
+from miner.records import Record
+
+_WRAP_WIDTH = 100
+_SENTENCE_END = re.compile(r"[.!?:…。！？।؟][\"'”’»)]*$")
+
+
+def text_batches(source: Source, id_prefix: str) -> Iterator[Batch]:
+    """A sentence a line."""
+    for numbers, lines in source.line_blocks():
+        texts = _cleaned(lines)
+        if not all(texts):
+            source.skipped[BLANK] += texts.count("")
+            numbers, texts = list(compress(numbers, texts)), list(filter(None, texts))
+        ids = [f"{id_prefix}{number}" for number in numbers]
+        yield Batch(numbers, _records(source, ids, texts, own_ids=False))
+
+
+def bucc_batches(source: Source) -> Iterator[Batch]:
+    """An id, a tab and a sentence on each line."""
+    for numbers, lines in source.line_blocks():
+        if not lines:
+            continue
+        heads, _, tails = zip(*map(str.partition, lines, repeat("\t")), strict=True)
+        ids, texts = _cleaned(heads), _cleaned(tails)
+        if not (all(ids) and all(texts)):
+            keep = [_is_complete(source, *row) for row in zip(numbers, lines, ids, texts, strict=True)]
+            numbers = list(compress(numbers, keep))
+            ids, texts = list(compress(ids, keep)), list(compress(texts, keep))
+        yield Batch(numbers, _records(source, ids, texts, own_ids=True))
+
+
+def whole_document(source: Source, name: str) -> Iterator[Entry]:
+    """A small file as one document, dated if its name has a date such as 2018-01-31."""
+    lines = [line.strip() for _, line in source.lines()]
+    day = re.search(r"(?<!\d)(19|20)\d\d[-/]\d\d[-/]\d\d(?!\d)", name)
+    date = day[0] if day and dates.readings(day[0]) else ""
+    yield Entry(1, "\n".join(_unwrapped(lines)), True, name, date)
+
+
+def _unwrapped(lines: list[str]) -> list[str]:
+    """Paragraphs on one line each, if the text was wrapped at a fixed width."""
+    width = max(map(len, lines), default=0)
+    full = [
+        len(line) + 1 + len(following.split()[0]) > 0.9 * width if line and following else False
+        for line, following in zip(lines, lines[1:], strict=False)
+    ]
+    broken = sum(not _SENTENCE_END.search(line[-10:]) for line in compress(lines, full))
+    continued = sum(following[0].islower() for following in compress(lines[1:], full))
+    is_cased = any(line[:1].isupper() for line in lines)
+    if width > _WRAP_WIDTH or 2 * broken <= sum(full) or not (continued and is_cased):
+        return lines
+    joints = (" " if is_full else "\n" for is_full in [*full, False])
+    return "".join(line + joint for line, joint in zip(lines, joints, strict=True)).split("\n")
+
+
+def _cleaned(texts: Sequence[str]) -> list[str]:
+    normalise = nfc if max(map(len, texts), default=0) > 2000 else partial(unicodedata.normalize, "NFC")
+    return list(map(normalise, map(str.strip, texts)))
+
+
+def _records(source: Source, ids: Iterable[str], texts: Iterable[str], own_ids: bool) -> list[Record]:
+    split = source.options.split == "always"
+    rows = zip(ids, texts, repeat(split), repeat(None), repeat(None), repeat(own_ids))
+    # This skips the Python-level constructor, which would be a third of the time.
+    return list(map(tuple.__new__, repeat(Record), rows))
+
+
+def _is_complete(source: Source, number: int, line: str, name: str, text: str) -> bool:
+    if not name and not text:
+        source.skipped[BLANK] += 1
+    elif "\t" not in line or not name:
+        remedy = "Mend the line, set --input-format text if the file has no ids"
+        source.bad(number, "expected an id, a tab and a sentence", remedy)
+    elif not text:
+        source.skipped["no text"] += 1
+    return bool(name and text)

@@ -1,0 +1,141 @@
+"""Web archives: the main text of WARC pages, and of the plain text in WET files."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import BinaryIO
+
+from miner.formats import languages
+from miner.formats.compression import BlockReader, Damaged
+from miner.formats.entries import Entry
+from miner.formats.limits import MAX_RECORD
+from miner.formats.source import Source
+
+Headers = dict[str, str]
+
+_LONGEST_HEADER = 100_000
+_CHUNK_SIZE = re.compile(rb"\s*([0-9a-fA-F]{1,8})(?:;[^\r\n]*)? *\r\n")
+# In WET text, menus and buttons are the short lines that do not end like a sentence.
+_PROSE = re.compile(r".{80}|.{10}[.!?…。！？।؟።][\"'”’»)\]]*\s*$")
+_CHARSET = re.compile(r"charset\s*=\s*[\"']?([\w-]+)", re.IGNORECASE)
+_BROWSER_CHARSETS = {"iso-8859-1": "cp1252", "us-ascii": "cp1252", "gb2312": "gb18030", "shift_jis": "cp932"}
+
+
+def warc_entries(source: Source, language: str | None) -> Iterator[Entry]:
+    """Pages, with the day of the crawl and their language. `Entry.line` is the record's number."""
+    for number, headers, block in _records(source):
+        url, date = headers.get("warc-target-uri", "").strip("<>"), headers.get("warc-date", "")
+        if headers.get("warc-type") == "conversion":
+            lines = block.decode(errors="replace").split("\n")
+            text = "\n".join(line for line in lines if _PROSE.search(line[-80:]))
+        elif page := _page(source, headers, block):
+            text = _main_text(source, page)
+        else:
+            continue
+        # The crawler's label and our detector each know languages that the other does not.
+        label = headers.get("warc-identified-content-language", "").split(",")[0]
+        if not (label and (not language or languages.is_same(label, language))):
+            label = languages.guess(text.split("\n"))
+        name = headers.get("warc-record-id", "").strip("<>")
+        yield Entry(number, text, True, name, date, url, label)
+
+
+def _records(source: Source) -> Iterator[tuple[int, Headers, bytes]]:
+    """The records that can hold text (ISO 28500). Libraries pass over truncation, or need to seek."""
+    stream = io.BufferedReader(BlockReader(source.byte_blocks()))
+    number = 1
+    try:
+        while version := stream.readline(_LONGEST_HEADER):
+            if not version.strip():
+                continue
+            headers = _headers(stream)
+            length = headers.get("content-length", "")
+            if not (version.startswith(b"WARC/") and re.fullmatch("[0-9]{1,18}", length)):
+                raise Damaged("the WARC header is broken or cut short")
+            wanted = headers.get("warc-type") in ("response", "resource", "conversion")
+            left, block = int(length), b""
+            while left:
+                block = stream.read(min(left, MAX_RECORD))
+                if not block:
+                    raise Damaged("the file is truncated")
+                left -= len(block)
+            if wanted and len(block) == int(length):
+                yield number, headers, block
+            elif wanted:
+                source.skipped["too long"] += 1
+            number += 1
+    except Damaged as damage:
+        source.broke_off(None, f"record {number}: {damage}")
+
+
+def _headers(stream: BinaryIO) -> Headers:
+    """The fields up to the next empty line, by lower-case name."""
+    headers, left = {}, _LONGEST_HEADER
+    while (line := stream.readline(left)).strip():
+        name, _, value = line.decode(errors="replace").partition(":")
+        headers[name.strip().lower()] = value.strip()
+        left -= len(line)
+    return headers
+
+
+def _payload(stream: BinaryIO, headers: Headers) -> bytes | None:
+    """An HTTP body without its chunking and compression."""
+    import urllib3
+
+    body = stream.read()
+    if "chunked" in headers.get("transfer-encoding", "").lower():
+        chunks, position = [], 0
+        while size := _CHUNK_SIZE.match(body, position):
+            position = size.end() + int(size[1], 16)
+            chunks.append(body[size.end() : position])
+        # Some crawlers undo the chunking but keep the header.
+        body = b"".join(chunks) if chunks else body
+    coding = headers.get("content-encoding", "").lower()
+    if coding in ("br", "zstd") and coding not in urllib3.HTTPResponse.CONTENT_DECODERS:
+        return None
+    response = urllib3.HTTPResponse(io.BytesIO(body), {"content-encoding": coding}, preload_content=False)
+    try:
+        return response.read(MAX_RECORD + 1)
+    except urllib3.exceptions.HTTPError:
+        return None
+
+
+def _page(source: Source, headers: Headers, block: bytes) -> str | bytes | None:
+    """The HTML that a record holds, if any. Crawls are full of other things, so those are only counted."""
+    stream = io.BytesIO(block)
+    content_type = headers.get("content-type", "")
+    if block.startswith(b"HTTP/"):
+        is_success = stream.readline().split()[1:2] == [b"200"]
+        headers = _headers(stream)
+        content_type = headers.get("content-type", "text/html") if is_success else ""
+    if "html" not in content_type.lower():
+        source.skipped["not a web page"] += 1
+        return None
+    payload = _payload(stream, headers)
+    if payload is None or len(payload) > MAX_RECORD:
+        source.skipped["undecodable page" if payload is None else "too long"] += 1
+        return None
+    return _decoded(payload, content_type)
+
+
+def _decoded(block: bytes, content_type: str) -> str | bytes:
+    """Bytes are returned where nothing states the encoding; the extractor then guesses."""
+    with suppress(UnicodeError):
+        return block.decode()
+    if declared := _CHARSET.search(f"{content_type} {block[:4096].decode('latin-1')}"):
+        with suppress(LookupError, ValueError):
+            return block.decode(_BROWSER_CHARSETS.get(declared[1].lower(), declared[1]), "replace")
+    return block
+
+
+def _main_text(source: Source, page: str | bytes) -> str:
+    """The text without menus, tables and comments."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            from trafilatura import extract
+    except ImportError:
+        raise source.error(None, "web pages need the warc extra", "Run: pip install 'miner[warc]'") from None
+
+    return extract(page, include_comments=False, include_tables=False) or ""
