@@ -17,6 +17,9 @@ Splitter = Callable[[str], list[str]]
 _MOST = 0.8
 _TITLE_LINES = 5
 _NUMBER = re.compile(r"[-+−]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?|inf|nan)", re.IGNORECASE)
+_SPACED_TABLE = re.compile(
+    rf" *(?:(?:[;,|]|[^ ]*[^ ;,|]|&[#\w]+;) +){{2}}{_NUMBER.pattern}\s*", re.IGNORECASE
+)
 _REMARK = re.compile(r"\([^()]*\)|\[[^\]]*\]|\{[^{}]*\}|<[^<>]*>")
 _ALTERNATIVES = re.compile(r"[;|；，、]|, |/(?=\D)")
 _COLUMN_NAME = re.compile(r"(?:source|target|src|tgt|trg)(?:[ _](?:word|term))?", re.IGNORECASE)
@@ -120,14 +123,11 @@ def _most(tests: Iterable[object]) -> bool:
 def _splitter(lines: Sequence[str]) -> Splitter:
     if 2 * sum("\t" in line.strip() for line in lines) >= len(lines):
         return _split_tabs
-    for delimiter in ";,|":
-        # In a sorted table the first lines may all be about the word ",", which stands between spaces.
-        if _most(delimiter in line and delimiter not in line.split(" ") for line in lines):
-            split = _csv_splitter(delimiter)
-            if not _most(
-                len(row := line.split()) == 3 and delimiter not in row[0] + row[1] for line in lines
-            ):
-                return split
+    # Tested first, since a sorted table may open with hundreds of lines about the word ",".
+    if not _most(map(_SPACED_TABLE.fullmatch, lines)):
+        for delimiter in ";,|":
+            if _most(delimiter in line for line in lines):
+                return _csv_splitter(delimiter)
     return _split_spaces
 
 
@@ -149,7 +149,8 @@ def _split_spaces(line: str) -> list[str]:
 
 
 def _split_hunalign(line: str) -> list[str]:
-    return [field.strip() for field in f" {line} ".rsplit(" @ ", 1)]
+    fields = line.strip().split(" @ ", 1) if " @ " in line.strip() else f" {line} ".split(" @ ", 1)
+    return [field.strip() for field in fields]
 
 
 def _csv_splitter(delimiter: str) -> Splitter:
