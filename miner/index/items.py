@@ -6,16 +6,18 @@ from collections.abc import Iterator, Mapping
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
+from miner.index.protocol import Entry
 from miner.records import Record, Sentence
 from miner.text.corpus import UNDATED, text_key
+from miner.text.tokens import index_text
 
 
-def day_of(date: datetime.date | None) -> int:
+def _day(date: datetime.date | None) -> int:
     return date.toordinal() if date else UNDATED
 
 
 def sentence_key(sentence: Sentence) -> int:
-    return text_key(f"{sentence.id}\0{sentence.document}\0{day_of(sentence.date)}\0{sentence.text}")
+    return text_key(f"{sentence.id}\0{sentence.document}\0{_day(sentence.date)}\0{sentence.text}")
 
 
 def key_of_parts(*parts: object) -> int:
@@ -65,6 +67,9 @@ class Item(NamedTuple):
             for sentence_id, text in zip(self.sentence_ids, self.text, strict=True):
                 sentence = Sentence(sentence_id, text, document, self.date, self.url)
                 yield sentence_key(sentence), sentence
+
+    def entries(self) -> list[Entry]:
+        return [Entry(key, index_text(each.text), _day(self.date)) for key, each in self.sentences()]
 
 
 class Change(NamedTuple):

@@ -10,7 +10,7 @@ ELASTIC = {"Content-Type": "application/json", "X-Elastic-Product": "Elasticsear
 
 @contextmanager
 def serving(answer):
-    """`answer(request, body)` gives (status, headers, JSON value or bytes), or None to drop the connection."""
+    """`answer(request, body)` gives (status, headers, JSON value or bytes), or None to hang up."""
 
     class Handler(BaseHTTPRequestHandler):
         def respond(self):

@@ -129,9 +129,12 @@ def test_a_lock_from_another_machine_holds_while_it_beats(store, monkeypatch):
     monkeypatch.setattr(locks, "BEAT_SECONDS", 0.05)
     monkeypatch.setattr(locks, "SILENCE_SECONDS", 2)
     monkeypatch.setattr(checks, "LOCK_WAIT_SECONDS", 4)
-    with store.state(RUN, exclusive=True):
-        with pytest.raises(MinerError, match="Another miner process"), store.state(RUN, exclusive=True):
-            pass
+    with (
+        store.state(RUN, exclusive=True),
+        pytest.raises(MinerError, match="Another miner process"),
+        store.state(RUN, exclusive=True),
+    ):
+        pass
 
 
 def test_a_silent_holder_loses_its_lock_and_may_not_write(store, monkeypatch):
@@ -152,7 +155,7 @@ def test_the_next_writer_completes_a_half_made_replacement(store, monkeypatch, d
     def dying(connection, actions):
         for action in actions:
             bulk(connection, [action])
-            if dies_at in action.index:
+            if dies_at in action.index_name:
                 raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):

@@ -267,9 +267,12 @@ def test_workers_share_a_run_and_a_whole_run_excludes_them(store, monkeypatch):
         assert second.get("1") == b"one"
         with pytest.raises(MinerError, match="Another miner process"), store.state(RUN, exclusive=True):
             pass
-    with store.state(RUN, exclusive=True):
-        with pytest.raises(MinerError, match="@de and @en"), store.state(RUN, exclusive=False):
-            pass
+    with (
+        store.state(RUN, exclusive=True),
+        pytest.raises(MinerError, match="@de and @en"),
+        store.state(RUN, exclusive=False),
+    ):
+        pass
 
 
 def test_a_killed_holder_blocks_nobody(store, store_options, monkeypatch):

@@ -121,7 +121,7 @@ def disk_full_at(size):
 
 
 def test_a_full_disk_loses_nothing(store):
-    records = lines(*(f"Line {number} of many." for number in range(4000)))
+    records = lines(*(f"Lines {number}, {number * 7} and {number * 19}." for number in range(4000)))
     with pytest.raises(MinerError, match="Free some disk space"), disk_full_at(200_000):
         store.add("en", "en", records)
     assert texts(store, "en") == ["Ships sank.", "Storms came."]

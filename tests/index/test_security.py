@@ -50,9 +50,11 @@ def test_a_key_limited_to_miners_indices_can_do_everything_there(server):
             assert index.search(queries({"storm": 1}), 1).keys.tolist() == [1]
         store.drop("de")
         assert [each.name for each in store.collections()] == ["en"]
-    with opened(server, es_api_key=key, es_prefix="other") as store:
-        with pytest.raises(MinerError, match="needs the privilege") as caught:
-            store.add("en", "en", [])
+    with (
+        opened(server, es_api_key=key, es_prefix="other") as store,
+        pytest.raises(MinerError, match="needs the privilege") as caught,
+    ):
+        store.add("en", "en", [])
     assert key not in str(caught.value)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 import tenacity
+from elastic_transport.client_utils import DEFAULT
 from elasticsearch import (
     ApiError,
     Elasticsearch,
@@ -58,7 +59,7 @@ class Action(NamedTuple):
     """One item of a bulk request. Every document's `_id` is its `key`."""
 
     verb: str
-    index: str
+    index_name: str
     key: int
     fields: Json | None = None
 
@@ -93,7 +94,7 @@ class Connection:
             request_timeout=120,
             max_retries=0,
             connections_per_node=64,
-            **({"ssl_context": tls_context(options)} if True in secure else {}),
+            ssl_context=tls_context(options) if True in secure else DEFAULT,
         )
         try:
             self._greet(len(urls))
@@ -241,7 +242,7 @@ class Connection:
         header = _line({"search_type": "dfs_query_then_fetch", "allow_partial_search_results": False})
         wanted = [f"responses.{field}" for field in (*_COMPLETENESS, "status", "error", "hits.hits.sort")]
 
-        def send(lines: bytes) -> list[Json]:
+        def send(lines: Any) -> list[Json]:
             responses: list[Json] = self.client.msearch(index=index, body=lines, filter_path=wanted)[
                 "responses"
             ]
@@ -258,7 +259,7 @@ class Connection:
     def bulk(self, actions: Iterable[Action]) -> None:
         """Streams, in no set order. Creating what exists and deleting what does not are no errors."""
 
-        def send(lines: bytes) -> list[Json]:
+        def send(lines: Any) -> list[Json]:
             items = self.client.bulk(body=lines, filter_path=["items.*.status", "items.*.error"])["items"]
             return [outcome for item in items for outcome in item.values()]
 

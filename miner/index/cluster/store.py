@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 
 from miner.index.adding import add_records
-from miner.index.checks import check_language, check_name, lock_name, no_collection
+from miner.index.checks import check_language, check_name, lock_name, no_collection, with_its_runs
 from miner.index.cluster.blobs import ClusterBlobs
 from miner.index.cluster.connection import Action, Connection, Json, matching
 from miner.index.cluster.indices import Indices
@@ -52,7 +52,7 @@ class ClusterStore:
 
     def drop(self, name: str) -> None:
         self._documents_index(name)
-        subjects: list[str | Run] = [name, *(run for run in self.runs() if name in (run.source, run.target))]
+        subjects = with_its_runs(name, self.runs())
         with ExitStack() as locks:
             owners = [locks.enter_context(self._locked(subject))[1] for subject in subjects]
             # In an order that lets a killed drop be repeated.

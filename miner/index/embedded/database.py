@@ -17,7 +17,7 @@ CREATE TABLE collections (name TEXT PRIMARY KEY, language TEXT NOT NULL, revisio
 CREATE TABLE items (
     collection TEXT NOT NULL REFERENCES collections ON DELETE CASCADE, key INTEGER NOT NULL,
     document_content TEXT, duplicate INTEGER NOT NULL, sentence_count INTEGER NOT NULL,
-    item BLOB NOT NULL, words BLOB NOT NULL, PRIMARY KEY (collection, key));
+    item BLOB NOT NULL, entries BLOB NOT NULL, PRIMARY KEY (collection, key));
 CREATE INDEX documents ON items (collection, document_content, duplicate) WHERE document_content NOT NULL;
 CREATE TABLE runs (key INTEGER PRIMARY KEY, source TEXT, target TEXT, settings TEXT);
 CREATE TABLE blobs (

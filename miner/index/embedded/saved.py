@@ -1,12 +1,13 @@
 """Search indexes on disk. They are derived data: one that is stale or damaged is simply built again.
 
-Building afresh for each revision costs less than the tokenising that every run does anyway, and leaves no
+Building afresh for each revision costs about as much as the scan that every run does anyway. It leaves no
 deleted sentences in BM25's statistics, so hits never depend on a collection's history.
 """
 
 import shutil
 import zlib
 from collections.abc import Iterable
+from importlib.metadata import version
 from pathlib import Path
 
 import tantivy
@@ -38,4 +39,4 @@ def _seal(folder: Path, revision: str) -> bytes:
         with path.open("rb") as file:
             while block := file.read(1 << 20):
                 checksum = zlib.crc32(block, checksum)
-    return f"{revision} {checksum} {tantivy.__version__}".encode()
+    return f"{revision} {checksum} {version('tantivy')}".encode()

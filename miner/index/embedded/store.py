@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from miner.index.adding import add_records
-from miner.index.checks import check_language, check_name, lock_name, no_collection
+from miner.index.checks import check_language, check_name, lock_name, no_collection, with_its_runs
 from miner.index.embedded.database import Database
 from miner.index.embedded.saved import saved_index
 from miner.index.embedded.search import TantivyIndex, build_index
-from miner.index.embedded.tables import EmbeddedBlobs, EmbeddedShelf, read_item, read_words
-from miner.index.items import day_of, key_of_parts
+from miner.index.embedded.tables import EmbeddedBlobs, EmbeddedShelf, read_entries, read_item
+from miner.index.items import key_of_parts
 from miner.index.protocol import Added, Blobs, Collection, Entry, Index, MinedPair, Run, Trace, Unit
 from miner.index.published import pair_fields, trace_fields
 from miner.records import Record, Sentence
@@ -52,7 +52,7 @@ class EmbeddedStore:
         with self._database.reading() as tables:
             self._revision(tables, name)
         with ExitStack() as locks:
-            for subject in (name, *(run for run in self.runs() if name in (run.source, run.target))):
+            for subject in with_its_runs(name, self.runs()):
                 locks.enter_context(self._database.lock(lock_name(subject)))
             shutil.rmtree(self._folder / "indexes" / name, ignore_errors=True)
             with self._database.writing() as tables:
@@ -124,10 +124,9 @@ class EmbeddedStore:
 
 def _entries(tables: sqlite3.Connection, name: str, unit: Unit) -> Iterator[Entry]:
     which = "AND document_content NOT NULL" if unit == "documents" else ""
-    for stored, stored_words in tables.execute(f"SELECT item, words {_ITEMS} {which} ORDER BY key", (name,)):
-        item, words = read_item(stored), read_words(stored_words)
+    for key, stored in tables.execute(f"SELECT key, entries {_ITEMS} {which} ORDER BY key", (name,)):
+        entries = read_entries(stored)
         if unit == "documents":
-            yield Entry(item.key, " ".join(filter(None, words)), day_of(item.date))
+            yield Entry(key, " ".join(entry.words for entry in entries if entry.words), entries[0].day)
         else:
-            for (key, _), sentence_words in zip(item.sentences(), words, strict=True):
-                yield Entry(key, sentence_words, day_of(item.date))
+            yield from entries

@@ -6,28 +6,30 @@ from collections.abc import Collection, Iterable, Iterator
 
 from miner.index.embedded.database import Database, sealed, unsealed
 from miner.index.items import Change, Item
-from miner.text.tokens import index_text
+from miner.index.protocol import Entry
+
+_to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
 def read_item(stored: bytes) -> Item:
     return Item.from_json(json.loads(unsealed(stored).decode(errors="surrogatepass")))
 
 
-def read_words(stored: bytes) -> list[str]:
-    """What `index_text` gave for each of an item's sentences. Kept, since indexes are built often."""
-    return unsealed(stored).decode().split("\n")
+def read_entries(stored: bytes) -> list[Entry]:
+    """An item's sentences, ready to index. They are kept, since each revision gets a new index."""
+    return list(map(Entry._make, json.loads(unsealed(stored).decode())))
 
 
 def _row(collection: str, item: Item) -> tuple[object, ...]:
-    visible = [] if item.duplicate else item.text
+    entries = item.entries()
     return (
         collection,
         item.key,
         item.content if item.is_document else None,
         item.duplicate,
-        len(visible),
-        sealed(json.dumps(item.to_json(), ensure_ascii=False).encode(errors="surrogatepass")),
-        sealed("\n".join(map(index_text, visible)).encode()),
+        len(entries),
+        sealed(_to_json(item.to_json()).encode(errors="surrogatepass")),
+        sealed(_to_json(entries).encode()),
     )
 
 

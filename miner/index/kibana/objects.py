@@ -21,7 +21,15 @@ def saved_objects(prefix: str) -> bytes:
     charts = [
         _bar_chart(pairs, "Pairs by date", "date_histogram", field="date", interval="auto", min_doc_count=1),
         _bar_chart(pairs, "Pairs by score", "histogram", field="score", interval=0.05),
-        _bar_chart(pairs, "Commonest matched words", "terms", field="matched_words", size=20, orderBy="1"),
+        _bar_chart(
+            pairs,
+            "Commonest matched words",
+            "terms",
+            field="matched_words",
+            size=20,
+            orderBy="1",
+            order="desc",
+        ),
     ]
     objects = [pairs, traces, *collections, best, hits, *charts, _dashboard(prefix, charts, best)]
     return "".join(json.dumps(each) + "\n" for each in objects).encode()
