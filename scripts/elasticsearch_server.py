@@ -21,7 +21,7 @@ import tempfile
 import time
 import zipfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -114,6 +114,24 @@ def running(
                 stack.callback(server.kill, node)
             _wait_until_ready(server, folder)
             yield server
+
+
+def shared_server(heap: str = "768m") -> AbstractContextManager[Server]:
+    """The server that MINER_TEST_ES_URL names, or else a new one."""
+    url = os.environ.get("MINER_TEST_ES_URL")
+    return nullcontext(Server([url])) if url else running(heap=heap)
+
+
+@contextmanager
+def own_prefix(client: Elasticsearch) -> Iterator[str]:
+    """An index prefix whose indices and templates are deleted afterwards."""
+    prefix = f"test-{secrets.token_hex(6)}"
+    try:
+        yield prefix
+    finally:
+        if names := list(client.indices.get_alias(index=f"{prefix}-*")):
+            client.indices.delete(index=names)
+        client.options(ignore_status=404).indices.delete_index_template(name=f"{prefix}-*")
 
 
 def _java_home() -> Path:

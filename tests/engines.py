@@ -5,8 +5,6 @@ tests that need it are skipped, or fail if MINER_TEST_REQUIRE_ES=1.
 """
 
 import os
-import uuid
-from contextlib import contextmanager
 
 import pytest
 
@@ -23,20 +21,18 @@ def _no_store_from_the_environment(monkeypatch):
             monkeypatch.delenv(name)
 
 
-def start_server(**options):
+def require_java():
     if missing := elasticsearch_server.missing_tools():
         reason = f"needs Elasticsearch, which cannot be started without {' and '.join(missing)}"
         (pytest.fail if os.environ.get("MINER_TEST_REQUIRE_ES") == "1" else pytest.skip)(reason)
-    return elasticsearch_server.running(**options)
 
 
 @pytest.fixture(scope="session")
 def es_server():
-    if url := os.environ.get("MINER_TEST_ES_URL"):
-        yield elasticsearch_server.Server([url])
-    else:
-        with start_server() as server:
-            yield server
+    if not os.environ.get("MINER_TEST_ES_URL"):
+        require_java()
+    with elasticsearch_server.shared_server() as server:
+        yield server
 
 
 @pytest.fixture(scope="session")
@@ -45,21 +41,9 @@ def es_client(es_server):
         yield client
 
 
-@contextmanager
-def own_prefix(client):
-    """An index prefix whose indices and templates are deleted afterwards."""
-    prefix = f"test-{uuid.uuid4().hex[:12]}"
-    try:
-        yield prefix
-    finally:
-        if names := list(client.indices.get_alias(index=f"{prefix}*")):
-            client.indices.delete(index=names)
-        client.options(ignore_status=404).indices.delete_index_template(name=f"{prefix}*")
-
-
 @pytest.fixture
 def es_options(es_server, es_client):
-    with own_prefix(es_client) as prefix:
+    with elasticsearch_server.own_prefix(es_client) as prefix:
         yield StoreOptions(es=es_server.urls, es_prefix=prefix)
 
 

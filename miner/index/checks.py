@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from miner import progress
 from miner.errors import MinerError
+from miner.formats.languages import is_same
 from miner.index.protocol import Run
 
 # Of the embedded store and of the indices on a cluster.
@@ -25,7 +26,7 @@ def check_name(name: str) -> None:
 
 
 def check_language(name: str, stored: str, given: str) -> None:
-    if stored.lower() != given.lower():
+    if not is_same(stored, given):
         raise MinerError(
             f"Collection {name!r} is in {stored}, not {given}. Check --lang, or add to another collection."
         )

@@ -1,27 +1,44 @@
 """Adds files to a collection."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 
 from miner import progress
 from miner.formats.corpus import open_corpus
+from miner.formats.inputs import find_files
+from miner.formats.languages import is_same
 from miner.formats.options import ReadOptions
-from miner.index.checks import check_name
+from miner.index.checks import check_language, check_name
 from miner.index.protocol import Added, Store
+from miner.records import Record
 
 
 def add_files(
     store: Store, name: str, files: Sequence[str | Path], language: str | None, options: ReadOptions
 ) -> Added:
-    """A language that is stated, by the caller, the records or a file name, must be the collection's."""
+    """Each argument is read on its own, so a later crawl may repeat an id and replace its record.
+
+    A language that is stated, by the caller, the records or a file's name, must be the collection's.
+    """
     check_name(name)
-    reading = open_corpus(files, language, options)
-    language = reading.language
-    known = next((each.language for each in store.collections() if each.name == name), language)
-    if reading.language_guessed and known != language:
-        progress.note(f"The text looks like {language}, but is added to @{name}, which is in {known}.")
-        language = known
-    added = store.add(name, language, reading.records())
-    for reason, count in reading.skipped.items():
-        progress.note(f"Skipped {count:,}: {reason}.")
+    find_files(files)  # A mistyped name should fail before anything is stored.
+    readings = (open_corpus([file], language, options) for file in files)
+    first = next(readings)
+    known = next((each.language for each in store.collections() if each.name == name), first.language)
+    skipped: Counter[str] = Counter()
+
+    def records() -> Iterator[Record]:
+        for reading in chain([first], readings):
+            if not reading.language_guessed:
+                check_language(name, known, reading.language)
+            elif not is_same(known, reading.language):
+                progress.note(f"{reading.files[0]} looks like {reading.language}, but @{name} is in {known}.")
+            yield from reading.records()
+            skipped.update(reading.skipped)
+
+    added = store.add(name, known, records())
+    for reason, count in (+skipped).items():
+        progress.note(f"Skipped {count:,} ({reason}).")
     return added

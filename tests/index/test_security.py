@@ -8,13 +8,15 @@ from miner.errors import MinerError
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
 from miner.index.protocol import Entry
-from tests.engines import start_server
+from scripts.elasticsearch_server import running
+from tests.engines import require_java
 from tests.index.samples import RUN, article, found, paired, queries
 
 
 @pytest.fixture(scope="module")
 def server():
-    with start_server(tls=True, heap="384m") as started:
+    require_java()
+    with running(tls=True, heap="384m") as started:
         yield started
 
 
