@@ -3,11 +3,13 @@
 `miner --help` imports every module that declares options, so those must not import numpy or an engine.
 """
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic.fields import FieldInfo
 
 from miner.errors import MinerError
 
@@ -42,3 +44,13 @@ class Options(BaseModel):
             cause = first["msg"].removeprefix("Value error, ")
             place = f"{flag_name(str(first['loc'][0]))}: " if first["loc"] else ""
             raise MinerError(f"{place}{cause}.") from None
+
+
+def flag_of(field: FieldInfo) -> Flag:
+    return next(entry for entry in field.metadata if isinstance(entry, Flag))
+
+
+def from_environment(group: type[Options]) -> dict[str, Any]:
+    """The options of a group that environment variables set."""
+    variables = {name: flag_of(field).env or "" for name, field in group.model_fields.items()}
+    return {name: os.environ[variable] for name, variable in variables.items() if os.environ.get(variable)}

@@ -32,6 +32,16 @@ def note(message: str) -> None:
     _log.info(message)
 
 
+@contextmanager
+def silence() -> Iterator[None]:
+    """Hold back the notes of a run that is only a step in something larger."""
+    was_disabled, _log.disabled = _log.disabled, True
+    try:
+        yield
+    finally:
+        _log.disabled = was_disabled
+
+
 @cache
 def _bars() -> "Progress":
     from rich.console import Console

@@ -1,9 +1,9 @@
 """The settings of a mining run."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from miner.options import Flag, Options
 
@@ -50,7 +50,7 @@ class Settings(Resources):
         Flag(SCORING, "Most rounds of learning from confident pairs; 0 turns feedback off.", "N"),
     ] = None
     keep_junk: Annotated[
-        bool, Flag(SCORING, "Keep copies, repeats, wrong-language lines and lines without real words.")
+        bool, Flag(SCORING, "Keep copies, boilerplate, wrong-language lines and lines without real words.")
     ] = False
 
     search: Annotated[
@@ -100,3 +100,16 @@ class Settings(Resources):
     )
     src_markers: Annotated[Path | None, Flag(METHODS, "Source words that open a phrase.", "FILE")] = None
     tgt_markers: Annotated[Path | None, Flag(METHODS, "Target words that open a phrase.", "FILE")] = None
+
+    def files(self) -> list[Path]:
+        """Every file that these settings read."""
+        others = self.model, self.document_pairs, self.src_markers, self.tgt_markers
+        return [*self.seed, *self.lexicon, *filter(None, others)]
+
+    @model_validator(mode="after")
+    def _check_combination(self) -> Self:
+        if self.document_pairs and self.search != "documents":
+            raise ValueError("--document-pairs needs --search documents")
+        if self.model and self.scorer.startswith("stacc"):
+            raise ValueError(f"{self.scorer} has no weights; leave out --model")
+        return self

@@ -7,6 +7,7 @@ import sys
 import typer
 
 from miner import progress
+from miner.cli import eval, index, kibana, lexicon, mine, phrases, pivot
 from miner.errors import MinerError
 
 app = typer.Typer(
@@ -16,6 +17,13 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(mine.mine)
+app.add_typer(index.app, name="index")
+app.add_typer(lexicon.app, name="lexicon")
+app.command("eval")(eval.evaluate)
+app.command()(phrases.phrases)
+app.command()(pivot.pivot)
+app.command()(kibana.kibana)
 
 
 def main() -> None:

@@ -12,7 +12,7 @@ import typer
 from pydantic.fields import FieldInfo
 
 from miner.errors import InputError
-from miner.options import Flag, Options, flag_name
+from miner.options import Options, flag_name, flag_of, from_environment
 
 _CONFIG = typer.Option(
     "--config", metavar="FILE", help="Read options from a TOML file; flags win.", rich_help_panel="Run"
@@ -31,7 +31,8 @@ def with_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(config: Path | None = None, **arguments: Any) -> None:
-        values = _read_config(config, set(fields)) if config else {}
+        values = {name: value for group in groups.values() for name, value in from_environment(group).items()}
+        values |= _read_config(config, set(fields)) if config else {}
         flags = {name: arguments.pop(name, None) for name in fields}
         values |= {name: value for name, value in flags.items() if value is not None and value != []}
         command(**arguments, **{name: group.pick(values) for name, group in groups.items()})
@@ -49,13 +50,15 @@ def _parameter(name: str, annotation: Any) -> inspect.Parameter:
 
 
 def _flag(name: str, field: FieldInfo) -> Any:
-    flag = next(entry for entry in field.metadata if isinstance(entry, Flag))
+    flag = flag_of(field)
     kind: Any = field.annotation
     if get_origin(kind) in (Union, types.UnionType):
         kind = get_args(kind)[0]
     text = flag.help
     if get_origin(kind) is Literal:
         text += f" One of: {', '.join(get_args(kind))}."
+    if flag.env:
+        text += f" Also ${flag.env}."
     # The group itself converts and checks values, so that flags, TOML and Python get the same messages.
     typed = bool if kind is bool else list[str] if get_origin(kind) is tuple else str
     has_default = field.default is not None and field.default is not False and field.default != ()
@@ -64,7 +67,6 @@ def _flag(name: str, field: FieldInfo) -> Any:
         *([flag.short] if flag.short else []),
         help=text,
         metavar=flag.metavar or (None if kind is bool else "NAME"),
-        envvar=flag.env,
         show_default=str(field.default) if has_default else False,
         rich_help_panel=flag.group,
     )

@@ -1,13 +1,22 @@
 """A lexicon as kernels use it: over the term numbers of two corpora."""
 
+from collections import defaultdict
+from itertools import count
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
 
 from miner.arrays import Floats, Ints, offsets_of, ranks_within
-from miner.lexicon.table import Lexicon, renumbered, scale_rows
+from miner.lexicon.table import Lexicon, normalised, renumbered, scale_rows
 from miner.text.corpus import Terms
+from miner.text.normalise import STEM_LENGTH, stem
+
+_SHORTEST_SOUND = 4
+_FREQUENCY_SLACK = 10
+# These depend on the corpora alone, so they serve every round of feedback.
+_LIKE_SPELLINGS = WeakKeyDictionary[Terms, WeakKeyDictionary[Terms, sparse.csr_array]]()
 
 
 class Table(NamedTuple):
@@ -46,13 +55,46 @@ def project(lexicon: Lexicon, source: Terms, target: Terms) -> tuple[sparse.csr_
 
 
 def translations(lexicon: Lexicon, source: Terms, target: Terms) -> sparse.csr_array:
-    """`project`, with each term also translating to itself: the more so, the less the lexicon saw of it.
+    return with_spellings(*project(lexicon, source, target), source, target)
+
+
+def with_spellings(
+    table: sparse.csr_array, evidence: Floats, source: Terms, target: Terms
+) -> sparse.csr_array:
+    """Let each term also translate to terms spelt like it: the more so, the less the lexicon saw of it.
 
     That carries names, numbers and cognates, and is all there is when the lexicon is empty.
     """
-    table, evidence = project(lexicon, source, target)
+    known = _LIKE_SPELLINGS.setdefault(source, WeakKeyDictionary())
+    if target not in known:
+        known[target] = _like_spellings(source, target)
+    own_share = (np.diff(known[target].indptr) > 0) / (1 + evidence)
+    return scale_rows(table, 1 - own_share) + scale_rows(known[target], own_share)
+
+
+def _like_spellings(source: Terms, target: Terms) -> sparse.csr_array:
     twins = target.find(source.names)
     rows = np.flatnonzero(twins >= 0)
-    own_share = np.where(twins >= 0, 1 / (1 + evidence), 0).astype(np.float32)
-    identity = sparse.csr_array((own_share[rows], (rows, twins[rows])), shape=table.shape)
-    return scale_rows(table, 1 - own_share) + identity
+    alike = sparse.csr_array(
+        (np.ones(len(rows), np.float32), (rows, twins[rows])), shape=(len(source), len(target))
+    )
+    if source.rule is stem:
+        numbers: defaultdict[str, int] = defaultdict(count().__next__)
+        sounds = [
+            [numbers[sound[:STEM_LENGTH]] for sound in terms.corpus.sounds] for terms in (source, target)
+        ]
+        by_sound = [
+            sparse.csr_array(
+                (terms.corpus.word_counts * long, (terms.of_word, own)), (len(terms), len(numbers))
+            )
+            for terms, own in zip((source, target), sounds, strict=True)
+            for long in [np.fromiter(map(len, terms.corpus.sounds), np.int32) >= _SHORTEST_SOUND]
+        ]
+        alike = alike + normalised(by_sound[0]) @ normalised(by_sound[1].T.tocsr())
+        alike = scale_rows(alike, 1 / np.maximum(alike.sum(axis=1), 1))
+    # A frequent word cannot translate to a rare one, however alike they look: German and English "die".
+    frequencies = [(terms.counts + 2) / max(terms.counts.sum(), 1) for terms in (source, target)]
+    ratios = frequencies[1][alike.indices] / np.repeat(frequencies[0], np.diff(alike.indptr))
+    alike.data = np.minimum(alike.data, _FREQUENCY_SLACK * ratios).astype(np.float32)
+    alike.eliminate_zeros()
+    return alike

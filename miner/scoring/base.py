@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from miner.arrays import Floats, Pairs
+from miner.arrays import Bools, Floats, Ints, Pairs
 from miner.kernels import batches, ordered_map
 from miner.lexicon.table import Lexicon, combine
 from miner.settings import Settings
@@ -39,6 +39,9 @@ class Learnt(NamedTuple):
 class Scored(NamedTuple):
     pairs: Pairs
     scores: Floats
+
+    def take(self, which: Ints | Bools | slice) -> "Scored":
+        return Scored(self.pairs.take(which), self.scores[which])
 
 
 class Link(NamedTuple):
@@ -83,8 +86,8 @@ class Scorer(ABC):
     def contributions(self, source: int, target: int, candidates: Pairs) -> list[Contribution]:
         """Why the pair scores as it does among `candidates`, which hold it."""
 
-    def judge(self, candidates: Pairs) -> Scored:
-        """Final scores of distinct, sorted candidates. A scorer may leave out the hopeless ones."""
+    def judge(self, candidates: Pairs, required: Pairs | None = None) -> Scored:
+        """Final scores of distinct, sorted candidates. Hopeless ones may be left out, unless `required`."""
         return Scored(candidates, self.score_all(candidates))
 
     def score_all(self, pairs: Pairs) -> Floats:

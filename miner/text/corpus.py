@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from hashlib import blake2b
 from itertools import chain, count, islice
@@ -15,6 +15,7 @@ from miner.arrays import Bools, Ints, offsets_of, run_indexes
 from miner.kernels import batches, kernel
 from miner.records import Sentence
 from miner.text.normalise import Rule, is_word, key_of
+from miner.text.spelling import sounds
 from miner.text.spool import IntSpool, StringSpool
 from miner.text.tokens import chunks, tokenise
 
@@ -145,6 +146,15 @@ class Corpus:
     def sentences(self) -> Iterator[Sentence]:
         return map(self.sentence, range(len(self)))
 
+    def find(self, names: Sequence[str]) -> Ints:
+        """The row of the sentence with each id, or else with that text, or -1."""
+        rows = dict.fromkeys(names, -1)
+        for spool in self._ids, self._texts:
+            for row in range(len(self) if -1 in rows.values() else 0):
+                if rows.get(name := spool[row]) == -1:
+                    rows[name] = row
+        return np.array([rows[name] for name in names], np.int32)
+
     def tokens_of(self, row: int) -> Ints:
         return self.tokens[self.offsets[row] : self.offsets[row + 1]]
 
@@ -173,6 +183,10 @@ class Corpus:
         return counts
 
     @cached_property
+    def sounds(self) -> list[str]:
+        return sounds(self.word_keys)
+
+    @cached_property
     def _key_order(self) -> tuple[Ints, Ints]:
         order = np.argsort(self.keys, kind="stable")
         return order, self.keys[order]
@@ -195,7 +209,7 @@ class Terms:
 
     def __init__(self, corpus: Corpus, rule: Rule) -> None:
         numbers = _numbering()
-        self.rule = rule
+        self.corpus, self.rule = corpus, rule
         self.of_word: Ints = np.fromiter(map(numbers.__getitem__, map(rule, corpus.word_keys)), np.int32)
         self.numbers = dict(numbers)
         self.names = list(numbers)

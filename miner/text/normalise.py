@@ -42,6 +42,8 @@ def word_of(token: str) -> str:
         return token
     if _QUOTE.fullmatch(token):
         return "'" if token in "‘’" else '"'
+    if token in "।॥":
+        return "."
     if _DASH.fullmatch(token):
         return "-"
     if token[0].isdecimal() or _PUNCTUATION.fullmatch(token):

@@ -1,0 +1,34 @@
+from typing import Annotated
+
+import typer
+
+from miner.cli.command import with_options
+from miner.formats.options import OutputOptions, ReadOptions
+from miner.index.options import StoreOptions
+from miner.pipeline.options import RunOptions
+from miner.settings import Settings
+
+Source = Annotated[
+    str, typer.Argument(help="A file, a folder, a glob, - for standard input, or @collection.")
+]
+Target = Annotated[str, typer.Argument(help="The same, in the other language.")]
+
+
+@with_options
+def mine(
+    source: Source,
+    target: Target,
+    writing: OutputOptions,
+    settings: Settings,
+    run: RunOptions,
+    reading: ReadOptions,
+    store: StoreOptions,
+) -> None:
+    """Find the sentences of two corpora that translate each other.
+
+    Example: miner mine news.de.txt news.en.txt --seed seed.de-en.tsv -o pairs.tsv
+    """
+    from miner.pipeline.mining import mined
+
+    with mined(source, target, settings, reading, store, run, writing):
+        pass

@@ -1,0 +1,97 @@
+"""Runs searches in chunks, on all workers, and keeps each sentence's best candidates."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from miner import progress
+from miner.arrays import Ints, Pairs, ranks_within
+from miner.kernels import batches, ordered_map, worker_count
+from miner.pipeline.junk import Copies
+from miner.pipeline.sides import PreparedSide
+from miner.pipeline.state import State
+from miner.retrieval.base import Search
+from miner.retrieval.registry import search_class
+from miner.scoring.base import Scorer, Task
+
+_CHUNK = 1000
+# Candidates kept for each sentence, besides those that could be selected. Feedback may promote them.
+_KEPT = 8
+
+
+class Part(NamedTuple):
+    """Worker `number` of `total`, counted from 1."""
+
+    number: int
+    total: int
+
+
+class _Chunk(NamedTuple):
+    kept: Pairs
+    searches: int = 0
+    hits: int = 0
+    copies: Pairs = Pairs.of([], [])
+    watched: Pairs = Pairs.of([], [])
+
+
+class Finder:
+    """Each finished chunk is saved under a name that depends only on the course of the run.
+
+    That is how a killed run resumes, and how the last run picks up what `--part` workers have done.
+    `watched` pairs are noted when a search proposes them, to measure its recall.
+    """
+
+    def __init__(self, source: PreparedSide, target: PreparedSide, state: State, in_flight: int) -> None:
+        self.source, self.target = source, target
+        self.searches = self.hits = self.resumed = 0
+        self.copies = self.watched = self.seen = Pairs.of([], [])
+        self.is_copy = Copies(source.corpus, target.corpus).among
+        self._state, self._in_flight = state, in_flight
+        self._passes = 0
+
+    def search(self, scorer: Scorer, backward: bool = False) -> Search:
+        task = scorer.task
+        current = Task(task.source, task.target, scorer.lexicon, task.settings, task.seed)
+        hits = task.settings.hits or max(scorer.hits, task.settings.n_best or 0)
+        kind = search_class(task.settings.search)
+        return kind(current, self.source.side, self.target.side, hits=hits, backward=backward)
+
+    def find(self, scorer: Scorer, rows: Ints, *, backward: bool = False, part: Part | None = None) -> Pairs:
+        """Candidates, as (source, target), for source `rows`, or for target `rows` when going `backward`."""
+        self._passes += 1
+        chunks = {f"{self._passes}-{n}": rows[batch] for n, batch in enumerate(batches(len(rows), _CHUNK))}
+        names = list(chunks)[part.number - 1 :: part.total] if part else list(chunks)
+        found = {name: pairs for name in names if (pairs := self._state.saved_search(name)) is not None}
+        self.resumed += sum(len(chunks[name]) for name in found)
+        missing = [name for name in names if name not in found]
+        if missing and len(self.target.rows) and len(self.source.rows):
+            search = self.search(scorer, backward)
+            threads = worker_count(scorer.task.settings.workers) * self._in_flight
+            results = ordered_map(lambda name: self._chunk(scorer, search, chunks[name]), missing, threads)
+            with progress.bar("Searching", sum(len(chunks[name]) for name in missing)) as advance:
+                for name, chunk in zip(missing, results, strict=True):
+                    self._state.save_search(name, chunk.kept)
+                    found[name] = chunk.kept
+                    self._count(chunk)
+                    advance(chunk.searches)
+        return Pairs.join(found.values())
+
+    def _chunk(self, scorer: Scorer, search: Search, rows: Ints) -> _Chunk:
+        settings = scorer.task.settings
+        hits = search.candidates(rows)
+        hits = Pairs.of(*(hits.flipped() if search.backward else hits))
+        copied = np.zeros(hits.size, np.bool_) if settings.keep_junk else self.is_copy(hits)
+        pairs = hits.take(~copied)
+        scores = scorer.score(pairs)
+        ranks = ranks_within(pairs.target if search.backward else pairs.source, scores)
+        kept = ranks < max(_KEPT, settings.n_best or 0)
+        if not scorer.uses_rivals:
+            kept |= scores >= (scorer.threshold if settings.threshold is None else settings.threshold)
+        watched = hits.take(np.isin(hits.codes(), self.watched.codes()))
+        return _Chunk(pairs.take(kept), len(rows), hits.size, hits.take(copied), watched)
+
+    def _count(self, chunk: _Chunk) -> None:
+        self.searches += chunk.searches
+        self.hits += chunk.hits
+        self.copies = Pairs.join([self.copies, chunk.copies])
+        self.seen = Pairs.join([self.seen, chunk.watched])

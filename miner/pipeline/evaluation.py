@@ -1,0 +1,66 @@
+"""Precision and recall against gold pairs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from miner import progress
+from miner.arrays import Floats
+from miner.errors import InputError
+from miner.formats.bitext import open_bitext, read_id_pairs
+from miner.formats.options import ReadOptions
+from miner.records import Pair
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Precision and recall, from 0 to 1, of the pairs that score at least each of the falling `thresholds`."""
+
+    thresholds: Floats
+    precision: Floats
+    recall: Floats
+    pairs: int
+    gold: int
+
+    def f_scores(self, beta: float = 1.0) -> Floats:
+        weighted = beta**2 * self.precision + self.recall
+        return (1 + beta**2) * self.precision * self.recall / np.maximum(weighted, 1e-30)
+
+    def describe(self, cut: int = -1) -> str:
+        measures = {"P": self.precision, "R": self.recall, "F1": self.f_scores(), "F0.2": self.f_scores(0.2)}
+        return "  ".join(f"{name} {100 * values[cut]:.1f}" for name, values in measures.items())
+
+    def describe_best(self) -> str:
+        best = int(self.f_scores().argmax())
+        if not np.isfinite(self.thresholds[best]):
+            return "best threshold: none"
+        return f"best threshold {self.thresholds[best]:.4f}: {self.describe(best)}"
+
+
+def evaluate(pairs: Sequence[Pair], gold: Sequence[tuple[str, str]]) -> Evaluation:
+    """Gold names each sentence by its id or by its text. A gold pair that is found twice counts once."""
+    ranked = sorted(pairs, key=lambda pair: -pair.score)
+    missing = set(gold)
+    total = len(missing)
+    right = np.zeros(len(ranked) + 1)
+    for rank, (_, source, target) in enumerate(ranked, 1):
+        found = missing & {(source.id, target.id), (source.text, target.text)}
+        missing -= found
+        right[rank] = bool(found)
+    scores = np.array([np.inf, *(pair.score for pair in ranked)])
+    # No threshold can part two pairs with the same score.
+    cuts = np.flatnonzero(np.append(scores[1:] < scores[:-1], True))
+    right = np.cumsum(right)[cuts]
+    return Evaluation(scores[cuts], right / np.maximum(cuts, 1), right / max(total, 1), len(ranked), total)
+
+
+def evaluate_files(pairs: Path, gold: Path, options: ReadOptions) -> Evaluation:
+    known = read_id_pairs(gold, options)
+    if not known:
+        raise InputError(gold, None, "holds no pair", "Give two ids, or two sentences, a line")
+    evaluation = evaluate(list(open_bitext([pairs], options).pairs()), known)
+    if evaluation.pairs and not evaluation.recall[-1]:
+        progress.note("No pair is in the gold. Check that it has the same ids, and the source first.")
+    return evaluation

@@ -1,0 +1,87 @@
+"""What a run leaves for people to look at: the report, and pairs and queries in the store."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from miner.arrays import Ints
+from miner.formats.files import whole_file
+from miner.index.protocol import MinedPair, Trace
+from miner.kernels import batches
+from miner.pipeline import summary
+from miner.pipeline.evaluation import evaluate
+from miner.pipeline.run import Mining
+from miner.report.content import Band, Curve, Report, Sample, Stage, choose_bands
+from miner.retrieval.sentences import SentenceSearch
+
+
+def mined_pairs(mining: Mining) -> Iterator[MinedPair]:
+    for pair, source, target in zip(mining.pairs(mining.selected), *mining.selected.pairs, strict=True):
+        left, right = mining.source.corpus.words_of(source), mining.target.corpus.words_of(target)
+        links = mining.rounds.scorer.links(int(source), int(target))
+        yield MinedPair(pair, [f"{left[i]}={right[j]}" for i, j, _ in links if left[i][0].isalnum()])
+
+
+def traces(mining: Mining, rows: Ints) -> Iterator[Trace]:
+    """The query and the ranked hits of source rows, with the run's final lexicon."""
+    search = mining.finder.search(mining.rounds.scorer)
+    assert isinstance(search, SentenceSearch)
+    for batch in batches(len(rows), 200):
+        queries = search.builder.queries(rows[batch])
+        pairs, hits = search.ranked(rows[batch])
+        for number, row in enumerate(rows[batch]):
+            span, own = slice(*queries.offsets[number : number + 2]), hits.queries == number
+            names = map(queries.vocabulary.__getitem__, queries.terms[span])
+            found = map(mining.target.corpus.sentence, pairs.target[own])
+            yield Trace(
+                mining.source.corpus.sentence(row),
+                list(zip(names, queries.weights[span].tolist(), strict=True)),
+                list(zip(found, hits.scores[own].tolist(), strict=True)),
+            )
+
+
+def write_document_pairs(mining: Mining, path: Path) -> None:
+    from miner.retrieval.documents import DocumentSearch
+
+    search = mining.finder.search(mining.rounds.scorer)
+    assert isinstance(search, DocumentSearch)
+    with whole_file(path) as file:
+        for source, target, score in search.document_pairs(mining.source.rows):
+            file.write(f"{source}\t{target}\t{score:.4f}\n".encode())
+
+
+def report_of(mining: Mining, gold: Sequence[tuple[str, str]]) -> Report:
+    partners, known = mining.all_partners, set(gold)
+    bands = []
+    for low, high, count, places in choose_bands(partners.scores, mining.threshold):
+        chosen, samples = partners.take(places), []
+        for pair, source, target in zip(mining.pairs(chosen), *chosen.pairs, strict=True):
+            names = {(pair.source.id, pair.target.id), (pair.source.text, pair.target.text)}
+            links = mining.rounds.scorer.links(int(source), int(target))
+            samples.append(Sample(pair, links, bool(names & known) if gold else None))
+        bands.append(Band(low, high, count, samples))
+    report = Report(
+        mining.languages,
+        summary.signature(mining),
+        mining.threshold,
+        partners.scores,
+        list(_stages(mining)),
+        bands,
+        expected_precision=summary.estimated_precision(mining),
+        notes=list(summary.remarks(mining)),
+    )
+    if not gold:
+        return report
+    curve = evaluate(list(mining.pairs(partners)), gold)
+    return replace(report, curve=Curve(curve.thresholds[1:], curve.precision[1:], curve.recall[1:]))
+
+
+def _stages(mining: Mining) -> Iterator[Stage]:
+    for label, side in ("Source", mining.source), ("Target", mining.target):
+        yield Stage(f"{label} sentences", len(side.corpus))
+        yield from (Stage(reason, count, dropped=True) for reason, count in summary.dropped(side).items())
+    yield Stage("Candidates found", mining.finder.hits)
+    if copies := mining.finder.copies.distinct().size:
+        yield Stage("untranslated copies", copies, dropped=True)
+    yield Stage("Candidates judged", mining.rounds.scored.pairs.size)
+    yield Stage("Pairs selected", mining.selected.pairs.size)

@@ -1,0 +1,152 @@
+"""Finds the sentences and pairs that nobody wants in training data."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+import regex
+
+from miner.arrays import Bools, Floats, Ints, Pairs
+from miner.kernels import kernel
+from miner.text.corpus import MAX_TOKENS, Corpus, Text, terms_in, text_key
+from miner.text.normalise import whole
+from miner.text.tokens import tokenise
+
+BOILERPLATE_COPIES = 10
+# In a large corpus a real sentence recurs too, as when several papers print one agency's story.
+_BOILERPLATE_SHARE = 1 / 20_000
+_COPIED_SHARE = 0.9
+_ADDRESS = regex.compile(r"\S*(?:://|www\.|\w@\w)\S*|\b[\w.-]+\.(?:com|org|net|info)\b\S*")
+_ADDRESS_PARTS = ["http", "https", "ftp", "www", "@", "com", "org", "net", "info"]
+_FULL_STOPS = [".", "!", "?"]
+
+
+class Screened(NamedTuple):
+    """Which rows are usable, and why others are not. Rows with the same words have the same
+    `wording`, a hash, and the same `original`, the first of them."""
+
+    usable: Bools
+    dropped: Counter[str]
+    wording: Ints
+    original: Ints
+
+
+def screen(corpus: Corpus, other: Corpus, keep_junk: bool) -> Screened:
+    terms = corpus.terms(whole)
+    hashes = np.fromiter(map(text_key, terms.names), np.int64, len(terms))
+    wording = _hash_rows(terms.text, hashes * terms.is_word)
+    _, firsts, groups, copies = np.unique(wording, return_index=True, return_inverse=True, return_counts=True)
+
+    reasons = {"too long": corpus.lengths >= MAX_TOKENS, "without words": corpus.lengths == 0}
+    if not keep_junk and len(corpus):
+        usual = np.median(copies)
+        reasons |= {
+            "only numbers, names or URLs": _without_real_words(corpus),
+            "in the other side's language": _in_other_language(corpus, other),
+            "boilerplate": copies[groups]
+            >= usual * max(BOILERPLATE_COPIES, _BOILERPLATE_SHARE * len(corpus)),
+        }
+    usable, dropped = np.ones(len(corpus), np.bool_), Counter[str]()
+    for reason, rows in reasons.items():
+        dropped[reason] = int((usable & rows).sum())
+        usable &= ~rows
+    return Screened(usable, +dropped, wording, firsts[groups].astype(np.int32))
+
+
+class Copies:
+    """Tells the pairs whose two sides have nearly all their words in common."""
+
+    def __init__(self, source: Corpus, target: Corpus) -> None:
+        self._source, self._target = source.terms(whole), target.terms(whole)
+        self._twins = self._target.find(self._source.names)
+        self._letters = _starts_with_letter(self._source.names), _starts_with_letter(self._target.names)
+
+    def among(self, pairs: Pairs) -> Bools:
+        shares = _shared_words(self._source.text, self._target.text, self._twins, self._letters, pairs)
+        return shares >= _COPIED_SHARE
+
+
+def _starts_with_letter(words: list[str]) -> Bools:
+    return np.array([word[0].isalpha() for word in words], np.bool_)
+
+
+def _is_plain(words: list[str]) -> Bools:
+    """True for words in lower case, or in a script without case."""
+    return np.array([word[0].isalpha() and not word[0].isupper() for word in words], np.bool_)
+
+
+def _without_real_words(corpus: Corpus) -> Bools:
+    terms = corpus.terms(whole)
+    seen_plain = np.bincount(terms.of_word, _is_plain(corpus.words) * corpus.word_counts, len(terms)) > 0
+    letters = _sum_rows(terms.text, _starts_with_letter(terms.names).astype(np.float64))
+    plain = _sum_rows(terms.text, seen_plain.astype(np.float64))
+    # A full stop marks "Guten Morgen." as a sentence, even where neither word was seen in lower case.
+    last = terms.of_word[corpus.tokens[corpus.offsets[1:] - 1]] if len(corpus.tokens) else corpus.lengths
+    junk: Bools = (letters == 0) | ((plain == 0) & ~np.isin(last, terms.find(_FULL_STOPS)))
+
+    address_parts = np.isin(np.arange(len(terms)), terms.find(_ADDRESS_PARTS)).astype(np.float64)
+    for row in np.flatnonzero(_sum_rows(terms.text, address_parts)):
+        text = corpus.sentence(row).text
+        if (rest := _ADDRESS.sub(" ", text)) != text:
+            words = tokenise(rest)
+            junk[row] |= not _is_plain(words).any() and _starts_with_letter(words).sum() < 4
+    return junk
+
+
+def _in_other_language(corpus: Corpus, other: Corpus) -> Bools:
+    """Naive Bayes between the two corpora themselves, so that it works for any language."""
+    terms, other_terms = corpus.terms(whole), other.terms(whole)
+    # A word's own occurrence is no evidence for its sentence; names are no evidence at all.
+    here = (terms.counts - 1) / max(len(corpus.tokens), 1)
+    there = np.append(other_terms.counts, 0)[other_terms.find(terms.names)] / max(len(other.tokens), 1)
+    unseen = 1 / max(min(len(corpus.tokens), len(other.tokens)), 1)
+    plain = _is_plain(corpus.words)
+    evidence = np.log((there + unseen) / (here + unseen))[terms.of_word] * plain
+    by_word = Text(corpus.tokens, corpus.offsets, np.arange(len(corpus.words), dtype=np.int32))
+    total = _sum_rows(by_word, evidence)
+    return (total > 6) & (total > 0.7 * _sum_rows(by_word, plain.astype(np.float64)))
+
+
+@kernel
+def _sum_rows(text: Text, values: Floats) -> Floats:
+    sums = np.zeros(len(text.offsets) - 1)
+    for row in range(len(sums)):
+        for position in range(text.offsets[row], text.offsets[row + 1]):
+            sums[row] += values[text.term_of[text.tokens[position]]]
+    return sums
+
+
+@kernel
+def _hash_rows(text: Text, hashes: Ints) -> Ints:
+    """Terms whose hash is 0 are passed over."""
+    rows = np.zeros(len(text.offsets) - 1, np.int64)
+    for row in range(len(rows)):
+        for position in range(text.offsets[row], text.offsets[row + 1]):
+            value = hashes[text.term_of[text.tokens[position]]]
+            if value:
+                rows[row] = (rows[row] ^ value) * 0x2545F4914F6CDD1D
+    return rows
+
+
+@kernel
+def _shared_words(
+    source: Text, target: Text, twins: Ints, letters: tuple[Bools, Bools], pairs: Pairs
+) -> Floats:
+    """The words that both sentences have, as a share of the longer one's."""
+    unused = np.zeros(len(letters[1]), np.int32)
+    shares = np.zeros(len(pairs.source))
+    for pair in range(len(shares)):
+        right = terms_in(target, pairs.target[pair])
+        left_size = right_size = shared = 0
+        for term in right:
+            unused[term] += 1
+            right_size += letters[1][term]
+        for term in terms_in(source, pairs.source[pair]):
+            left_size += letters[0][term]
+            if letters[0][term] and twins[term] >= 0 and unused[twins[term]]:
+                unused[twins[term]] -= 1
+                shared += 1
+        for term in right:
+            unused[term] = 0
+        shares[pair] = shared / max(left_size, right_size, 1)
+    return shares

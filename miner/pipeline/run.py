@@ -1,0 +1,161 @@
+"""A mining run, from two sides to selected pairs."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import cached_property, partial
+from pathlib import Path
+
+import numpy as np
+
+from miner import progress
+from miner.arrays import Ints, Pairs
+from miner.errors import MinerError
+from miner.formats.options import ReadOptions
+from miner.index.opening import open_store
+from miner.index.options import StoreOptions
+from miner.index.protocol import Blobs, Run, Store
+from miner.lexicon.loading import load_lexicon
+from miner.lexicon.orientation import Sides
+from miner.lexicon.seeds import read_seed
+from miner.lexicon.table import Lexicon
+from miner.pipeline.candidates import Finder, Part
+from miner.pipeline.rounds import Rounds
+from miner.pipeline.selection import expected_precision, select
+from miner.pipeline.sides import Loaded, PreparedSide, collection_name, load_side
+from miner.pipeline.state import NoBlobs, State, settings_digest
+from miner.records import Pair
+from miner.scoring.base import Scored, Task
+from miner.scoring.registry import scorer_class
+from miner.settings import Settings
+from miner.text.corpus import Corpus
+
+# With --precision, pairs are selected down to here before the cut is made.
+_LOWEST_PROBABILITY = 0.01
+
+
+class Mining:
+    """Two sides, ready to mine. `stored` names the run in the store, if it is remembered."""
+
+    def __init__(
+        self,
+        source: Loaded,
+        target: Loaded,
+        settings: Settings,
+        options: ReadOptions,
+        store: Store,
+        stack: ExitStack,
+        stored: tuple[Run, Blobs] | None = None,
+        lexicon: Lexicon | None = None,
+    ) -> None:
+        self.settings, self.store = settings, store
+        self.stored, blobs = stored or (None, NoBlobs())
+        self.source = PreparedSide(source, target.corpus, store, settings, stack)
+        self.target = PreparedSide(target, source.corpus, store, settings, stack)
+        self.state = State(blobs, source.corpus, target.corpus)
+        corpora = source.corpus, target.corpus
+        self.languages = source.corpus.language, target.corpus.language
+        load = partial(load_lexicon, settings, *corpora, options)
+
+        def seed() -> tuple[Corpus, Corpus]:
+            return read_seed(settings.seed, self.languages, options, Sides.of_corpora(*corpora))
+
+        if lexicon is None:
+            lexicon = self.state.lexicon(load) if stored else load()
+        self.task = Task(*corpora, lexicon, settings, seed if settings.seed else None)
+        self.finder = Finder(self.source, self.target, self.state, store.searches_per_worker)
+        self.rounds = Rounds(scorer_class(settings.scorer)(self.task), self.finder)
+
+    def run(self, part: Part | None = None, gold: Sequence[tuple[str, str]] = ()) -> None:
+        self.finder.watched = self._rows_of(gold)
+        self.rounds.run(self.state.previous, part)
+
+    @property
+    def threshold(self) -> float:
+        settings = self.settings
+        if settings.precision:
+            return float(self.selected.scores.min(initial=1))
+        return self.rounds.scorer.threshold if settings.threshold is None else settings.threshold
+
+    @cached_property
+    def selected(self) -> Scored:
+        """The pairs, best first."""
+        settings = self.settings
+        if not settings.precision:
+            return self.select(self.threshold)
+        chosen = self.select(settings.threshold or _LOWEST_PROBABILITY)
+        return chosen.take(expected_precision(chosen.scores) >= settings.precision)
+
+    def select(self, threshold: float) -> Scored:
+        chosen = select(self.rounds.scored, threshold, self.settings.select, self.settings.n_best)
+        return Scored(self.rounds.witnesses(chosen.pairs), chosen.scores)
+
+    @cached_property
+    def all_partners(self) -> Scored:
+        """One-to-one pairs at any score, to show what other thresholds would give."""
+        chosen = select(self.rounds.scored, -np.inf, "greedy")
+        return Scored(self.rounds.witnesses(chosen.pairs), chosen.scores)
+
+    @cached_property
+    def additions(self) -> Scored:
+        """The selected pairs whose text no earlier run has written."""
+        return self.selected.take(~np.isin(self._wordings(), self._written_before()))
+
+    def pairs(self, scored: Scored) -> Iterator[Pair]:
+        sources = map(self.source.corpus.sentence, scored.pairs.source.tolist())
+        targets = map(self.target.corpus.sentence, scored.pairs.target.tolist())
+        return map(Pair, scored.scores.tolist(), sources, targets)
+
+    def remember(self) -> None:
+        """Call once the output is safe, so that a killed `--new` run does not lose its additions."""
+        if self.stored:
+            written = np.union1d(self._wordings(), self._written_before())
+            self.state.commit(
+                self.rounds.worth_remembering(), self.rounds.scorer.learnt, self.rounds.scored, written
+            )
+
+    def _written_before(self) -> Ints:
+        return self.state.previous.written if self.state.previous else np.zeros(0, np.int64)
+
+    def _wordings(self) -> Ints:
+        pairs = self.selected.pairs
+        return self.source.screened.wording[pairs.source] * 31 ^ self.target.screened.wording[pairs.target]
+
+    def _rows_of(self, gold: Sequence[tuple[str, str]]) -> Pairs:
+        if not gold:
+            return Pairs.of([], [])
+        sides = zip((self.source.corpus, self.target.corpus), zip(*gold, strict=True), strict=True)
+        pairs = Pairs.of(*(corpus.find(names) for corpus, names in sides))
+        return pairs.take((pairs.source >= 0) & (pairs.target >= 0)).distinct()
+
+
+@contextmanager
+def open_mining(
+    source: str | Path,
+    target: str | Path,
+    settings: Settings,
+    options: ReadOptions,
+    store_options: StoreOptions,
+    *,
+    remembered: bool = True,
+    shared: bool = False,
+) -> Iterator[Mining]:
+    """Load both sides. A run over two collections is `remembered`; `--part` workers have it `shared`."""
+    if settings.precision and not scorer_class(settings.scorer).calibrated:
+        raise MinerError(
+            f"--precision needs probabilities, and {settings.scorer} gives none. Use --threshold."
+        )
+    names = collection_name(source), collection_name(target)
+    with ExitStack() as stack:
+        store = stack.enter_context(open_store(store_options))
+        sides = (
+            load_side(source, True, store, settings, options),
+            load_side(target, False, store, settings, options),
+        )
+        stored = None
+        if remembered and names[0] and names[1] and settings.unit == "sentence":
+            run = Run(names[0], names[1], settings_digest(settings))
+            earlier = [other for other in store.runs() if other[:2] == run[:2]]
+            if earlier and run not in earlier:
+                progress.note("The settings have changed since the last run; starting a new run.")
+            stored = run, stack.enter_context(store.state(run, exclusive=not shared))
+        yield Mining(*sides, settings, options, store, stack, stored)

@@ -1,0 +1,118 @@
+"""Loads the two sides of a run, from files or from collections."""
+
+from collections import Counter
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from miner import progress
+from miner.arrays import Bools, Ints
+from miner.errors import MinerError
+from miner.formats.corpus import open_corpus
+from miner.formats.lines import read_lines
+from miner.formats.options import ReadOptions
+from miner.index.protocol import Entry, Index, Store, Unit
+from miner.kernels import batches
+from miner.pipeline.junk import Screened, screen
+from miner.records import Sentence
+from miner.retrieval.base import Side
+from miner.settings import Settings
+from miner.text.corpus import NO_DOCUMENT, Corpus, text_key
+from miner.text.normalise import stem
+from miner.text.splitting import sentences_of
+
+
+@dataclass
+class Loaded:
+    """A corpus and where it came from. `collection` is set when the store's indexes fit its rows."""
+
+    name: str
+    corpus: Corpus
+    collection: str | None = None
+    skipped: Counter[str] = field(default_factory=Counter)
+
+
+def collection_name(spec: str | Path) -> str | None:
+    return spec[1:] if isinstance(spec, str) and spec.startswith("@") else None
+
+
+def load_side(
+    spec: str | Path, is_source: bool, store: Store, settings: Settings, options: ReadOptions
+) -> Loaded:
+    language = settings.src_lang if is_source else settings.tgt_lang
+    markers = settings.src_markers if is_source else settings.tgt_markers
+
+    def corpus_of(sentences: Iterable[Sentence], language: str) -> Corpus:
+        if settings.unit == "phrase":
+            from miner.text.markers import phrases_of
+
+            words = [line for _, line in read_lines(markers, options)] if markers else None
+            sentences = phrases_of(sentences, language, words)
+        return Corpus.from_sentences(sentences, language)
+
+    if (name := collection_name(spec)) is None:
+        reading = open_corpus([spec], language, options)
+        corpus = corpus_of(sentences_of(reading.records(), reading.language), reading.language)
+        return Loaded(str(spec), corpus, None, reading.skipped)
+    collections = {collection.name: collection for collection in store.collections()}
+    if name not in collections:
+        known = f"It holds {', '.join(collections)}" if collections else "Make it with `miner index add`"
+        raise MinerError(f"The store has no collection {name!r}. {known}.")
+    language = language or collections[name].language
+    if settings.unit == "phrase":
+        return Loaded(str(spec), corpus_of((sentence for _, sentence in store.scan(name)), language))
+    return Loaded(str(spec), Corpus(store.scan(name), language), name)
+
+
+class PreparedSide:
+    """A loaded side, screened for junk, with indexes that are built when first needed."""
+
+    def __init__(
+        self, loaded: Loaded, other: Corpus, store: Store, settings: Settings, stack: ExitStack
+    ) -> None:
+        self.loaded, self.corpus = loaded, loaded.corpus
+        self.screened: Screened = screen(self.corpus, other, settings.keep_junk)
+        self.repeats: Bools = self.screened.usable & (self.screened.original != np.arange(len(self.corpus)))
+        # A repeat has the same partners as its original, unless its date or its document matters.
+        alike = settings.window is None and settings.search != "documents"
+        self.rows: Ints = np.flatnonzero(self.screened.usable & ~(self.repeats & alike)).astype(np.int32)
+        self.side = Side(self.corpus, self.screened.usable, self._index)
+        self._store, self._stack = store, stack
+        self._indexes: dict[Unit, Index] = {}
+
+    def _index(self, unit: Unit) -> Index:
+        if unit not in self._indexes:
+            if self.loaded.collection:
+                self._indexes[unit] = self._store.index(self.loaded.collection, unit)
+            else:
+                entries = self._sentence_entries() if unit == "sentences" else self._document_entries()
+                self._indexes[unit] = self._stack.enter_context(self._store.temporary_index(entries))
+        return self._indexes[unit]
+
+    def _stem_texts(self, rows: Ints) -> Generator[str, None, None]:
+        stems = self.corpus.terms(stem)
+        spelt = np.where(stems.is_word, np.array(stems.names, object) + " ", "")
+        with progress.bar(f"Indexing {self.corpus.language}", len(rows)) as advance:
+            for batch in batches(len(rows), 5000):
+                terms, offsets = stems.in_rows(rows[batch])
+                words, edges = spelt[terms].tolist(), offsets.tolist()
+                yield from map("".join, map(words.__getitem__, map(slice, edges, edges[1:])))
+                advance(len(edges) - 1)
+
+    def _sentence_entries(self) -> Iterator[Entry]:
+        keys, days = self.corpus.keys[self.rows], self.corpus.days[self.rows]
+        return map(Entry, map(int, keys), self._stem_texts(self.rows), map(int, days))
+
+    def _document_entries(self) -> Iterator[Entry]:
+        corpus = self.corpus
+        rows = np.flatnonzero(corpus.documents != NO_DOCUMENT)
+        rows = rows[np.argsort(corpus.documents[rows], kind="stable")]
+        texts = self._stem_texts(rows)
+        documents, firsts, sizes = np.unique(corpus.documents[rows], return_index=True, return_counts=True)
+        for document, first, size in zip(documents, rows[firsts], sizes, strict=True):
+            words = "".join(next(texts) for _ in range(size))
+            yield Entry(text_key(corpus.document_ids[document]), words, int(corpus.days[first]))
+        texts.close()

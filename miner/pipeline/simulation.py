@@ -1,0 +1,128 @@
+"""Mining tasks made out of parallel text, on which the default scorer is fitted."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import numpy as np
+
+from miner import progress
+from miner.arrays import Ints, Pairs
+from miner.formats.options import ReadOptions
+from miner.index.opening import open_store
+from miner.index.options import StoreOptions
+from miner.lexicon import model1
+from miner.lexicon.table import Lexicon, combine
+from miner.pipeline.run import Mining
+from miner.pipeline.sides import Loaded
+from miner.scoring.default.fitting import Example, fit
+from miner.scoring.default.model import Model
+from miner.scoring.default.scorer import DefaultScorer
+from miner.scoring.model_file import write_model
+from miner.settings import Settings
+from miner.text.corpus import Corpus
+
+
+class Recipe(NamedTuple):
+    """Seed lines to mine and to train the lexicon on, and the share of mined lines that go to both sides."""
+
+    lines: int
+    lexicon_lines: int
+    share: float
+
+
+# A classifier that has only met good lexicons is far too shy with a poor one; likewise for the share.
+RECIPES = (
+    Recipe(16_000, 40_000, 0.03),
+    Recipe(12_000, 20_000, 0.08),
+    Recipe(12_000, 3000, 0.04),
+    Recipe(10_000, 0, 0.06),
+    Recipe(8000, 10_000, 0.001),
+    Recipe(6000, 0, 0.001),
+    Recipe(2000, 400, 0.3),
+    Recipe(1500, 0, 0.4),
+    Recipe(300, 10_000, 0.9),
+    Recipe(200, 0, 0.9),
+    Recipe(200, 1000, 0.2),
+    Recipe(20, 3000, 0.7),
+)
+
+
+class Simulated(NamedTuple):
+    source: Corpus
+    target: Corpus
+    lexicon: Lexicon
+    truth: Pairs
+
+
+def simulate(
+    source: Corpus, target: Corpus, given: Lexicon, random: np.random.Generator, workers: int | None
+) -> Iterator[Simulated]:
+    """A task for each recipe. Its lines are consecutive, so near misses from the same article abound."""
+    for recipe in RECIPES:
+        size = min(recipe.lines, len(source) // 2)
+        start = int(random.integers(len(source) - size + 1))
+        lines = np.arange(start, start + size)
+        others = np.roll(np.delete(np.arange(len(source)), lines), random.integers(len(source)))
+        lexicon = Lexicon.empty(source.language, target.language)
+        if recipe.lexicon_lines:
+            taught = others[: recipe.lexicon_lines]
+            lexicon = model1.Aligner(source, target, Pairs.of(taught, taught), workers=workers).lexicon()
+            lexicon = combine([lexicon, given]) if given else lexicon
+        both, left = random.random(size) < recipe.share, random.random(size) < 0.5
+        sides = lines[both | left], lines[both | ~left]
+        truth = Pairs.of(*(np.searchsorted(rows, lines[both]) for rows in sides))
+        yield Simulated(_excerpt(source, sides[0]), _excerpt(target, sides[1]), lexicon, truth)
+
+
+def fit_to_tasks(tasks: Sequence[Simulated], workers: int | None) -> tuple[Model, int]:
+    """The model, and the true pairs behind it.
+
+    Feedback needs a model, and the model must know what feedback does to a lexicon. So a first one is
+    fitted without feedback, and drives the runs from which the second also learns.
+    """
+    with progress.bar("Mining simulated tasks", 2 * len(tasks)) as advance, TemporaryDirectory() as folder:
+        examples = []
+        for task in tasks:
+            examples.append(_without_feedback(task, Settings(workers=workers)))
+            advance(1)
+        first = Path(folder, "model.json")
+        write_model(first, "default", fit(examples).to_data())
+        for task in tasks:
+            examples.append(_with_feedback(task, Settings(workers=workers, model=first)))
+            advance(1)
+    return fit(examples), sum(task.truth.size for task in tasks)
+
+
+def _excerpt(corpus: Corpus, rows: Ints) -> Corpus:
+    return Corpus.from_sentences(map(corpus.sentence, rows.tolist()), corpus.language)
+
+
+@contextmanager
+def _mining(task: Simulated, settings: Settings) -> Iterator[Mining]:
+    with ExitStack() as stack:
+        store = stack.enter_context(open_store(StoreOptions()))
+        sides = Loaded("source", task.source), Loaded("target", task.target)
+        yield Mining(*sides, settings, ReadOptions(), store, stack, lexicon=task.lexicon)
+
+
+def _without_feedback(task: Simulated, settings: Settings) -> Example:
+    with _mining(task, settings) as mining:
+        find, scorer = mining.finder.find, mining.rounds.scorer
+        found = find(scorer, mining.source.rows), find(scorer, mining.target.rows, backward=True)
+        return _example(mining, Pairs.join(found), task.truth)
+
+
+def _with_feedback(task: Simulated, settings: Settings) -> Example:
+    with _mining(task, settings) as mining, progress.silence():
+        mining.run()
+        return _example(mining, mining.rounds.candidates, task.truth)
+
+
+def _example(mining: Mining, candidates: Pairs, truth: Pairs) -> Example:
+    scorer, originals = mining.rounds.scorer, mining.rounds.originals
+    assert isinstance(scorer, DefaultScorer)
+    measures = scorer.measure(originals(candidates).distinct())
+    return Example(measures, np.isin(measures.pairs.codes(), originals(truth).codes()))

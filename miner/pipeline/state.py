@@ -1,0 +1,169 @@
+"""What a run over two collections remembers: its last result, and its finished searches since then."""
+
+import io
+import json
+import zipfile
+from collections.abc import Callable, Iterable
+from hashlib import blake2b, file_digest
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from miner.arrays import Floats, Ints, Pairs
+from miner.errors import InputError, MinerError
+from miner.index.protocol import Blobs
+from miner.lexicon import storage
+from miner.lexicon.table import Lexicon
+from miner.scoring.base import Learnt, Scored
+from miner.settings import Settings
+from miner.text.corpus import Corpus
+
+VERSION = 1
+
+_RESULT = "result"
+_LEXICON = "lexicon"
+_SEARCHES = "search-"
+_NAME = "The stored run"
+
+Arrays = dict[str, NDArray[Any]]
+
+
+class Previous(NamedTuple):
+    """The last finished run, in today's rows. `final` is its result, if the collections are unchanged."""
+
+    new_sources: NDArray[np.bool_]
+    new_targets: NDArray[np.bool_]
+    candidates: Pairs
+    learnt: Learnt | None
+    final: Scored | None
+    written: Ints
+
+
+class NoBlobs:
+    """The state of a run over files, which remembers nothing."""
+
+    def get(self, name: str) -> bytes | None:
+        return None
+
+    def put(self, name: str, data: bytes) -> None:
+        pass
+
+    def names(self) -> list[str]:
+        return []
+
+    def delete(self, names: Iterable[str]) -> None:
+        pass
+
+
+def settings_digest(settings: Settings) -> str:
+    """Files count by their content, so a moved seed is the same run and an edited one is not."""
+    values = settings.model_dump(exclude={"workers"}, exclude_defaults=True)
+    return blake2b(json.dumps(values, sort_keys=True, default=_content).encode(), digest_size=6).hexdigest()
+
+
+def _content(path: Path) -> str:
+    try:
+        # A pipe can be read only once, and its reader needs it.
+        if path.exists() and not path.is_file():
+            return str(path)
+        with path.open("rb") as file:
+            return file_digest(file, "blake2b").hexdigest()
+    except OSError as error:
+        raise InputError(path, None, error.strerror or "cannot be read", "Check the path") from None
+
+
+class State:
+    """Sentences are stored by key, so pairs of a sentence that has changed or gone drop out on loading."""
+
+    def __init__(self, blobs: Blobs, source: Corpus, target: Corpus) -> None:
+        self._blobs, self._source, self._target = blobs, source, target
+        self._content = f"{source.fingerprint}{target.fingerprint}"
+        self.previous: Previous | None = None
+        before = ""
+        if (data := blobs.get(_RESULT)) is not None:
+            stored = _unpack(data)
+            before = stored["content"].tobytes().decode()
+            self.previous = self._previous(stored, unchanged=before == self._content)
+        # Saved searches are good only for the same text, starting from the same result.
+        self._prefix = _SEARCHES + blake2b((before + self._content).encode(), digest_size=6).hexdigest()
+        self._saved = set(blobs.names())
+
+    def lexicon(self, load: Callable[[], Lexicon]) -> Lexicon:
+        """The given lexicon, which is trained only on the first day."""
+        if (data := self._blobs.get(_LEXICON)) is None:
+            data = storage.to_bytes(load())
+            self._blobs.put(_LEXICON, data)
+        return storage.from_bytes(data, _NAME)
+
+    def saved_search(self, name: str) -> Pairs | None:
+        name = f"{self._prefix}-{name}"
+        data = self._blobs.get(name) if name in self._saved else None
+        return None if data is None else Pairs.of(*_unpack(data)["rows"])
+
+    def save_search(self, name: str, found: Pairs) -> None:
+        if not isinstance(self._blobs, NoBlobs):
+            self._blobs.put(f"{self._prefix}-{name}", _pack({"rows": np.array(found)}))
+
+    def commit(self, candidates: Pairs, learnt: Learnt | None, final: Scored, written: Ints) -> None:
+        """One write, so a killed run leaves either the old result or the new."""
+        arrays: Arrays = {
+            "content": np.frombuffer(self._content.encode(), np.uint8),
+            "source_keys": self._source.keys,
+            "target_keys": self._target.keys,
+            "candidates": np.array(candidates),
+            "final": np.array(final.pairs),
+            "scores": final.scores,
+            "written": written,
+        }
+        if learnt:
+            arrays["learnt_pairs"] = np.array(learnt.pairs)
+            arrays["learnt"] = np.frombuffer(storage.to_bytes(learnt.lexicon), np.uint8)
+            arrays["held_out"] = np.frombuffer(storage.to_bytes(learnt.held_out), np.uint8)
+        if not self.previous or self.previous.final is None:
+            self._blobs.put(_RESULT, _pack(arrays))
+        self._blobs.delete([name for name in self._blobs.names() if name.startswith(_SEARCHES)])
+
+    def _previous(self, stored: Arrays, unchanged: bool) -> Previous:
+        source_rows = self._source.rows_of(stored["source_keys"])
+        target_rows = self._target.rows_of(stored["target_keys"])
+
+        def today(name: str) -> Pairs:
+            pairs = Pairs.of(source_rows[stored[name][0]], target_rows[stored[name][1]])
+            return pairs.take((pairs.source >= 0) & (pairs.target >= 0))
+
+        learnt = None
+        if "learnt" in stored:
+            full, held_out = (
+                storage.from_bytes(stored[name].tobytes(), _NAME) for name in ("learnt", "held_out")
+            )
+            learnt = Learnt(today("learnt_pairs"), full, held_out)
+        scores: Floats = stored["scores"]
+        return Previous(
+            ~np.isin(self._source.keys, stored["source_keys"]),
+            ~np.isin(self._target.keys, stored["target_keys"]),
+            today("candidates"),
+            learnt,
+            Scored(today("final"), scores) if unchanged else None,
+            stored["written"],
+        )
+
+
+def _pack(arrays: Arrays) -> bytes:
+    buffer = io.BytesIO()
+    np.savez(buffer, allow_pickle=False, version=VERSION, **arrays)
+    return buffer.getvalue()
+
+
+def _unpack(data: bytes) -> Arrays:
+    try:
+        arrays: Arrays = dict(np.load(io.BytesIO(data), allow_pickle=False))
+        version = int(arrays["version"])
+    except (zipfile.BadZipFile, ValueError, KeyError, EOFError, OSError):
+        raise MinerError(f"{_NAME} is damaged. Restore the store, or drop and add a collection.") from None
+    if version > VERSION:
+        raise MinerError(
+            f"{_NAME} has format version {version}; this miner reads up to {VERSION}. Upgrade it."
+        )
+    return arrays

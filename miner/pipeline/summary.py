@@ -1,0 +1,129 @@
+"""What a run read, dropped and found, in words."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from importlib.metadata import version
+
+import numpy as np
+
+from miner.lexicon.lookup import project
+from miner.pipeline.evaluation import evaluate
+from miner.pipeline.run import Mining
+from miner.pipeline.sides import PreparedSide
+from miner.text.corpus import UNDATED
+from miner.text.normalise import stem
+
+# Below this share of the smaller side, chance matches are a large part of what is found.
+_LITTLE_PARALLEL_TEXT = 0.005
+_POOR_COVERAGE = 0.5
+
+
+def summary(mining: Mining) -> Iterator[str]:
+    for label, side in ("Source", mining.source), ("Target", mining.target):
+        read = f"{label} {side.loaded.name} ({side.corpus.language}): {len(side.corpus):,} sentences"
+        yield read + _listed("dropped", dropped(side)) + _listed("skipped", side.loaded.skipped)
+    finder, found = mining.finder, mining.selected.scores
+    searches = f"Searched for {finder.searches:,} sentences: {finder.hits:,} candidates"
+    if finder.resumed:
+        searches += f"; the searches for {finder.resumed:,} more were already done"
+    yield searches + _listed("dropped", Counter({"untranslated copies": finder.copies.distinct().size}))
+    result = f"Found {len(found):,} pairs at threshold {mining.threshold:.3g}"
+    if mining.state.previous:
+        result += f", {mining.additions.pairs.size:,} of them new"
+    if (precision := estimated_precision(mining)) is not None:
+        result += f"; expected precision {100 * precision:.1f}%"
+    yield result
+    yield from remarks(mining)
+    yield f"Signature: {signature(mining)}"
+
+
+def dropped(side: PreparedSide) -> Counter[str]:
+    return side.screened.dropped + Counter({"repeats": int(side.repeats.sum())})
+
+
+def estimated_precision(mining: Mining) -> float | None:
+    scores = mining.selected.scores
+    return float(scores.mean()) if mining.rounds.scorer.calibrated and len(scores) else None
+
+
+def signature(mining: Mining) -> str:
+    """All that decides the result besides the corpora. Options at their defaults are left out."""
+    settings, lexicon = mining.settings, mining.task.lexicon
+    always = {
+        "miner": version("miner"),
+        "langs": "-".join(mining.languages),
+        "scorer": settings.scorer,
+        "search": settings.search,
+        "select": settings.select,
+        "threshold": f"{mining.threshold:.4g}",
+        "lexicon": lexicon.fingerprint()[:8] if lexicon else "none",
+    }
+    others = settings.model_dump(
+        exclude={"src_lang", "tgt_lang", "seed", "workers", *always}, exclude_defaults=True
+    )
+    return "|".join(f"{name}:{getattr(value, 'name', value)}" for name, value in (always | others).items())
+
+
+def remarks(mining: Mining) -> Iterator[str]:
+    sides = mining.source, mining.target
+    undated = sum(int((side.corpus.days == UNDATED).sum()) for side in sides)
+    if mining.settings.window is not None and undated:
+        yield f"{undated:,} sentences have no date; --window lets them pair with any date."
+    smaller = min(len(side.rows) for side in sides)
+    found = mining.selected.scores
+    if not len(found):
+        yield f"No pairs: {_reason_for_none(mining)}"
+    if mining.rounds.scorer.calibrated and smaller:
+        likely = mining.rounds.scored.scores
+        if (likely >= 0.5).sum() < _LITTLE_PARALLEL_TEXT * smaller:
+            yield "The corpora seem to hold little parallel text; read a sample before trusting any pair."
+
+
+def gold_summary(mining: Mining, gold: Sequence[tuple[str, str]]) -> Iterator[str]:
+    rounds, total = mining.rounds, len(set(gold))
+    proposed = np.append(
+        rounds.originals(mining.finder.seen).codes(), rounds.originals(rounds.candidates).codes()
+    )
+    among = np.isin(rounds.originals(mining.finder.watched).codes(), proposed).sum()
+    yield f"Gold: {total:,} pairs, {100 * among / max(total, 1):.1f}% among the candidates"
+    if absent := total - mining.finder.watched.size:
+        yield f"  {absent:,} of them name a sentence that the corpora do not hold"
+    evaluation = evaluate(list(mining.pairs(mining.selected)), gold)
+    yield f"  {evaluation.describe()}"
+    yield f"  {evaluate(list(mining.pairs(mining.all_partners)), gold).describe_best()}"
+
+
+def _reason_for_none(mining: Mining) -> str:
+    for label, side in ("source", mining.source), ("target", mining.target):
+        if not len(side.corpus):
+            return f"the {label} holds no sentence."
+        if not len(side.rows):
+            return f"every {label} sentence was dropped; --keep-junk keeps them."
+    if mining.finder.copies.distinct().size > len(mining.source.rows) / 2:
+        return "the two sides are copies of each other. Check that they are in different languages."
+    lexicon, scores = mining.task.lexicon, mining.rounds.scored.scores
+    stems = mining.source.corpus.terms(stem), mining.target.corpus.terms(stem)
+    words = stems[0].counts * stems[0].is_word
+    covered, if_swapped = (
+        words[project(table, *stems)[1] > 0].sum() / max(words.sum(), 1)
+        for table in (lexicon, lexicon.flipped())
+    )
+    if if_swapped > 1.5 * covered:
+        return (
+            "the sides seem swapped: the lexicon knows the source's words as target words. Swap the corpora."
+        )
+    if lexicon and covered < _POOR_COVERAGE:
+        return (
+            f"the lexicon covers only {covered:.0%} of the source's words. Give a larger --seed or --lexicon."
+        )
+    if len(scores):
+        advice = "Lower --threshold" if lexicon else "Give a --seed or --lexicon, or lower --threshold"
+        return f"the best score is {scores.max():.3g}, below the threshold. {advice}."
+    if mining.settings.window is not None:
+        return "no candidate lies within the date window. Widen --window."
+    return "the search found no candidate. Give a --seed or --lexicon for these languages."
+
+
+def _listed(verb: str, counts: Counter[str]) -> str:
+    parts = [f"{reason}: {count:,}" for reason, count in counts.items() if count]
+    return f"; {verb} {sum(counts.values()):,} ({', '.join(parts)})" if parts else ""

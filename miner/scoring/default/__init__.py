@@ -1,0 +1,1 @@
+"""The default scorer: word-link features, margins over rivals, and a small calibrated network."""

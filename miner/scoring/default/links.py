@@ -1,0 +1,100 @@
+"""How strongly each word of one sentence is tied to each word of the other."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from miner.arrays import Floats, Ints
+from miner.kernels import kernel
+from miner.scoring.default.tables import Language
+from miner.scoring.default.vocabulary import PARTS, RULES
+from miner.text.spelling import Spellings, common_letters, count_bits
+
+_STEMS = len(RULES)
+_COLUMNS = _STEMS + PARTS
+
+
+class Grid(NamedTuple):
+    """For words i and j: P(j | i), and that over j's unigram probability."""
+
+    probability: Floats
+    lift: Floats
+
+
+@kernel
+def translation_grid(given: Language, other: Language, left: Ints, right: Ints, first: Ints) -> Grid:
+    """Chain the right words by term, then walk each left term's few translations.
+
+    That is cheaper than a lookup for every pair of words. `first` is all -1, before and after.
+    """
+    grid = Grid(np.zeros((len(left), len(right)), np.float32), np.zeros((len(left), len(right)), np.float32))
+    offsets, terms, probabilities = given.table
+    following = np.empty(len(right) * _COLUMNS, np.int32)
+    for cell in range(len(following)):
+        term = other.terms[right[cell // _COLUMNS], cell % _COLUMNS]
+        if term >= 0:
+            following[cell], first[term] = first[term], cell
+    for i in range(len(left)):
+        for column in range(_COLUMNS):
+            term = given.terms[left[i], column]
+            if term < 0:
+                break
+            for entry in range(offsets[term], offsets[term + 1]):
+                cell = first[terms[entry]]
+                while cell >= 0:
+                    share = given.shares[left[i], column] * probabilities[entry]
+                    if cell % _COLUMNS >= _STEMS:
+                        share *= other.shares[right[cell // _COLUMNS], cell % _COLUMNS]
+                    grid.probability[i, cell // _COLUMNS] += share
+                    grid.lift[i, cell // _COLUMNS] += share / other.background[terms[entry]]
+                    cell = following[cell]
+    for cell in range(len(following)):
+        term = other.terms[right[cell // _COLUMNS], cell % _COLUMNS]
+        if term >= 0:
+            first[term] = -1
+    return grid
+
+
+@kernel
+def likeness_grid(source: Spellings, target: Spellings, left: Ints, right: Ints) -> Floats:
+    """From 0 to 1: how far two words' common letters exceed what unrelated words would share."""
+    likeness = np.zeros((len(left), len(right)), np.float32)
+    places = np.zeros(32, np.int64)
+    for i in range(len(left)):
+        length, mask = source.lengths[left[i]], source.masks[left[i]]
+        if length < 3:
+            continue
+        places[:] = 0
+        for position in range(length):
+            places[source.letters[left[i], position]] |= 1 << position
+        for j in range(len(right)):
+            if count_bits(mask & target.masks[right[j]]) >= 3:
+                other_length = target.lengths[right[j]]
+                common = common_letters(places, length, target.letters[right[j]], other_length)
+                # Short words agree by chance, so they need to agree better.
+                ratio = 2 * common / (length + other_length + 2)
+                likeness[i, j] = min(max((ratio - 0.55) / 0.25, 0), 1)
+    return likeness
+
+
+@kernel
+def tie_words(
+    source: Language, target: Language, left: Ints, right: Ints, first: Ints
+) -> tuple[Floats, Floats, Floats]:
+    """Link strengths from 0 to 1, and the lifts of both directions, with like spellings counted in."""
+    forward = translation_grid(source, target, left, right, first)
+    backward = translation_grid(target, source, right, left, first)
+    likeness = likeness_grid(source.spellings, target.spellings, left, right)
+    strengths = np.empty_like(likeness)
+    for i in range(len(left)):
+        for j in range(len(right)):
+            there, back = min(forward.probability[i, j], 1), min(backward.probability[j, i], 1)
+            strengths[i, j] = (np.sqrt(there) + np.sqrt(back)) / 2
+            if likeness[i, j]:
+                # Spelling says little about words whose translations are well known.
+                like = likeness[i, j] * (1 - 0.8 * min(source.trust[left[i]], target.trust[right[j]]))
+                strengths[i, j] = max(strengths[i, j], 0.9 * like)
+                lift = 0.5 * like**2 * np.exp(min(source.rarity[left[i]], target.rarity[right[j]], 9))
+                forward.lift[i, j] = max(forward.lift[i, j], lift)
+                backward.lift[j, i] = max(backward.lift[j, i], lift)
+    return strengths, forward.lift, backward.lift

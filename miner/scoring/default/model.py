@@ -1,0 +1,98 @@
+"""From measurements to probabilities: one network ranks pairs on their own, and a second decides."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from miner.arrays import Floats, Pairs, ranks_within
+from miner.scoring.default.features import SENTENCE_FEATURES
+from miner.scoring.default.network import Network
+from miner.scoring.default.rivals import RIVAL_FEATURES, margins
+from miner.scoring.model_file import damaged_model, read_model
+
+SHIPPED = Path(__file__).with_name("weights.json")
+
+_LENGTH_FEATURES = ("length ratio in tokens", "length ratio in characters")
+_MEASURED = SENTENCE_FEATURES[:-2]
+# Each feature of a sentence comes twice, the lower value first, so it does not matter which is the source.
+OWN_FEATURES = (*_MEASURED, *_MEASURED, *_LENGTH_FEATURES, "length")
+ALL_FEATURES = (
+    *OWN_FEATURES,
+    *RIVAL_FEATURES,
+    *RIVAL_FEATURES,
+    "all words together",
+    "share of parallel text",
+)
+
+_LEAST_SHARE, _FIRST_SHARE, _MOST_SHARE = 0.0005, 0.03, 0.95
+_HOPELESS = -9.0
+
+
+class Measures(NamedTuple):
+    """The shortlisted pairs with their OWN_FEATURES and quick rivals, and how many pairs there could be."""
+
+    pairs: Pairs
+    own: Floats
+    quick_rivals: Floats
+    room: int
+
+
+def own_features(by_sentence: Floats, sureness: Floats) -> Floats:
+    """The length ratio is measured from that of the pairs with the highest `sureness`."""
+    measured, lengths = by_sentence[:, :, :-2], by_sentence[:, :, -2:]
+    ratios = lengths[:, 0] - lengths[:, 1]
+    if len(ratios):
+        ratios -= np.median(
+            ratios[np.argsort(-sureness, kind="stable")[: min(100, 1 + len(ratios) // 4)]], axis=0
+        )
+    source, target = measured[:, 0], measured[:, 1]
+    length = lengths[:, :, 0].mean(axis=1, keepdims=True)
+    return np.hstack([np.minimum(source, target), np.maximum(source, target), np.abs(ratios), length])
+
+
+def all_features(measures: Measures, own_log_odds: Floats, share: float) -> Floats:
+    rivals = np.dstack([margins(measures.pairs, own_log_odds), measures.quick_rivals])
+    source, target = rivals[:, 0], rivals[:, 1]
+    columns = own_log_odds.clip(-15, 15), np.full(len(rivals), _share_feature(share))
+    both = np.minimum(source, target), np.maximum(source, target)
+    return np.column_stack([measures.own, *both, *columns]).astype(np.float32)
+
+
+class Model(NamedTuple):
+    ranker: Network
+    decider: Network
+
+    @classmethod
+    def read(cls, path: Path) -> "Model":
+        data = read_model(path, "default")
+        try:
+            ranker = Network.from_data(data["ranker"], len(OWN_FEATURES))
+            return cls(ranker, Network.from_data(data["decider"], len(ALL_FEATURES)))
+        except (KeyError, TypeError, ValueError):
+            raise damaged_model(path) from None
+
+    def to_data(self) -> dict[str, Any]:
+        return {"features": ALL_FEATURES, "ranker": self.ranker.to_data(), "decider": self.decider.to_data()}
+
+    def features(self, measures: Measures) -> Floats:
+        """ALL_FEATURES. The last is the share of sentences that have a partner, which nobody knows.
+
+        It is estimated from the probabilities that it gives, until the two agree (Saerens et al. 2002).
+        """
+        features = all_features(measures, self.ranker.log_odds(measures.own), _FIRST_SHARE)
+        log_odds = self.decider.log_odds(features)
+        contenders = features[(ranks_within(measures.pairs.source, log_odds) == 0) & (log_odds > _HOPELESS)]
+        for _ in range(12):
+            expected = float(probabilities(self.decider.log_odds(contenders)).sum())
+            contenders[:, -1] = features[:, -1] = _share_feature(expected / max(measures.room, 1))
+        return features
+
+
+def probabilities(log_odds: Floats) -> Floats:
+    return np.asarray(1 / (1 + np.exp(-log_odds.clip(-50, 50))), np.float32)
+
+
+def _share_feature(share: float) -> float:
+    share = min(max(share, _LEAST_SHARE), _MOST_SHARE)
+    return float(np.log(share / (1 - share)))

@@ -1,0 +1,46 @@
+"""A network with one hidden layer, as plain arrays."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from miner.arrays import Floats
+
+
+class Network(NamedTuple):
+    """Log odds = relu((x - mean) @ hidden + bias) @ output + offset."""
+
+    mean: Floats
+    hidden: Floats
+    bias: Floats
+    output: Floats
+    offset: Floats
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any], inputs: int) -> "Network":
+        network = cls(*(np.array(data[name], np.float32) for name in cls._fields))
+        units = len(network.bias)
+        if [array.shape for array in network] != [(inputs,), (inputs, units), (units,), (units,), ()]:
+            raise ValueError("the arrays do not fit together")
+        return network
+
+    def to_data(self) -> dict[str, Any]:
+        return {name: np.round(np.float64(array), 5).tolist() for name, array in self._asdict().items()}
+
+    def log_odds(self, features: Floats) -> Floats:
+        return np.asarray(np.maximum(self._activations(features), 0) @ self.output + self.offset)
+
+    def contributions(self, features: Floats) -> tuple[float, Floats]:
+        """The log odds of the average pair, and what each feature adds: integrated gradients.
+
+        Along a straight path a unit is linear while it is on, so the integral is exact.
+        """
+        start, end = self.bias, self._activations(features)
+        change = np.where(end == start, 1, end - start)
+        time_on = np.where(end == start, start > 0, (np.maximum(end, 0) - np.maximum(start, 0)) / change)
+        return float(self.log_odds(self.mean)), (features - self.mean) * (
+            self.hidden @ (time_on * self.output)
+        )
+
+    def _activations(self, features: Floats) -> Floats:
+        return np.asarray((features - self.mean) @ self.hidden + self.bias)

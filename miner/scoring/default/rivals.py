@@ -1,0 +1,44 @@
+"""Features that compare a pair with the other candidates of its two sentences."""
+
+import numpy as np
+
+from miner.arrays import Floats, Ints, Pairs
+from miner.kernels import kernel
+
+RIVAL_FEATURES = ("margin", "quick margin", "quick score of the nearest rivals")
+_NEIGHBOURS = 4
+# Log odds and quick score that stand in for a missing rival.
+_NO_RIVAL = -10.0
+_NO_QUICK_RIVAL = -0.2
+
+
+def quick_rivals(pairs: Pairs, scores: Floats) -> Floats:
+    """[pair, side, (margin over the best other candidate, mean of the next few)]."""
+    rivals = np.stack([best_others(rows, scores, _NO_QUICK_RIVAL) for rows in pairs], axis=1)
+    rivals[:, :, 0] = scores[:, None] - rivals[:, :, 0]
+    return rivals
+
+
+def margins(pairs: Pairs, log_odds: Floats) -> Floats:
+    """[pair, side]. Squashed, since a lead of 20 says no more than a lead of 10."""
+    leads = np.stack([log_odds - best_others(rows, log_odds, _NO_RIVAL)[:, 0] for rows in pairs], axis=1)
+    return np.asarray(np.arcsinh(leads / 2))
+
+
+@kernel
+def best_others(groups: Ints, scores: Floats, floor: float) -> Floats:
+    """For each entry: the best score among the others of its group, and the mean of the best few."""
+    best = np.full((groups.max() + 1 if len(groups) else 0, _NEIGHBOURS + 1), floor, np.float32)
+    for entry in range(len(groups)):
+        score = scores[entry]
+        for place in range(_NEIGHBOURS + 1):
+            if score > best[groups[entry], place]:
+                score, best[groups[entry], place] = best[groups[entry], place], score
+    others = np.empty((len(groups), 2), np.float32)
+    for entry in range(len(groups)):
+        group, total = groups[entry], 0.0
+        for place in range(_NEIGHBOURS + 1):
+            total += best[group, place]
+        others[entry, 0] = best[group, 1 if scores[entry] >= best[group, 0] else 0]
+        others[entry, 1] = (total - max(scores[entry], best[group, _NEIGHBOURS])) / _NEIGHBOURS
+    return others

@@ -1,0 +1,142 @@
+"""A cascade: a quick score for every candidate, then word links and the networks for a shortlist."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from copy import copy
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from miner.arrays import Bools, Floats, Pairs, ranks_within
+from miner.kernels import batches, ordered_map
+from miner.lexicon.table import Lexicon
+from miner.scoring.base import Contribution, Learnt, Link, Scored, Scorer, Task
+from miner.scoring.default.evidence import quick_scores
+from miner.scoring.default.features import sentence_features
+from miner.scoring.default.links import tie_words
+from miner.scoring.default.model import ALL_FEATURES, SHIPPED, Measures, Model, own_features, probabilities
+from miner.scoring.default.rivals import quick_rivals
+from miner.scoring.default.tables import Language, language_of
+from miner.scoring.default.vocabulary import Vocabulary
+
+_BATCH = 5000
+_SHOWN_STRENGTH = 0.25
+
+Languages = tuple[Language, Language]
+
+
+class DefaultScorer(Scorer):
+    threshold = 0.5
+    hits = 20
+    rounds = 10
+    uses_rivals = True
+    calibrated = True
+
+    def __init__(self, task: Task, learnt: Learnt | None = None) -> None:
+        super().__init__(task, learnt)
+        self._vocabularies = Vocabulary(task.source), Vocabulary(task.target)
+        self._build_tables()
+
+    @cached_property
+    def model(self) -> Model:
+        return Model.read(self.task.settings.model or SHIPPED)
+
+    def after(self, learnt: Learnt) -> Self:
+        scorer = copy(self)
+        scorer.learnt, scorer.lexicon = learnt, self.merge(learnt.lexicon)
+        scorer._build_tables()
+        return scorer
+
+    def score(self, pairs: Pairs) -> Floats:
+        return self._each_with_its_lexicon(quick_scores, pairs)
+
+    def judge(self, candidates: Pairs, required: Pairs | None = None) -> Scored:
+        measures = self.measure(candidates, required)
+        return Scored(
+            measures.pairs, probabilities(self.model.decider.log_odds(self.model.features(measures)))
+        )
+
+    def measure(self, candidates: Pairs, required: Pairs | None = None) -> Measures:
+        quick = self.score_all(candidates)
+        rivals = quick_rivals(candidates, quick)
+        listed = _shortlist(candidates, quick, rivals)
+        if required is not None:
+            listed |= np.isin(candidates.codes(), required.codes())
+        pairs, rivals = candidates.take(listed), rivals[listed]
+        parts = [pairs.take(batch) for batch in batches(pairs.size, _BATCH)] or [pairs]
+        features = ordered_map(
+            lambda part: self._each_with_its_lexicon(sentence_features, part),
+            parts,
+            self.task.settings.workers,
+        )
+        own = own_features(np.concatenate(list(features)), rivals[:, :, 0].min(axis=1))
+        room = min(np.count_nonzero(np.bincount(rows)) for rows in candidates)
+        return Measures(pairs, own, rivals, int(room))
+
+    def links(self, source: int, target: int) -> list[Link]:
+        left, right = self.task.source.tokens_of(source), self.task.target.tokens_of(target)
+        if not len(left) or not len(right):
+            return []
+        first = np.full(max(len(language.background) for language in self._languages), -1, np.int32)
+        strengths = tie_words(*self._languages, left, right, first)[0]
+        places = (np.arange(len(left))[:, None] + 0.5) / len(left) - (np.arange(len(right)) + 0.5) / len(
+            right
+        )
+        near = strengths * np.exp(-2 * np.abs(places))
+        best = (near == near.max(axis=0)) & (near >= 0.6 * near.max(axis=1, keepdims=True))
+        linked = np.argwhere(best & (strengths >= _SHOWN_STRENGTH))
+        return [Link(int(i), int(j), float(strengths[i, j])) for i, j in linked]
+
+    def contributions(self, source: int, target: int, candidates: Pairs) -> list[Contribution]:
+        pair = Pairs.of([source], [target])
+        measures = self.measure(candidates, pair)
+        features = self.model.features(measures)[measures.pairs.codes() == pair.codes()][0]
+        average, added = self.model.decider.contributions(features)
+        places = defaultdict(list)
+        for place, name in enumerate(ALL_FEATURES):
+            places[name].append(place)
+        parts = [
+            Contribution(name, float(features[at].mean()), float(added[at].sum()))
+            for name, at in places.items()
+        ]
+        return [
+            Contribution("an average candidate", 0.0, average),
+            *sorted(parts, key=lambda part: -part.added),
+        ]
+
+    def _build_tables(self) -> None:
+        self._languages = self._held_out = self._languages_of(self.lexicon)
+        self._taught = np.zeros(0, np.int64)
+        if self.learnt:
+            self._held_out = self._languages_of(self.merge(self.learnt.held_out))
+            self._taught = np.full(len(self.task.source), -1, np.int32)
+            self._taught[self.learnt.pairs.source] = self.learnt.pairs.target
+
+    def _languages_of(self, lexicon: Lexicon) -> Languages:
+        source, target = self._vocabularies
+        sides = (source, target, lexicon), (target, source, lexicon.flipped())
+        left, right = ordered_map(lambda side: language_of(*side), sides, self.task.settings.workers)
+        return left, right
+
+    def _each_with_its_lexicon(
+        self, measure: Callable[[Language, Language, Pairs], Floats], pairs: Pairs
+    ) -> Floats:
+        """A pair that taught the lexicon is measured without what it taught."""
+        if not self.learnt:
+            return measure(*self._languages, pairs)
+        taught = self._taught[pairs.source] == pairs.target
+        others = measure(*self._languages, pairs.take(~taught))
+        values = np.empty((pairs.size, *others.shape[1:]), np.float32)
+        values[~taught], values[taught] = others, measure(*self._held_out, pairs.take(taught))
+        return values
+
+
+def _shortlist(candidates: Pairs, quick: Floats, rivals: Floats) -> Bools:
+    """Pairs that lead, or nearly lead, on both sides; and the best few rivals of those."""
+    contending = (rivals[:, :, 0].min(axis=1) > -0.15) & (quick - rivals[:, :, 1].mean(axis=1) > 0.1)
+    listed: Bools = contending.copy()
+    for rows in candidates:
+        involved = np.bincount(rows, contending)[rows] > 0
+        listed[involved] |= ranks_within(rows[involved], quick[involved]) < 2
+    return listed
