@@ -13,7 +13,7 @@ import regex
 from scipy import sparse
 
 from miner.arrays import Floats, Ints, offsets_of
-from miner.lexicon.orientation import UNKNOWN_LANGUAGE
+from miner.formats.languages import UNKNOWN
 from miner.lexicon.table import DICTIONARY_EVIDENCE, Lexicon, normalised, scale_rows
 from miner.text.normalise import is_word, key_of
 from miner.text.tokens import tokenise
@@ -130,7 +130,7 @@ def assemble(
         tables.append(table.sorted_indices())
         tables[-1].eliminate_zeros()
         counts.append((evidence * (np.diff(tables[-1].indptr) > 0)).astype(np.float32))
-    languages = UNKNOWN_LANGUAGE, UNKNOWN_LANGUAGE
+    languages = UNKNOWN, UNKNOWN
     return Lexicon(*languages, source_words, target_words, tables[0], tables[1], counts[0], counts[1])
 
 

@@ -1,7 +1,6 @@
 """Reads a lexicon in any layout, working out the layout and the direction of its numbers."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable
 from itertools import chain, islice
 from pathlib import Path
@@ -11,12 +10,12 @@ import numpy as np
 from scipy import sparse
 
 from miner.errors import InputError
-from miner.formats.lines import read_lines
-from miner.formats.options import ReadOptions
+from miner.formats.decoding import nfc
+from miner.formats.source import Source
 from miner.lexicon import cedict, giza
 from miner.lexicon.entries import MAX_ENTRY_WORDS, Column, Entries, from_probabilities, from_weights
 from miner.lexicon.layouts import LAYOUTS, LayoutName
-from miner.lexicon.lines import Shape, read_entries, shape_of
+from miner.lexicon.lines import WHAT_A_LEXICON_IS, Shape, read_entries, shape_of
 from miner.lexicon.options import ImportOptions
 from miner.lexicon.table import Lexicon
 
@@ -31,42 +30,36 @@ class Imported(NamedTuple):
     lexicon: Lexicon
     layout: LayoutName
     entries: int
-    skipped: Counter[str]
     direction: str = ""
 
 
-def read_text_lexicon(path: Path, options: ReadOptions, given: ImportOptions) -> Imported:
-    rest = (line for line in read_lines(path, options) if line[1].strip())
+def read_text_lexicon(file: Source, given: ImportOptions) -> Imported:
+    """What is left out is counted in `file.skipped`."""
+    rest = ((number, line if line.isascii() else nfc(line)) for number, line in file.filled_lines())
     head = list(islice(rest, _SAMPLE))
     sample, lines = [text for _, text in head], chain(head, rest)
     if not sample:
-        raise InputError(path, None, "the lexicon is empty", "Check that it was written in full")
-    if given.layout == "cedict" or (not given.layout and any(map(cedict.ENTRY.match, sample))):
-        imported = _read_cedict(path, lines, options)
+        raise file.error(None, "the lexicon is empty", "Check that it was written in full")
+    if given.layout == "cedict" or (not given.layout and any(map(cedict.parse_entry, sample))):
+        imported = _read_cedict(file, lines)
     else:
-        shape = _as_told(path, shape_of(path, sample), given.layout)
-        entries, skipped = read_entries(path, lines, shape, options.skip_bad)
-        imported = _read_table(path, entries, shape, options, given)
-        imported.skipped.update(skipped)
+        shape = _as_told(file.path, shape_of(file.path, sample), given.layout)
+        imported = _read_table(file, read_entries(file, lines, shape), shape, given)
     if not imported.lexicon:
-        remedy = "A lexicon has a word and its translation on each line; give parallel sentences as --seed"
-        raise InputError(path, None, "no usable entries", remedy)
+        raise file.error(None, "no usable entries", WHAT_A_LEXICON_IS)
     return imported
 
 
-def _read_cedict(path: Path, lines: Iterable[tuple[int, str]], options: ReadOptions) -> Imported:
-    entries, skipped = [], Counter[str]()
+def _read_cedict(file: Source, lines: Iterable[tuple[int, str]]) -> Imported:
+    entries = []
     for number, line in lines:
         if line.startswith("#"):
             continue
         if entry := cedict.parse_entry(line.strip()):
             entries.append(entry)
-        elif options.skip_bad:
-            skipped["broken line"] += 1
         else:
-            cause = f"expected `traditional simplified [pinyin] /gloss/`, but found {line[:60]!r}"
-            raise InputError(path, number, cause, "Mend the line, or pass --skip-bad")
-    return Imported(cedict.lexicon_of(entries), "cedict", len(entries), skipped)
+            file.bad(number, f"expected `traditional simplified [pinyin] /gloss/`, but found {line[:60]!r}")
+    return Imported(cedict.lexicon_of(entries), "cedict", len(entries))
 
 
 def _as_told(path: Path, shape: Shape, layout: LayoutName | None) -> Shape:
@@ -78,14 +71,15 @@ def _as_told(path: Path, shape: Shape, layout: LayoutName | None) -> Shape:
     return shape._replace(has_ids=layout == "giza-ids") if layout else shape
 
 
-def _read_table(
-    path: Path, entries: Entries, shape: Shape, options: ReadOptions, given: ImportOptions
-) -> Imported:
+def _read_table(file: Source, entries: Entries, shape: Shape, given: ImportOptions) -> Imported:
+    path = file.path
     fields = [entries.fields(0), entries.fields(1)]
     values, counts = entries.values, [None, None]
     if shape.has_ids:
         paths = given.vcb or giza.find_vocabularies(path)[:: -1 if _is_inverse(path) else 1]
-        fields, counts = map(list, zip(*giza.read_vocabularies(path, fields, paths, options), strict=True))
+        fields, counts = map(
+            list, zip(*giza.read_vocabularies(path, fields, paths, file.options), strict=True)
+        )
     logarithm = LAYOUTS[given.layout].logarithm if given.layout else values.min(initial=0) < 0
     if (values.max(initial=0) > 1e-3) if logarithm else (values.min(initial=0) < 0):
         cause = "column 3 holds neither probabilities, counts nor logarithms of probabilities"
@@ -98,16 +92,16 @@ def _read_table(
     column = LAYOUTS[layout].given_column
     columns = Column.of(fields[0]), Column.of(fields[1])
     usable = table[np.diff(columns[0].shares.indptr) > 0][:, np.diff(columns[1].shares.indptr) > 0]
-    skipped = +Counter({f"empty word or more than {MAX_ENTRY_WORDS} words": table.nnz - usable.nnz})
+    file.skipped[f"empty word or more than {MAX_ENTRY_WORDS} words"] += table.nnz - usable.nnz
     if column is None:
-        return Imported(from_weights(*columns, table), layout, usable.nnz, skipped)
+        return Imported(from_weights(*columns, table), layout, usable.nnz)
     table = table.T.tocsr() if column else table
     if _excess(table) > 0.25:
         cause = f"the numbers of each word in column {column + 1} add up to more than 1, unlike in {layout}"
         raise InputError(path, None, cause, "Leave out --layout, or name another")
     lexicon = from_probabilities(columns[column], columns[1 - column], table, counts[column])
     direction = f"{'log ' * int(logarithm)}P(column {2 - column} | column {column + 1}), {reason}"
-    return Imported(lexicon.flipped() if column else lexicon, layout, usable.nnz, skipped, direction)
+    return Imported(lexicon.flipped() if column else lexicon, layout, usable.nnz, direction)
 
 
 def _layout_of(path: Path, table: sparse.csr_array, shape: Shape, logarithm: bool) -> tuple[LayoutName, str]:

@@ -3,16 +3,19 @@
 import csv
 import math
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
 from miner.errors import InputError
+from miner.formats.languages import code_in
+from miner.formats.source import Source
 from miner.lexicon.entries import MAX_ENTRY_WORDS, Entries
 
 Splitter = Callable[[str], list[str]]
+
+WHAT_A_LEXICON_IS = "A lexicon has a word and its translation on each line; give parallel sentences as --seed"
 
 _MOST = 0.8
 _TITLE_LINES = 5
@@ -47,8 +50,7 @@ def shape_of(path: Path, sample: Sequence[str]) -> Shape:
     split = _splitter(lines)
     rows = [row for row in map(split, lines) if len(row) > 1]
     if not rows or median(len(row[0].split()) + len(row[1].split()) for row in rows) > 2 * MAX_ENTRY_WORDS:
-        remedy = "A lexicon has a word and its translation on each line; give parallel sentences as --seed"
-        raise InputError(path, None, "no word pairs found", remedy)
+        raise InputError(path, None, "no word pairs found", WHAT_A_LEXICON_IS)
     has_numbers = _most(len(row) > 2 and _NUMBER.fullmatch(row[2]) for row in rows)
     has_ids = has_numbers and all(row[0].isdecimal() and row[1].isdecimal() for row in rows)
     numeric = [all(_NUMBER.fullmatch(row[column]) for row in rows) for column in (0, 1)]
@@ -58,14 +60,11 @@ def shape_of(path: Path, sample: Sequence[str]) -> Shape:
     return Shape(split, has_numbers, has_ids)
 
 
-def read_entries(
-    path: Path, lines: Iterable[tuple[int, str]], shape: Shape, skip_bad: bool
-) -> tuple[Entries, Counter[str]]:
-    """The entries, and the lines left out by reason."""
-    entries, skipped = Entries(), Counter[str]()
+def read_entries(file: Source, lines: Iterable[tuple[int, str]], shape: Shape) -> Entries:
+    entries, skipped = Entries(), file.skipped
     add = _add_numbered if shape.has_numbers else _add_plain
     for place, (number, line) in enumerate(lines):
-        if not line.strip(" \t") or (line.startswith("#") and not shape.has_numbers):
+        if line.startswith("#") and not shape.has_numbers:
             continue
         row = shape.split(line)
         if len(row) == 1 and entries and "\t" not in line:
@@ -73,19 +72,21 @@ def read_entries(
             row = _split_spaces(line)
         if len(row) > 1 and not (row[0] and row[1]):
             skipped["blank side"] += any(row)
-        elif not entries and all(map(_COLUMN_NAME.fullmatch, row[:2])):
+        elif not entries and not shape.has_numbers and all(map(_is_column_name, row[:2])):
             skipped["heading"] += 1
         elif add(entries, row) or line.startswith("#"):
             pass
         elif not entries and place < _TITLE_LINES:
             skipped["heading"] += 1
-        elif skip_bad:
-            skipped["broken line"] += 1
         else:
             expected = "two words and a number" if shape.has_numbers else "a word and its translation"
             cause = f"expected {expected}, as on the other lines, but found {line[:60]!r}"
-            raise InputError(path, number, cause, "Mend the line, or pass --skip-bad")
-    return entries, +skipped
+            file.bad(number, cause)
+    return entries
+
+
+def _is_column_name(field: str) -> bool:
+    return bool(_COLUMN_NAME.fullmatch(field) or code_in(field))
 
 
 def _add_numbered(entries: Entries, row: list[str]) -> bool:

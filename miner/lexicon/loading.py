@@ -1,25 +1,21 @@
 """One lexicon from all that the user gave: seeds trained, files read, each turned the right way."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from miner import progress
+from miner.formats.languages import UNKNOWN, Languages, pair_from_file_name
 from miner.formats.options import ReadOptions
+from miner.formats.source import BLANK, Source
 from miner.lexicon import model1, storage
 from miner.lexicon.compounds import with_compounds
 from miner.lexicon.entries import completed
 from miner.lexicon.importing import read_text_lexicon
 from miner.lexicon.layouts import LAYOUTS, MIRRORS
 from miner.lexicon.options import ImportOptions
-from miner.lexicon.orientation import (
-    UNKNOWN_LANGUAGE,
-    Languages,
-    Sides,
-    check_languages,
-    codes_are_reversed,
-    is_reversed,
-)
+from miner.lexicon.orientation import Sides, check_languages, codes_are_reversed, is_reversed
 from miner.lexicon.seeds import read_seed, skipped_text
 from miner.lexicon.table import Lexicon, combine
 from miner.settings import Resources
@@ -57,21 +53,27 @@ def read_lexicons(
     The words of `corpora` tell which side is the source, or else the common words of `languages` and
     the words of the first file.
     """
-    wanted = [corpora or Sides.of_languages(*languages)]
     whole: list[Lexicon] = []
     halves: list[Lexicon] = []
+    first: list[Sides] = []
     for path in paths:
-        if (stored := storage.load_if_lexicon(path)) is not None:
-            lexicon = _orient_stored(path, stored, wanted, languages)
+        file, named = Source(path, options or ReadOptions(), Counter(), languages), pair_from_file_name(path)
+        is_stored = storage.is_lexicon(file.first_bytes)
+        if not is_stored and not any(languages):
+            languages = named
+        wanted = [corpora or Sides.of_languages(*languages), *first]
+        if is_stored:
+            lexicon = _orient_stored(file.name, storage.read(file), wanted, languages)
         else:
-            lexicon = _import(path, options or ReadOptions(), given or ImportOptions(), wanted, languages)
-        own = lexicon.source_language, lexicon.target_language
+            lexicon = _import(file, given or ImportOptions(), wanted, languages)
+        own = _codes(lexicon)
         if corpora:
-            check_languages(str(path), Sides.of_lexicon(completed(lexicon)), own, corpora, languages)
-        elif len(paths) > 1 and not whole and not halves:
-            first = Sides.of_lexicon(completed(lexicon), f"the words of {path}")
-            wanted += [first] if first.source and first.target else []
-        languages = _known(languages[0]) or _known(own[0]), _known(languages[1]) or _known(own[1])
+            found = Sides.of_lexicon(completed(lexicon))
+            check_languages(file.name, found, own if any(own) else named, corpora, languages)
+        elif len(paths) > 1 and not first:
+            found = Sides.of_lexicon(completed(lexicon), f"the words of {file.name}")
+            first = [found] if found.source and found.target else []
+        languages = languages[0] or own[0], languages[1] or own[1]
         (whole if lexicon.forward.nnz and lexicon.backward.nnz else halves).append(lexicon)
     if halves:
         # Tables of one direction complete each other before a direction is derived.
@@ -83,18 +85,16 @@ def read_lexicons(
     return _labelled(combine(whole), languages)
 
 
-def _orient_stored(path: Path, lexicon: Lexicon, wanted: list[Sides], languages: Languages) -> Lexicon:
+def _orient_stored(name: str, lexicon: Lexicon, wanted: list[Sides], languages: Languages) -> Lexicon:
     own = lexicon.source_language, lexicon.target_language
     flip, reason = _judge(lexicon, wanted, languages)
     turned = f"; its sides are the other way round, by {reason}; flipped" if flip else ""
-    progress.note(f"{path}: miner lexicon, {'-'.join(own)}, {lexicon.forward.nnz:,} entries{turned}.")
+    progress.note(f"{name}: miner lexicon, {'-'.join(own)}, {lexicon.forward.nnz:,} entries{turned}.")
     return lexicon.flipped() if flip else lexicon
 
 
-def _import(
-    path: Path, options: ReadOptions, given: ImportOptions, wanted: list[Sides], languages: Languages
-) -> Lexicon:
-    lexicon, layout, entries, skipped, direction = read_text_lexicon(path, options, given)
+def _import(file: Source, given: ImportOptions, wanted: list[Sides], languages: Languages) -> Lexicon:
+    lexicon, layout, entries, direction = read_text_lexicon(file, given)
     flip, reason = _judge(completed(lexicon), wanted, languages)
     if given.source_column:
         column, reason = given.source_column - 1, "as --source-column says"
@@ -108,8 +108,14 @@ def _import(
     order = (
         f"the source is {('Chinese', 'English')[column] if layout == 'cedict' else f'column {column + 1}'}"
     )
-    facts = [f"{layout} layout, {entries:,} entries{skipped_text(skipped)}", direction, f"{order}, {reason}"]
-    progress.note(f"{path}: {'; '.join(filter(None, facts))}.")
+    encoding = "" if file.encoding == "utf-8" else f", {file.encoding}"
+    del file.skipped[BLANK]
+    facts = [
+        f"{layout} layout{encoding}, {entries:,} entries{skipped_text(file.skipped)}",
+        direction,
+        f"{order}, {reason}",
+    ]
+    progress.note(f"{file.name}: {'; '.join(filter(None, facts))}.")
     return lexicon.flipped() if column else lexicon
 
 
@@ -120,14 +126,16 @@ def _judge(lexicon: Lexicon, wanted: list[Sides], languages: Languages) -> tuple
             flip := is_reversed(Sides.of_lexicon(lexicon), sides)
         ) is not None:
             return flip, sides.name
-    own = lexicon.source_language, lexicon.target_language
-    return codes_are_reversed(own, languages), "the language codes"
+    return codes_are_reversed(_codes(lexicon), languages), "the language codes"
 
 
-def _known(code: str | None) -> str | None:
-    return None if code == UNKNOWN_LANGUAGE else code
+def _codes(lexicon: Lexicon) -> Languages:
+    source, target = (
+        None if code == UNKNOWN else code for code in (lexicon.source_language, lexicon.target_language)
+    )
+    return source, target
 
 
 def _labelled(lexicon: Lexicon, languages: Languages) -> Lexicon:
-    source, target = (code or UNKNOWN_LANGUAGE for code in languages)
+    source, target = (code or UNKNOWN for code in languages)
     return replace(lexicon, source_language=source, target_language=target)

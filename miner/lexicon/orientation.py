@@ -11,14 +11,12 @@ import numpy as np
 from miner import progress
 from miner.arrays import Floats
 from miner.errors import InputError
+from miner.formats import languages as codes
+from miner.formats.languages import Languages
 from miner.lexicon.table import Lexicon
 from miner.text.corpus import Corpus
 from miner.text.normalise import folded, key_of
 from miner.text.tokens import tokenise
-
-UNKNOWN_LANGUAGE = "und"
-
-Languages = tuple[str | None, str | None]
 
 # The square root of each word's relative frequency, so that a dot product is a Bhattacharyya coefficient.
 Profile = Mapping[str, float]
@@ -60,15 +58,11 @@ class Sides(NamedTuple):
         """Stop words stand in where there is no text. A language without a list has an empty profile."""
         import stopwordsiso
 
-        lists = [stopwordsiso.stopwords(base_language(code or "")) for code in (source, target)]
+        lists = [stopwordsiso.stopwords(codes.primary(code or "")) for code in (source, target)]
         known = " and ".join(
             code for code, words in zip((source, target), lists, strict=True) if code and words
         )
         return cls.of_texts(sorted(lists[0]), sorted(lists[1]), f"the common words of {known}")
-
-
-def base_language(code: str) -> str:
-    return code.replace("_", "-").split("-")[0].lower()
 
 
 def is_reversed(found: Sides, wanted: Sides) -> bool | None:
@@ -91,13 +85,11 @@ def is_reversed(found: Sides, wanted: Sides) -> bool | None:
     return None
 
 
-def codes_are_reversed(found: tuple[str, str], wanted: Languages) -> bool | None:
+def codes_are_reversed(found: Languages, wanted: Languages) -> bool | None:
     """`is_reversed`, by language codes."""
-    own = [base_language(code) for code in found]
-    other = [base_language(code) if code and code != UNKNOWN_LANGUAGE else None for code in wanted]
-    straight = (own[0] == other[0]) + (own[1] == other[1])
-    crossed = (own[0] == other[1]) + (own[1] == other[0])
-    return None if straight == crossed else crossed > straight
+    if codes.is_reversed(found, wanted):
+        return True
+    return False if codes.is_reversed((found[1], found[0]), wanted) else None
 
 
 def check_languages(name: str, found: Sides, own: Languages, corpora: Sides, languages: Languages) -> None:
@@ -105,8 +97,10 @@ def check_languages(name: str, found: Sides, own: Languages, corpora: Sides, lan
     if not corpora.source or not corpora.target:
         return
     fits = _fit(found.source, found.target, corpora.source), _fit(found.target, found.source, corpora.target)
+    if codes.is_reversed(own, languages):
+        own = own[1], own[0]
     other_code = [
-        bool(code and language) and UNKNOWN_LANGUAGE not in (code, language) and not _same(code, language)
+        bool(code and language and not codes.is_same(code, language))
         for code, language in zip(own, languages, strict=True)
     ]
     # A small resource shares little with any corpus, so each side is measured against the other.
@@ -123,10 +117,6 @@ def check_languages(name: str, found: Sides, own: Languages, corpora: Sides, lan
             progress.note(
                 f"{name}: {is_for}, but shares words with the {role} corpus ({languages[side]}); used."
             )
-
-
-def _same(code: str | None, other: str | None) -> bool:
-    return base_language(code or "") == base_language(other or "")
 
 
 def _fit(side: Profile, other_side: Profile, corpus: Profile) -> float:

@@ -8,8 +8,9 @@ from pathlib import Path
 from miner import progress
 from miner.errors import InputError
 from miner.formats.bitext import open_bitext
+from miner.formats.languages import UNKNOWN, Languages, guess, pair_from_file_name
 from miner.formats.options import ReadOptions
-from miner.lexicon.orientation import UNKNOWN_LANGUAGE, Languages, Sides, check_languages, is_reversed
+from miner.lexicon.orientation import Sides, check_languages, is_reversed
 from miner.text.corpus import MAX_TOKENS, Corpus
 from miner.text.spool import StringSpool
 from miner.text.tokens import tokenise
@@ -45,28 +46,29 @@ def read_parallel(
         if not sample:
             remedy = "A seed has a sentence, a tab and its translation on each line"
             raise InputError(name, None, "no sentence pairs to learn from", remedy)
-        found = Sides.of_texts(*zip(*sample, strict=True), f"the words of {name}")  # type: ignore[call-arg]
+        texts = [pair[0] for pair in sample], [pair[1] for pair in sample]
+        found = Sides.of_texts(*texts, f"the words of {name}")
         step = -1 if is_reversed(found, wanted) else 1
         if step < 0:
             progress.note(f"{name}: its sides are the other way round, by {wanted.name}; flipped.")
             found = found.flipped()
         if corpora:
-            check_languages(name, found, (None, None), corpora, languages)
+            check_languages(name, found, pair_from_file_name(files[0]), corpora, languages)
         elif not number:
             wanted = found
-        own = bitext.languages[::step]
-        if not any(languages):
-            languages = own[0], own[1]
-        languages = languages[0] or _other(own, languages[1]), languages[1] or _other(own[::-1], languages[0])
+            first, second = texts[::step]
+            # Once flipped, the codes that the file came with no longer name these sides.
+            own = bitext.languages if step > 0 else languages
+            languages = own[0] or guess(first), own[1] or guess(second)
 
         before, stream = size, chain(sample, pairs)
         while batch := list(islice(stream, _SAMPLE)):
-            for spool, texts in zip(spools[::step], zip(*batch, strict=True), strict=True):
-                spool.extend(texts)
+            for spool, side in zip(spools[::step], zip(*batch, strict=True), strict=True):
+                spool.extend(side)
             size += len(batch)
         progress.note(f"{name}: {size - before:,} seed pairs{skipped_text(bitext.skipped + skipped)}.")
     source, target = (
-        Corpus.from_texts(map(spool.__getitem__, range(size)), language or UNKNOWN_LANGUAGE)
+        Corpus.from_texts(map(spool.__getitem__, range(size)), language or UNKNOWN)
         for spool, language in zip(spools, languages, strict=True)
     )
     return source, target
@@ -75,10 +77,6 @@ def read_parallel(
 def skipped_text(skipped: Counter[str]) -> str:
     reasons = ", ".join(f"{count:,} ({reason})" for reason, count in skipped.most_common() if count)
     return f"; skipped {reasons}" if reasons else ""
-
-
-def _other(codes: Sequence[str | None], taken: str | None) -> str | None:
-    return next((code for code in codes if code and code != taken), None)
 
 
 def _short_enough(pairs: Iterator[tuple[str, str]], skipped: Counter[str]) -> Iterator[tuple[str, str]]:

@@ -11,6 +11,7 @@ import io
 import json
 import struct
 import zlib
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,10 @@ from scipy import sparse
 
 from miner.arrays import Floats, offsets_of
 from miner.errors import InputError
+from miner.formats.compression import Damaged
 from miner.formats.files import whole_file
+from miner.formats.options import ReadOptions
+from miner.formats.source import Source
 from miner.lexicon.table import Lexicon
 
 # As in PNG, the first byte is not text and the line ends show a transfer in text mode.
@@ -29,6 +33,7 @@ VERSION = 1
 
 _PREAMBLE = struct.Struct("<II")
 _CHECKSUM = struct.Struct("<I")
+_REMAKE = "Copy it again, or make it anew with `miner lexicon train` or `import`"
 
 
 def is_lexicon(head: bytes) -> bool:
@@ -42,15 +47,14 @@ def save(lexicon: Lexicon, path: Path) -> None:
 
 
 def load(path: Path) -> Lexicon:
-    return from_bytes(path.read_bytes(), str(path))
+    return read(Source(path, ReadOptions(), Counter()))
 
 
-def load_if_lexicon(path: Path) -> Lexicon | None:
-    """None for any other kind of file."""
-    if not path.is_file():
-        return None
-    with path.open("rb") as file:
-        return load(path) if is_lexicon(file.read(2 * len(MAGIC))) else None
+def read(source: Source) -> Lexicon:
+    try:
+        return from_bytes(b"".join(source.byte_blocks()), source.name)
+    except Damaged as damage:
+        raise source.error(None, f"the lexicon is damaged: {damage}", _REMAKE) from None
 
 
 def to_bytes(lexicon: Lexicon) -> bytes:
@@ -80,8 +84,7 @@ def from_bytes(data: bytes, name: str) -> Lexicon:
     try:
         return _parse(data, name)
     except (ValueError, KeyError, TypeError, OverflowError, struct.error):
-        remedy = "Copy it again, or make it anew with `miner lexicon train` or `import`"
-        raise InputError(name, None, "the lexicon is damaged or cut short", remedy) from None
+        raise InputError(name, None, "the lexicon is damaged or cut short", _REMAKE) from None
 
 
 def _parse(data: bytes, name: str) -> Lexicon:
