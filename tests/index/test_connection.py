@@ -160,6 +160,7 @@ def refusal(**values):
         "http://me:hu#hush@{}",
         "http://{}/?key=hush",
         "http://me:hush hush@{}",
+        "http://me:hush@ {}",
     ],
 )
 def test_a_wrong_address_gets_one_line_without_its_password(closed_port, form):

@@ -1,6 +1,7 @@
 """Server addresses and logins, taken apart so that no message ever holds a secret."""
 
 import base64
+import re
 import ssl
 from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
@@ -22,7 +23,8 @@ def parse_address(url: SecretStr, flag: str) -> Address:
         parts = urlsplit(url.get_secret_value().strip())
         # An unescaped / ? or # in a password would push the rest of it into these parts.
         stray = "@" in parts.path or parts.query or parts.fragment
-        if parts.scheme not in ("http", "https") or not parts.hostname or stray:
+        name = parts.hostname or ""
+        if parts.scheme not in ("http", "https") or not re.fullmatch(r"[\w.:-]+", name) or stray:
             raise ValueError
         port = parts.port or (443 if parts.scheme == "https" else 80)
     except ValueError:
@@ -30,7 +32,7 @@ def parse_address(url: SecretStr, flag: str) -> Address:
             f"{flag} needs an address of the form http://HOST:PORT or https://HOST:PORT."
             " In a password inside it, write / ? # and spaces with percent escapes."
         ) from None
-    host = f"[{parts.hostname}]" if ":" in parts.hostname else parts.hostname
+    host = f"[{name}]" if ":" in name else name
     login = f"{unquote(parts.username)}:{unquote(parts.password or '')}" if parts.username else None
     return Address(
         f"{parts.scheme}://{host}:{port}{parts.path.rstrip('/')}", SecretStr(login) if login else None

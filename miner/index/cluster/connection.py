@@ -1,6 +1,7 @@
 """Requests to the cluster. Each one is retried until it succeeds in full, or fails with one clear line."""
 
 import json
+import threading
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeVar
 
@@ -96,11 +97,17 @@ class Connection:
             connections_per_node=64,
             ssl_context=tls_context(options) if True in secure else DEFAULT,
         )
+        self._closed = threading.Event()
         try:
             self._greet(len(urls))
         except MinerError:
-            self.client.close()
+            self.close()
             raise
+
+    def close(self) -> None:
+        """Also ends the retries of other threads, which would keep an interrupted process alive."""
+        self._closed.set()
+        self.client.close()
 
     def _greet(self, nodes: int) -> None:
         """A wrong address should fail at once, so here each node gets one try."""
@@ -154,11 +161,13 @@ class Connection:
             if state.attempt_number == 6:
                 progress.note(f"Elasticsearch at {self.place} is busy or away; trying again.")
 
+        # A request may use up all the time by timing out, and must still get another try.
+        exhausted = tenacity.stop_after_delay(seconds or RETRY_SECONDS) & tenacity.stop_after_attempt(3)
         retrying = tenacity.Retrying(
             retry=tenacity.retry_if_exception(_is_transient),
             wait=tenacity.wait_random_exponential(multiplier=0.1, max=10),
-            # A request may use up all the time by timing out, and must still get another try.
-            stop=tenacity.stop_after_delay(seconds or RETRY_SECONDS) & tenacity.stop_after_attempt(3),
+            stop=exhausted | tenacity.stop_when_event_set(self._closed),
+            sleep=tenacity.sleep_using_event(self._closed),
             before_sleep=announce,
             reraise=True,
         )

@@ -126,7 +126,7 @@ class ClusterStore:
         self._connection.refresh(index)
 
     def close(self) -> None:
-        self._connection.client.close()
+        self._connection.close()
 
     @contextmanager
     def _locked(self, subject: str | Run, *, exclusive: bool = True) -> Iterator[tuple[Lock, ClusterBlobs]]:

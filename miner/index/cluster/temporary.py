@@ -27,7 +27,9 @@ def temporary_index(indices: Indices, entries: Iterable[Entry]) -> Iterator[Inde
             # `create`, since a repeated `index` would leave a deleted copy in BM25's statistics.
             connection.bulk(Action("create", name, entry.key, entry_fields(entry)) for entry in entries)
             connection.refresh(name)
-            connection.call(connection.client.indices.forcemerge, index=name, max_num_segments=1)
+            # One segment is searched half again as fast.
+            patient = connection.client.options(request_timeout=3600)
+            connection.call(patient.indices.forcemerge, index=name, max_num_segments=1)
             connection.refresh(name)
             yield ClusterIndex(connection, name)
     finally:
