@@ -3,7 +3,7 @@
 import tempfile
 from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, product
 
 from miner.pivot.anchors import FULL_WEIGHT, heaviest_chain, partners
 from miner.pivot.rows import Row, Rung
@@ -77,8 +77,22 @@ def _follow(left: Window, right: Window) -> Iterator[Rung]:
 
 def _closing_rungs(left: list[Row], right: list[Row]) -> list[Rung]:
     """The rungs that end two runs of rows: those between a gap and the anchor that was found after it."""
-    rungs, _, _ = _leading_rungs(_mirrored(left), _mirrored(right))
-    return [(_mirrored(lefts), _mirrored(rights)) for lefts, rights in reversed(rungs)]
+    rungs, i, j = _leading_rungs(_mirrored(left), _mirrored(right))
+    closing = [(_mirrored(lefts), _mirrored(rights)) for lefts, rights in reversed(rungs)]
+    return [*_stray_rungs(left[: len(left) - i], right[: len(right) - j]), *closing]
+
+
+def _stray_rungs(left: list[Row], right: list[Row]) -> Iterator[Rung]:
+    """Lines too short to be anchors, with a fault on either side. Only small gaps are searched for them."""
+    if len(left) * len(right) > _FIRST_WIDTH**2:
+        return
+    left_end = right_end = 0
+    for i, j in product(range(len(left)), range(len(right))):
+        if i >= left_end and j >= right_end and left[i].key and right[j].key:
+            ends = concatenation(left, right, i, j)
+            if ends != (i, j):
+                left_end, right_end = ends
+                yield left[i:left_end], right[j:right_end]
 
 
 def _mirrored(rows: list[Row]) -> list[Row]:

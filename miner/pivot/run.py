@@ -14,6 +14,7 @@ from miner import progress
 from miner.errors import MinerError
 from miner.formats.bitext import open_bitext
 from miner.formats.files import check_output, is_standard_output, whole_file
+from miner.formats.languages import UNKNOWN
 from miner.formats.options import OutputOptions, ReadOptions
 from miner.formats.output import Output
 from miner.pivot.anchors import OPENING_LENGTH
@@ -39,7 +40,7 @@ class _Input:
         self._rest = self.bitext.pairs()
         self.sample = list(islice(self._rest, _SAMPLE))
         self.lines = 0
-        if not self.sample:
+        if not self.sample or not self.bitext.has_text:
             raise MinerError(f"{self.name} holds no sentence pairs. Check the file.")
 
     def pairs(self) -> Iterator[Pair]:
@@ -79,7 +80,10 @@ def pivot_files(
     rungs = align_unordered(*rows) if unordered else align_ordered(*rows, options.look_ahead)
 
     shapes: Counter[tuple[int, int]] = Counter()
-    languages = left.bitext.languages[1 - sides[0]] or "und", right.bitext.languages[1 - sides[1]] or "und"
+    languages = (
+        left.bitext.languages[1 - sides[0]] or UNKNOWN,
+        right.bitext.languages[1 - sides[1]] or UNKNOWN,
+    )
     with ExitStack() as stack:
         if options.ladder:
             rungs = _with_ladder(rungs, stack.enter_context(whole_file(options.ladder)))

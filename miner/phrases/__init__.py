@@ -1,0 +1,1 @@
+"""Parallel phrases inside comparable sentences (Hewavitharana and Vogel 2011)."""
