@@ -7,27 +7,43 @@ from pathlib import Path
 
 import numpy as np
 
-from miner.formats.files import whole_file
 from miner.lexicon.entries import keys_of
 from miner.lexicon.layouts import LAYOUTS
 from miner.lexicon.lookup import Table
 from miner.lexicon.options import ExportOptions
+from miner.lexicon.storage import write_blocks
 from miner.lexicon.table import Lexicon
 
 # A layout without numbers presents every entry as equally good, so the weak ones stay out.
 _LEAST_WITHOUT_NUMBERS = 0.1
-_BATCH = 10_000
 _SAMPLE_WORDS = 10
 
 
 def export(lexicon: Lexicon, path: Path | None, options: ExportOptions) -> int:
     """Write the entries by word, the likeliest translation first. Returns how many there are."""
-    lines, written = _lines(lexicon, options), 0
-    with whole_file(path) as file:
-        while batch := list(islice(lines, _BATCH)):
-            file.write("".join(batch).encode())
-            written += len(batch)
-    return written
+    layout = LAYOUTS[options.layout]
+    least = options.min_probability
+    if least is None:
+        least = _LEAST_WITHOUT_NUMBERS if layout.given_column is None else 0
+    given_column = layout.source_column if layout.given_column is None else layout.given_column
+    side = lexicon if given_column == layout.source_column else lexicon.flipped()
+    table = Table.of(side.forward, least=float(np.nextafter(np.float32(least), np.float32(0))))
+
+    def lines_of(row: int) -> bytes:
+        span, lines = slice(*table.offsets[row : row + 2]), []
+        for term, probability in zip(
+            table.terms[span].tolist(), table.probabilities[span].tolist(), strict=True
+        ):
+            fields = [side.source_words[row], side.target_words[term]][:: -1 if given_column else 1]
+            if layout.given_column is not None:
+                fields.append(f"{math.log(probability) if layout.logarithm else probability:.6g}")
+            lines.append(layout.separator.join(fields) + "\n")
+        return "".join(lines).encode()
+
+    write_blocks(
+        map(lines_of, sorted(range(len(side.source_words)), key=side.source_words.__getitem__)), path
+    )
+    return len(table.terms)
 
 
 def summary(lexicon: Lexicon, most: int) -> Iterator[str]:
@@ -48,25 +64,6 @@ def look_up(lexicon: Lexicon, words: Sequence[str], most: int) -> Iterator[str]:
             yield f"{_direction(side)}  {_translations(side, side.source_words.index(key), most)}"
         if not sides:
             yield f"{key}: not in the lexicon"
-
-
-def _lines(lexicon: Lexicon, options: ExportOptions) -> Iterator[str]:
-    layout = LAYOUTS[options.layout]
-    least = options.min_probability
-    if least is None:
-        least = _LEAST_WITHOUT_NUMBERS if layout.given_column is None else 0
-    given_column = layout.source_column if layout.given_column is None else layout.given_column
-    side = lexicon if given_column == layout.source_column else lexicon.flipped()
-    table = Table.of(side.forward, least=float(np.nextafter(np.float32(least), np.float32(0))))
-    for row in sorted(range(len(side.source_words)), key=side.source_words.__getitem__):
-        entries = slice(table.offsets[row], table.offsets[row + 1])
-        for term, probability in zip(
-            table.terms[entries].tolist(), table.probabilities[entries].tolist(), strict=True
-        ):
-            fields = [side.source_words[row], side.target_words[term]][:: -1 if given_column else 1]
-            if layout.given_column is not None:
-                fields.append(f"{math.log(probability) if layout.logarithm else probability:.6g}")
-            yield layout.separator.join(fields) + "\n"
 
 
 def _direction(side: Lexicon) -> str:

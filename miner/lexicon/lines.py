@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from statistics import median
@@ -48,10 +49,10 @@ def shape_of(path: Path, sample: Sequence[str]) -> Shape:
     if _most(" @ " in f"{line} " and "\t" not in line.strip() for line in lines):
         return Shape(_split_hunalign, has_numbers=False, is_hunalign=True)
     split = _splitter(lines)
-    rows = [row for row in map(split, lines) if len(row) > 1]
+    rows = [row for row in map(split, lines) if len(row) > 1 and row[0] and row[1]]
     if not rows or median(len(row[0].split()) + len(row[1].split()) for row in rows) > 2 * MAX_ENTRY_WORDS:
         raise InputError(path, None, "no word pairs found", WHAT_A_LEXICON_IS)
-    has_numbers = _most(len(row) > 2 and _NUMBER.fullmatch(row[2]) for row in rows)
+    has_numbers = 2 * sum(len(row) > 2 and bool(_NUMBER.fullmatch(row[2])) for row in rows) >= len(rows)
     has_ids = has_numbers and all(row[0].isdecimal() and row[1].isdecimal() for row in rows)
     numeric = [all(_NUMBER.fullmatch(row[column]) for row in rows) for column in (0, 1)]
     if numeric[0] != numeric[1]:
@@ -62,6 +63,7 @@ def shape_of(path: Path, sample: Sequence[str]) -> Shape:
 
 def read_entries(file: Source, lines: Iterable[tuple[int, str]], shape: Shape) -> Entries:
     entries, skipped = Entries(), file.skipped
+    past_headings = False
     add = _add_numbered if shape.has_numbers else _add_plain
     for place, (number, line) in enumerate(lines):
         if line.startswith("#") and not shape.has_numbers:
@@ -72,12 +74,16 @@ def read_entries(file: Source, lines: Iterable[tuple[int, str]], shape: Shape) -
             row = _split_spaces(line)
         if len(row) > 1 and not (row[0] and row[1]):
             skipped["blank side"] += any(row)
-        elif not entries and not shape.has_numbers and all(map(_is_column_name, row[:2])):
+        elif not past_headings and not shape.has_numbers and all(map(_is_column_name, row[:2])):
             skipped["heading"] += 1
-        elif add(entries, row) or line.startswith("#"):
-            pass
-        elif not entries and place < _TITLE_LINES:
+            past_headings = len(row) > 1
+        elif add(entries, row):
+            past_headings = True
+        elif line.startswith("#"):
+            continue
+        elif not past_headings and place < _TITLE_LINES:
             skipped["heading"] += 1
+            past_headings = len(row) > 2
         else:
             expected = "two words and a number" if shape.has_numbers else "a word and its translation"
             cause = f"expected {expected}, as on the other lines, but found {line[:60]!r}"
@@ -91,7 +97,7 @@ def _is_column_name(field: str) -> bool:
 
 def _add_numbered(entries: Entries, row: list[str]) -> bool:
     try:
-        value = float(row[2].replace(",", ".").replace("−", "-"))
+        value = float(unicodedata.normalize("NFKC", row[2]).replace(",", ".").replace("−", "-"))
     except (IndexError, ValueError):
         return False
     if not value < math.inf:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from miner import progress
 from miner.errors import InputError
-from miner.formats.bitext import open_bitext
+from miner.formats.bitext import Bitext, open_bitext
 from miner.formats.languages import UNKNOWN, Languages, guess, pair_from_file_name
 from miner.formats.options import ReadOptions
 from miner.lexicon.orientation import Sides, check_languages, is_reversed
@@ -40,7 +40,8 @@ def read_parallel(
     wanted = corpora or Sides.of_languages(*languages)
     for number, files in enumerate(seeds):
         name = " and ".join(map(str, files))
-        bitext, skipped = open_bitext(files, options, languages), Counter[str]()
+        bitext, named = _open(files, options, languages, may_be_guesses=corpora is not None)
+        skipped = Counter[str]()
         pairs = _short_enough(((pair.source.text, pair.target.text) for pair in bitext.pairs()), skipped)
         sample = list(islice(pairs, _SAMPLE))
         if not sample:
@@ -53,7 +54,7 @@ def read_parallel(
             progress.note(f"{name}: its sides are the other way round, by {wanted.name}; flipped.")
             found = found.flipped()
         if corpora:
-            check_languages(name, found, pair_from_file_name(files[0]), corpora, languages)
+            check_languages(name, found, named, corpora, languages)
         elif not number:
             wanted = found
             first, second = texts[::step]
@@ -77,6 +78,20 @@ def read_parallel(
 def skipped_text(skipped: Counter[str]) -> str:
     reasons = ", ".join(f"{count:,} ({reason})" for reason, count in skipped.most_common() if count)
     return f"; skipped {reasons}" if reasons else ""
+
+
+def _open(
+    files: Sequence[Path], options: ReadOptions, languages: Languages, may_be_guesses: bool
+) -> tuple[Bitext, Languages]:
+    """The seed, and the languages that it claims to be in."""
+    try:
+        return open_bitext(files, options, languages), pair_from_file_name(files[0])
+    except InputError:
+        if not may_be_guesses or not files[0].is_file():
+            raise
+    # A TMX file may lack a wrongly guessed code and still be the right one. Any other fault recurs here.
+    bitext = open_bitext(files, options)
+    return bitext, bitext.languages
 
 
 def _short_enough(pairs: Iterator[tuple[str, str]], skipped: Counter[str]) -> Iterator[tuple[str, str]]:

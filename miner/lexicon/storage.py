@@ -12,6 +12,8 @@ import json
 import struct
 import zlib
 from collections import Counter
+from collections.abc import Iterable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +23,7 @@ from scipy import sparse
 
 from miner.arrays import Floats, offsets_of
 from miner.errors import InputError
-from miner.formats.compression import Damaged
+from miner.formats.compression import Damaged, compressing, split_suffix
 from miner.formats.files import whole_file
 from miner.formats.options import ReadOptions
 from miner.formats.source import Source
@@ -42,8 +44,15 @@ def is_lexicon(head: bytes) -> bool:
 
 
 def save(lexicon: Lexicon, path: Path) -> None:
-    with whole_file(path) as file:
-        file.write(to_bytes(lexicon))
+    write_blocks([to_bytes(lexicon)], path)
+
+
+def write_blocks(blocks: Iterable[bytes], path: Path | None) -> None:
+    """Write a whole file, compressed if its name asks for that."""
+    suffix = split_suffix(path)[1] if path else ""
+    with whole_file(path) as plain, compressing(plain, suffix) if suffix else nullcontext(plain) as file:
+        for block in blocks:
+            file.write(block)
 
 
 def load(path: Path) -> Lexicon:

@@ -109,11 +109,16 @@ def test_giza_ids_are_looked_up_beside_the_table(read, tmp_path):
         "My word list\nsource;target\nder;the\nund;and\n;\n",
         '"der","the"\n"und","and"\n',
         "der {m}\tthe (article)\nund\tand [conj.]\nleer\t\n",
+        "German\tEnglish\nder\tthe\nund\tand\n",
         "source;target;p\nder;the;1,0\nund;and;1,0\n",
     ],
 )
 def test_dictionaries_as_people_write_them(read, text):
     assert forward(read(text)) == {("der", "the"): 1, ("und", "and"): 1}
+
+
+def test_empty_rows_do_not_hide_the_numbers(read):
+    assert forward(read(lines(FORWARD, "{de},{en},{p}\n,,"))) == FORWARD
 
 
 def test_counts_become_probabilities_both_ways(read):
@@ -160,6 +165,7 @@ def test_what_nothing_tells_is_assumed_aloud_and_can_be_overridden(read, caplog)
         ("das Haus ||| the house ||| 0.5\n", {}, "not those of a word lexicon"),
         ("0.5\tder\tthe\n", {}, "column 1 holds numbers"),
         ("der the 2.5\nund and -1\n", {}, "neither probabilities"),
+        ("source,target,p\nder,the,n/a\nund,and,1\nin,in,1\n", {}, "line 2"),
         ("der the\n", {"layout": "fast-align"}, "has none"),
         (lines(FORWARD, "{de} {en} 0.9"), {"layout": "table"}, "more than 1"),
         (lines(FORWARD, "{de} {en} {p}") + "ist is nan\n", {}, "line 6.*--skip-bad"),
@@ -177,7 +183,8 @@ def test_skip_bad_counts_broken_lines(read, caplog):
 
 
 def test_a_compressed_miner_lexicon_is_recognised(read, tmp_path):
-    (tmp_path / "x.gz").write_bytes(gzip.compress(storage.to_bytes(read(lines(FORWARD, "{de} {en} {p}")))))
+    storage.save(read(lines(FORWARD, "{de} {en} {p}")), tmp_path / "x.gz")
+    assert gzip.decompress((tmp_path / "x.gz").read_bytes()).startswith(storage.MAGIC)
     assert forward(read_lexicons([tmp_path / "x.gz"])) == FORWARD
 
 

@@ -88,6 +88,15 @@ def test_a_lexicon_for_other_languages_is_refused(stored):
         load_lexicon(Resources(lexicon=stored), *corpora(FRENCH, languages=("fr", "en")))
 
 
+def test_a_tmx_seed_is_judged_by_its_words(tmp_path):
+    unit = '<tu><tuv xml:lang="de"><seg>{}</seg></tuv><tuv xml:lang="en"><seg>{}</seg></tuv></tu>'
+    path = tmp_path / "memory.tmx"
+    path.write_text(f"<tmx><body>{''.join(unit.format(*pair) for pair in PAIRS)}</body></tmx>", "utf-8")
+    assert best(load_lexicon(Resources(seed=path), *corpora(languages=("lb", "en"))), "stadt") == "city"
+    with pytest.raises(InputError, match="fr"):
+        load_lexicon(Resources(seed=path), *corpora(FRENCH, languages=("fr", "en")))
+
+
 def test_a_dictionary_that_does_not_fit_gets_a_warning(tmp_path, caplog):
     path = write(tmp_path / "words.tsv", [("la", "the"), ("ville", "city"), ("et", "and")])
     load_lexicon(Resources(lexicon=path), *corpora())
