@@ -39,8 +39,8 @@ class Resources(Options):
     ] = None
 
 
-class Settings(Resources):
-    """Everything that decides which pairs come out."""
+class ScoringSettings(Resources):
+    """How pairs are scored, and which scores are good enough."""
 
     scorer: Annotated[ScorerName, Flag(SCORING, "How candidate pairs are scored.")] = "default"
     model: Annotated[Path | None, Flag(SCORING, "Weights written by `miner train`.", "FILE")] = None
@@ -52,6 +52,19 @@ class Settings(Resources):
     keep_junk: Annotated[
         bool, Flag(SCORING, "Keep copies, boilerplate, wrong-language lines and lines without real words.")
     ] = False
+    threshold: Annotated[float | None, Flag(SELECTION, "Lowest score kept; else the scorer's own.", "X")] = (
+        None
+    )
+    precision: Annotated[
+        float | None, Field(gt=0, lt=1), Flag(SELECTION, "Cut where this precision is expected.", "X")
+    ] = None
+    k_best: Annotated[int, Field(ge=1), Flag(METHODS, "STACC: translations kept for a word.", "N")] = 4
+    min_prefix: Annotated[int, Field(ge=1), Flag(METHODS, "STACC: shortest common prefix.", "N")] = 4
+    alpha: Annotated[float, Field(ge=0), Flag(METHODS, "STACC: smoothness of word weights.", "X")] = 250.0
+
+
+class Settings(ScoringSettings):
+    """Everything that decides which pairs come out."""
 
     search: Annotated[
         Literal["sentences", "documents", "exhaustive"], Flag(SEARCH, "How candidates are found.")
@@ -79,12 +92,6 @@ class Settings(Resources):
         int | None, Field(ge=0), Flag(SEARCH, "Hypotheses that --search exhaustive keeps; 0 keeps all.", "N")
     ] = None
 
-    threshold: Annotated[float | None, Flag(SELECTION, "Lowest score kept; else the scorer's own.", "X")] = (
-        None
-    )
-    precision: Annotated[
-        float | None, Field(gt=0, lt=1), Flag(SELECTION, "Cut where this precision is expected.", "X")
-    ] = None
     select: Annotated[
         Literal["hungarian", "greedy", "none"], Flag(SELECTION, "How each sentence gets one partner.")
     ] = "hungarian"
@@ -92,9 +99,6 @@ class Settings(Resources):
         int | None, Field(ge=1), Flag(SELECTION, "Write each source's N best partners instead of one.", "N")
     ] = None
 
-    k_best: Annotated[int, Field(ge=1), Flag(METHODS, "STACC: translations kept for a word.", "N")] = 4
-    min_prefix: Annotated[int, Field(ge=1), Flag(METHODS, "STACC: shortest common prefix.", "N")] = 4
-    alpha: Annotated[float, Field(ge=0), Flag(METHODS, "STACC: smoothness of word weights.", "X")] = 250.0
     unit: Annotated[Literal["sentence", "phrase"], Flag(METHODS, "Pair sentences or their phrases.")] = (
         "sentence"
     )

@@ -1,5 +1,6 @@
 """The `miner` command."""
 
+import io
 import os
 import signal
 import sys
@@ -7,7 +8,7 @@ import sys
 import typer
 
 from miner import progress
-from miner.cli import eval, index, kibana, lexicon, mine, phrases, pivot
+from miner.cli import eval, explain, index, kibana, lexicon, mine, phrases, pivot, score, train
 from miner.errors import MinerError
 
 app = typer.Typer(
@@ -20,6 +21,9 @@ app = typer.Typer(
 app.command()(mine.mine)
 app.add_typer(index.app, name="index")
 app.add_typer(lexicon.app, name="lexicon")
+app.command()(score.score)
+app.command()(explain.explain)
+app.command()(train.train)
 app.command("eval")(eval.evaluate)
 app.command()(phrases.phrases)
 app.command()(pivot.pivot)
@@ -28,6 +32,10 @@ app.command()(kibana.kibana)
 
 def main() -> None:
     progress.show()
+    # Our own threads use every core. BLAS threads would only compete, and sum in another order.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     # A polite kill unwinds like Ctrl-C, so that temporary files and indexes are removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:

@@ -7,8 +7,8 @@ from pathlib import Path
 from miner import progress
 from miner.errors import MinerError
 from miner.formats.bitext import read_id_pairs
-from miner.formats.corpus import files_of
 from miner.formats.files import check_output
+from miner.formats.inputs import find_files
 from miner.formats.options import OutputOptions, ReadOptions
 from miner.formats.output import Output
 from miner.index.options import StoreOptions
@@ -36,7 +36,9 @@ def mined(
     """Mine, write all that was asked for, and yield the pairs. The run is remembered after that."""
     _check_combination(source, target, settings, run)
     inputs = [*settings.files(), *filter(None, [run.gold])]
-    inputs += [file for side in (source, target) if not collection_name(side) for file in files_of([side])]
+    inputs += [
+        file.path for side in (source, target) if not collection_name(side) for file in find_files([side])
+    ]
     output = Output(writing.output, writing.format, inputs) if writing and not run.part else None
     _check_side_outputs(run, writing, inputs)
     gold = read_id_pairs(run.gold, reading) if run.gold else []

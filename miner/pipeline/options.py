@@ -1,14 +1,15 @@
-"""The options of `miner mine` that change what is done with a run, but not its pairs."""
+"""The options of the pipeline's commands, besides the settings that decide the pairs."""
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, model_validator
 
 from miner.options import Flag, Options
 
 OUTPUT = "Output"
+TRAINING = "Training"
 COLLECTIONS = "Two collections"
 
 
@@ -36,3 +37,22 @@ class RunOptions(Options):
         Flag(COLLECTIONS, "Do one share of the searching. A run without --part then selects.", "I/N"),
     ] = None
     trace: Annotated[bool, Flag(COLLECTIONS, "Also store each sentence's query and hits.")] = False
+
+
+class TrainOptions(Options):
+    output: Annotated[Path | None, Flag(TRAINING, "File to write the weights to.", "FILE", short="-o")] = None
+    scorer: Annotated[Literal["default", "pexacc", "maxent", "phrases"], Flag(TRAINING, "What to train.")] = (
+        "default"
+    )
+    labelled: Annotated[
+        Path | None, Flag(TRAINING, "pexacc, maxent: pairs whose `score` column is 1 or 0.", "FILE")
+    ] = None
+    aligned: Annotated[Path | None, Flag(TRAINING, "phrases: word-aligned text.", "FILE")] = None
+
+    @model_validator(mode="after")
+    def _check_combination(self) -> Self:
+        if self.labelled and self.scorer not in ("pexacc", "maxent"):
+            raise ValueError("--labelled needs --scorer pexacc or maxent")
+        if self.aligned and self.scorer != "phrases":
+            raise ValueError("--aligned needs --scorer phrases")
+        return self

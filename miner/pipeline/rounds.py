@@ -3,7 +3,7 @@
 import numpy as np
 
 from miner import progress
-from miner.arrays import Ints, Pairs, ranks_within
+from miner.arrays import Floats, Ints, Pairs, ranks_within
 from miner.pipeline.candidates import Finder, Part
 from miner.pipeline.feedback import learn
 from miner.pipeline.selection import select
@@ -64,6 +64,13 @@ class Rounds:
         codes = self.originals(self.candidates).codes()
         order = np.argsort(codes, kind="stable")
         return self.candidates.take(order[np.searchsorted(codes, pairs.codes(), sorter=order)])
+
+    def scores_of(self, pairs: Pairs) -> Floats:
+        """The scores of any pairs, among the run's candidates."""
+        wanted = self.originals(pairs)
+        rivals = [self.originals(self.candidates)] if self.scorer.uses_rivals else []
+        scored = self.scorer.judge(Pairs.join([wanted, *rivals]).distinct(), wanted)
+        return scored.scores[np.searchsorted(scored.pairs.codes(), wanted.codes())]
 
     def worth_remembering(self) -> Pairs:
         """The candidates that could still be, or rival, a pair on a later day."""

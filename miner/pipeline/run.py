@@ -47,6 +47,10 @@ class Mining:
         stored: tuple[Run, Blobs] | None = None,
         lexicon: Lexicon | None = None,
     ) -> None:
+        if settings.precision and not scorer_class(settings.scorer).calibrated:
+            raise MinerError(
+                f"--precision needs probabilities, and {settings.scorer} gives none. Use --threshold."
+            )
         self.settings, self.store = settings, store
         self.stored, blobs = stored or (None, NoBlobs())
         self.source = PreparedSide(source, target.corpus, store, settings, stack)
@@ -136,14 +140,9 @@ def open_mining(
     options: ReadOptions,
     store_options: StoreOptions,
     *,
-    remembered: bool = True,
     shared: bool = False,
 ) -> Iterator[Mining]:
-    """Load both sides. A run over two collections is `remembered`; `--part` workers have it `shared`."""
-    if settings.precision and not scorer_class(settings.scorer).calibrated:
-        raise MinerError(
-            f"--precision needs probabilities, and {settings.scorer} gives none. Use --threshold."
-        )
+    """Load both sides. A run over two collections is remembered; those who will not finish it have it `shared`."""
     names = collection_name(source), collection_name(target)
     with ExitStack() as stack:
         store = stack.enter_context(open_store(store_options))
@@ -152,10 +151,20 @@ def open_mining(
             load_side(target, False, store, settings, options),
         )
         stored = None
-        if remembered and names[0] and names[1] and settings.unit == "sentence":
+        if names[0] and names[1] and settings.unit == "sentence":
             run = Run(names[0], names[1], settings_digest(settings))
             earlier = [other for other in store.runs() if other[:2] == run[:2]]
             if earlier and run not in earlier:
                 progress.note("The settings have changed since the last run; starting a new run.")
             stored = run, stack.enter_context(store.state(run, exclusive=not shared))
         yield Mining(*sides, settings, options, store, stack, stored)
+
+
+@contextmanager
+def mining_in_memory(
+    source: Loaded, target: Loaded, settings: Settings, options: ReadOptions, lexicon: Lexicon | None = None
+) -> Iterator[Mining]:
+    """For sides that are already loaded, on temporary embedded indexes."""
+    with ExitStack() as stack:
+        store = stack.enter_context(open_store(StoreOptions()))
+        yield Mining(source, target, settings, options, store, stack, lexicon=lexicon)

@@ -1,7 +1,7 @@
 """Loads the two sides of a run, from files or from collections."""
 
 from collections import Counter
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,9 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from miner import progress
-from miner.arrays import Bools, Ints
-from miner.errors import MinerError
+from miner.arrays import Bools, Floats, Ints
+from miner.errors import InputError, MinerError
+from miner.formats.bitext import open_bitext
 from miner.formats.corpus import open_corpus
+from miner.formats.languages import UNKNOWN, guess
 from miner.formats.lines import read_lines
 from miner.formats.options import ReadOptions
 from miner.index.protocol import Entry, Index, Store, Unit
@@ -33,6 +35,8 @@ class Loaded:
     corpus: Corpus
     collection: str | None = None
     skipped: Counter[str] = field(default_factory=Counter)
+    # Of a file of pairs: the scores that it came with.
+    scores: Floats = field(default_factory=lambda: np.zeros(0))
 
 
 def collection_name(spec: str | Path) -> str | None:
@@ -65,6 +69,22 @@ def load_side(
     if settings.unit == "phrase":
         return Loaded(str(spec), corpus_of((sentence for _, sentence in store.scan(name)), language))
     return Loaded(str(spec), Corpus(store.scan(name), language), name)
+
+
+def load_pairs(paths: Sequence[Path], settings: Settings, options: ReadOptions) -> tuple[Loaded, Loaded]:
+    """The two sides of given pairs, row for row."""
+    bitext = open_bitext(paths, options, (settings.src_lang, settings.tgt_lang))
+    if not bitext.has_text:
+        raise InputError(paths[0], None, "holds ids but no sentences", "Give pairs with their text")
+    pairs = list(bitext.pairs())
+    scores = np.array([pair.score for pair in pairs])
+
+    def side(sentences: list[Sentence], language: str | None) -> Loaded:
+        language = language or guess([sentence.text for sentence in sentences[:1000]]) or UNKNOWN
+        return Loaded(str(paths[0]), Corpus.from_sentences(sentences, language), None, bitext.skipped, scores)
+
+    source, target = bitext.languages
+    return side([pair.source for pair in pairs], source), side([pair.target for pair in pairs], target)
 
 
 class PreparedSide:

@@ -1,7 +1,7 @@
 """Mining tasks made out of parallel text, on which the default scorer is fitted."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -11,11 +11,9 @@ import numpy as np
 from miner import progress
 from miner.arrays import Ints, Pairs
 from miner.formats.options import ReadOptions
-from miner.index.opening import open_store
-from miner.index.options import StoreOptions
 from miner.lexicon import model1
 from miner.lexicon.table import Lexicon, combine
-from miner.pipeline.run import Mining
+from miner.pipeline.run import Mining, mining_in_memory
 from miner.pipeline.sides import Loaded
 from miner.scoring.default.fitting import Example, fit
 from miner.scoring.default.model import Model
@@ -100,12 +98,9 @@ def _excerpt(corpus: Corpus, rows: Ints) -> Corpus:
     return Corpus.from_sentences(map(corpus.sentence, rows.tolist()), corpus.language)
 
 
-@contextmanager
-def _mining(task: Simulated, settings: Settings) -> Iterator[Mining]:
-    with ExitStack() as stack:
-        store = stack.enter_context(open_store(StoreOptions()))
-        sides = Loaded("source", task.source), Loaded("target", task.target)
-        yield Mining(*sides, settings, ReadOptions(), store, stack, lexicon=task.lexicon)
+def _mining(task: Simulated, settings: Settings) -> AbstractContextManager[Mining]:
+    sides = Loaded("source", task.source), Loaded("target", task.target)
+    return mining_in_memory(*sides, settings, ReadOptions(), task.lexicon)
 
 
 def _without_feedback(task: Simulated, settings: Settings) -> Example:

@@ -21,12 +21,12 @@ _POOR_COVERAGE = 0.5
 def summary(mining: Mining) -> Iterator[str]:
     for label, side in ("Source", mining.source), ("Target", mining.target):
         read = f"{label} {side.loaded.name} ({side.corpus.language}): {len(side.corpus):,} sentences"
-        yield read + _listed("dropped", dropped(side)) + _listed("skipped", side.loaded.skipped)
+        yield read + listed("dropped", dropped(side)) + listed("skipped", side.loaded.skipped)
     finder, found = mining.finder, mining.selected.scores
     searches = f"Searched for {finder.searches:,} sentences: {finder.hits:,} candidates"
     if finder.resumed:
         searches += f"; the searches for {finder.resumed:,} more were already done"
-    yield searches + _listed("dropped", Counter({"untranslated copies": finder.copies.distinct().size}))
+    yield searches + listed("dropped", Counter({"untranslated copies": finder.copies.distinct().size}))
     result = f"Found {len(found):,} pairs at threshold {mining.threshold:.3g}"
     if mining.state.previous:
         result += f", {mining.additions.pairs.size:,} of them new"
@@ -124,6 +124,6 @@ def _reason_for_none(mining: Mining) -> str:
     return "the search found no candidate. Give a --seed or --lexicon for these languages."
 
 
-def _listed(verb: str, counts: Counter[str]) -> str:
+def listed(verb: str, counts: Counter[str]) -> str:
     parts = [f"{reason}: {count:,}" for reason, count in counts.items() if count]
     return f"; {verb} {sum(counts.values()):,} ({', '.join(parts)})" if parts else ""

@@ -27,6 +27,16 @@ class Network(NamedTuple):
     def to_data(self) -> dict[str, Any]:
         return {name: np.round(np.float64(array), 5).tolist() for name, array in self._asdict().items()}
 
+    def blend(self, other: "Network", share: float) -> "Network":
+        """The network whose log odds are `share` of this one's and the rest of the other's."""
+        return Network(
+            self.mean,
+            np.hstack([self.hidden, other.hidden]),
+            np.append(self.bias, other._activations(self.mean)),
+            np.append(share * self.output, (1 - share) * other.output),
+            share * self.offset + (1 - share) * other.offset,
+        )
+
     def log_odds(self, features: Floats) -> Floats:
         return np.asarray(np.maximum(self._activations(features), 0) @ self.output + self.offset)
 

@@ -1,0 +1,33 @@
+from typing import Annotated
+
+import typer
+
+from miner.cli.command import with_options
+from miner.cli.mine import Source, Target
+from miner.formats.options import ReadOptions
+from miner.index.options import StoreOptions
+from miner.settings import Settings
+
+
+@with_options
+def explain(
+    source: Source,
+    target: Target,
+    sentence: Annotated[str, typer.Argument(help="A source sentence: its id or its text.")],
+    partner: Annotated[str | None, typer.Argument(help="A target sentence; else the best one.")] = None,
+    *,
+    settings: Settings,
+    reading: ReadOptions,
+    store: StoreOptions,
+) -> None:
+    """Show a sentence's query, hits and word links, and what each feature added.
+
+    Give the options that you mine with.
+
+    Example: miner explain news.de.txt news.en.txt 17 --seed seed.de-en.tsv
+    """
+    from miner.pipeline.explanation import explain
+    from miner.pipeline.run import open_mining
+
+    with open_mining(source, target, settings, reading, store, shared=True) as mining:
+        print(*explain(mining, sentence, partner), sep="\n")

@@ -1,0 +1,28 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from miner.cli.command import with_options
+from miner.formats.options import OutputOptions, ReadOptions
+from miner.settings import ScoringSettings
+
+
+@with_options
+def score(
+    pairs: Annotated[
+        list[Path], typer.Argument(help="One TSV, CSV, TMX or JSON file, or two line-aligned files.")
+    ],
+    writing: OutputOptions,
+    settings: ScoringSettings,
+    reading: ReadOptions,
+) -> None:
+    """Score given pairs, to filter an existing corpus.
+
+    All pairs are written, in their own order, unless --threshold or --precision is set.
+
+    Example: miner score crawled.tsv --seed seed.de-en.tsv --threshold 0.5 -o clean.tsv
+    """
+    from miner.pipeline.rescoring import score_files
+
+    score_files(pairs, settings, reading, writing)

@@ -1,0 +1,28 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from miner.cli.command import with_options
+from miner.formats.options import ReadOptions
+from miner.pipeline.options import TrainOptions
+from miner.settings import Resources
+
+_FILES = typer.Argument(help="Parallel text: one file or two line-aligned files. --seed does as well.")
+
+
+@with_options
+def train(
+    files: Annotated[list[Path] | None, _FILES] = None,
+    *,
+    options: TrainOptions,
+    resources: Resources,
+    reading: ReadOptions,
+) -> None:
+    """Fit a scorer's weights to your own parallel text, for use with --model.
+
+    Example: miner train seed.de-en.tsv --scorer pexacc -o model.json
+    """
+    from miner.pipeline.training import train_model
+
+    train_model(files or [], resources, options, reading)

@@ -1,0 +1,60 @@
+"""Scores pairs that are already paired, to filter an existing corpus."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from miner import progress
+from miner.arrays import Floats, Pairs
+from miner.formats.options import OutputOptions, ReadOptions
+from miner.formats.output import Output
+from miner.pipeline.run import Mining, mining_in_memory
+from miner.pipeline.selection import best_first, expected_precision
+from miner.pipeline.sides import load_pairs
+from miner.pipeline.summary import listed
+from miner.scoring.base import Scored
+from miner.settings import ScoringSettings, Settings
+
+
+def score_files(
+    paths: Sequence[Path], given: ScoringSettings, reading: ReadOptions, writing: OutputOptions
+) -> None:
+    """Write the pairs in their own order: all of them, unless a threshold or a precision is set."""
+    settings = Settings(**given.model_dump())
+    output = Output(writing.output, writing.format, [*paths, *settings.files()])
+    source, target = load_pairs(paths, settings, reading)
+    with mining_in_memory(source, target, settings, reading) as mining:
+        pairs = Pairs.of(np.arange(len(source.corpus)), np.arange(len(target.corpus)))
+        junk = ~(mining.source.screened.usable & mining.target.screened.usable)
+        if not settings.keep_junk:
+            junk |= mining.finder.is_copy(pairs)
+        scored = Scored(pairs, np.zeros(pairs.size, np.float32))
+        scored.scores[~junk] = _scores(mining, pairs.take(~junk))
+        if settings.threshold is not None:
+            scored = scored.take(scored.scores >= np.float32(settings.threshold))
+        if settings.precision:
+            ranked = best_first(scored)
+            precise = ranked.pairs.source[expected_precision(ranked.scores) >= settings.precision]
+            scored = scored.take(np.isin(scored.pairs.source, precise))
+        written = output.write(mining.pairs(scored), mining.languages)
+        reasons = mining.source.screened.dropped + mining.target.screened.dropped
+        reasons += Counter(
+            {
+                "untranslated copies": int(
+                    (junk & mining.source.screened.usable & mining.target.screened.usable).sum()
+                )
+            }
+        )
+        counts = listed("skipped", source.skipped) + listed("gave 0 for junk", reasons)
+        progress.note(f"Scored {pairs.size:,} pairs with {settings.scorer}{counts}; wrote {written:,}.")
+
+
+def _scores(mining: Mining, pairs: Pairs) -> Floats:
+    rounds = mining.rounds
+    if rounds.scorer.uses_rivals or mining.settings.rounds:
+        # The other lines of the file are the rivals, and its good pairs teach the lexicon.
+        rounds.candidates = pairs
+        mining.run()
+    return rounds.scores_of(pairs)

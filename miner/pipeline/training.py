@@ -1,0 +1,89 @@
+"""Fits a scorer's weights to the user's own parallel text."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+import numpy as np
+
+from miner import progress
+from miner.errors import InputError, MinerError
+from miner.formats.files import check_output
+from miner.formats.options import ReadOptions
+from miner.lexicon.loading import load_lexicon
+from miner.lexicon.seeds import read_parallel
+from miner.lexicon.table import Lexicon
+from miner.pipeline.options import TrainOptions
+from miner.pipeline.sides import load_pairs
+from miner.pipeline.simulation import fit_to_tasks, simulate
+from miner.scoring.default.model import SHIPPED, Model
+from miner.scoring.model_file import write_model
+from miner.settings import Resources, Settings
+from miner.text.corpus import Corpus
+
+_TRAINERS = {
+    "default": "miner.pipeline.training:train_default",
+    "pexacc": "miner.scoring.pexacc.training:train",
+    "maxent": "miner.scoring.maxent.training:train",
+    "phrases": "miner.phrases.training:train",
+}
+_LEAST_PAIRS = 100
+# The user's model weighs as much as the shipped one once it has seen this many true pairs.
+_SHIPPED_EVIDENCE = 1000
+
+
+def train_model(
+    files: Sequence[Path], resources: Resources, options: TrainOptions, reading: ReadOptions
+) -> None:
+    settings = Settings(**resources.model_dump())
+    languages = settings.src_lang, settings.tgt_lang
+    if not options.output:
+        raise MinerError("Name the file for the weights with -o.")
+    others = filter(None, [options.labelled, options.aligned])
+    check_output(options.output, [*files, *settings.files(), *others])
+    train = resolve_name(_TRAINERS[options.scorer])
+    if files and (options.labelled or options.aligned):
+        raise MinerError("With --labelled or --aligned, give parallel text for the lexicon as --seed.")
+    if options.aligned:
+        from miner.phrases.training import train_aligned
+
+        lexicon = load_lexicon(settings, *_corpora_of_nothing(languages), reading)
+        weights = train_aligned(options.aligned, settings, lexicon, reading)
+    elif options.labelled:
+        source, target = load_pairs([options.labelled], settings, reading)
+        if not np.isin(source.scores, [0, 1]).all() or not source.scores.any():
+            remedy = "Give it the header `score source target`, with 1 for a translation and 0 for none"
+            raise InputError(options.labelled, None, "its labels are not 0 and 1", remedy)
+        lexicon = load_lexicon(settings, source.corpus, target.corpus, reading)
+        weights = train(source.corpus, target.corpus, settings, lexicon, source.scores == 1)
+    else:
+        seeds = [*([files] if files else []), *([path] for path in settings.seed)]
+        if not seeds:
+            raise MinerError(
+                "Nothing to train on. Give parallel text, as in `miner train seed.tsv -o model.json`."
+            )
+        seed = read_parallel(seeds, languages, reading)
+        weights = train(
+            *seed, settings, load_lexicon(settings.model_copy(update={"seed": ()}), *seed, reading)
+        )
+    write_model(options.output, options.scorer, weights)
+    progress.note(f"Wrote {options.output}; use it with --model.")
+
+
+def train_default(source: Corpus, target: Corpus, settings: Settings, lexicon: Lexicon) -> dict[str, Any]:
+    """A small seed cannot settle so many weights, so the result leans on the shipped model in proportion."""
+    if len(source) < _LEAST_PAIRS:
+        raise MinerError(f"{len(source)} pairs are too few to train on. Give at least {_LEAST_PAIRS}.")
+    tasks = list(simulate(source, target, lexicon, np.random.default_rng(0), settings.workers))
+    model, pairs = fit_to_tasks(tasks, settings.workers)
+    pairs = min(pairs, len(source))
+    share = pairs / (pairs + _SHIPPED_EVIDENCE)
+    progress.note(f"Fitted to {pairs:,} true pairs; the shipped weights keep a share of {1 - share:.0%}.")
+    return Model(
+        *(own.blend(shipped, share) for own, shipped in zip(model, Model.read(SHIPPED), strict=True))
+    ).to_data()
+
+
+def _corpora_of_nothing(languages: tuple[str | None, str | None]) -> tuple[Corpus, Corpus]:
+    return Corpus.from_texts([], languages[0] or "und"), Corpus.from_texts([], languages[1] or "und")
