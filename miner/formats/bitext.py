@@ -1,6 +1,7 @@
 """Parallel text: seeds, mined pairs and gold files."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache, partial
@@ -74,7 +75,7 @@ class Bitext:
             self._stated = from_file_name(source.path), from_file_name(second.path)
             if self._stated[0] == self._stated[1]:
                 self._stated = None, None
-            return "line-aligned text" if source.head or second.head else "empty", _aligned(source, second)
+            return "line-aligned text", _aligned(source, second)
         match format := structured_format(source):
             case "tmx":
                 return "tmx", self._open_tmx(source)
@@ -190,15 +191,20 @@ def _other_side(name: str) -> str:
 
 
 def _other_dialect(source: Source) -> tables.Dialect:
-    """fast_align's three bars, or two ids with a space or comma between them."""
+    """fast_align's three bars, a CSV under another name, or two ids with a space between them."""
     lines = tables.head_lines(source)
     if tables.mostly(lambda line: " ||| " in line, lines):
         return tables.Dialect("|||", False)
-    for separator in " ,;":
-        rows = [line.strip().split(separator) for line in lines if "\t" not in line]
-        if rows and all(len(row) == 2 and all(map(tables.is_identifier, row)) for row in rows):
-            return tables.Dialect(separator, False)
-    return tables.Dialect("\t", False)
+    if any("\t" in line for line in lines):
+        return tables.TSV
+    if all(line.count(" ") == 1 and all(map(tables.is_identifier, line.split())) for line in lines):
+        return tables.Dialect(" ", False)
+    dialect = tables.csv_dialect(source, is_column_name)
+    # One language with a comma in every line would have a space after it.
+    is_tight = all(re.search(rf"{re.escape(dialect.separator)}(?! )", line) for line in lines)
+    return (
+        dialect if is_tight and tables.usual_width(tables.head_rows(source, dialect))[1] == 1 else tables.TSV
+    )
 
 
 def _every_line(source: Source) -> Iterator[str]:

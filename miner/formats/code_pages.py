@@ -77,7 +77,7 @@ def _misfit_share(text: str, letters: str) -> float:
     """How many of the non-ASCII characters are foreign letters, or stand where no writer would put them."""
     text, misfits = f" {text} ", []
     for match in _NOT_ASCII.finditer(text):
-        before, own, after = text[match.start() - 1 : match.end() + 1]
+        before, own, after = text[match.start() - 1], match[0], text[match.end()]
         if own.isalpha() and own not in "ºªµ":
             foreign = own.lower() not in letters and own not in letters
             misfits.append(foreign or (own.isupper() and before.islower()))

@@ -9,9 +9,10 @@ from miner.formats import dates, fields
 from miner.formats.entries import Entry
 from miner.formats.options import ReadOptions
 from miner.formats.source import Source
-from miner.formats.tables import Dialect, NameTest, Table, is_identifier, mostly, read_table
+from miner.formats.tables import TSV, Dialect, NameTest, Table, is_identifier, mostly, read_table
 
-_SECOND_SENTENCE = re.compile(r"\w{4}[.!?]+[\"'”’»]?\s+\S|[。！？।؟]\s*\w|\S\s?\n")
+_SECOND_SENTENCE = re.compile(r"(?:\w{4}|\b[a-z]{2,3})[.!?]{1,3}[\"'”’»]?\s+\S|[。！？।؟]\s?\w|\S\s?\n")
+_NUMBER = re.compile(r"[\d.,-]+")
 _URL = re.compile(r"https?://\S+$")
 
 
@@ -35,7 +36,7 @@ def table_entries(source: Source, dialect: Dialect) -> Iterator[Entry]:
     is_document = _holds_documents(table, texts)
     last = table.width - 1
     for line, cells in table.rows:
-        if dialect == Dialect("\t", False) and texts == [last] and len(cells) > table.width:
+        if dialect == TSV and texts == [last] and len(cells) > table.width:
             cells[last:] = ["\t".join(cells[last:])]  # Nothing else can follow, so the tab is text.
         if len(cells) <= max(texts) or any(map(str.strip, cells[table.width :])):
             cause = f"{len(cells)} cells where the table has {table.width}"
@@ -68,10 +69,16 @@ def _places(source: Source, table: Table) -> dict[str, list[int]]:
     for role, test in (("date", is_written_date), ("url", _URL.match)):
         if not places[role] and role not in given and not is_named:
             places[role] = [place for place in free() if mostly(test, table.column(place))][:1]
-    if not places["id"] and "id" not in given and not is_named and table.width > 1 and 0 in free():
-        places["id"] = [0] if mostly(is_identifier, table.column(0)) else []
-    places["text"] = places["text"] or [_text_place(source, table, free())]
+    wordy = [place for place in free() if not mostly(is_identifier, table.column(place))]
+    places["text"] = places["text"] or [_text_place(source, table, wordy or free())]
+    if not places["id"] and "id" not in given and not is_named:
+        places["id"] = [place for place in free() if _holds_ids(table.column(place), place)][:1]
     return places
+
+
+def _holds_ids(cells: list[str], place: int) -> bool:
+    """Past the first column, bare numbers are more likely counts or scores."""
+    return mostly(is_identifier, cells) and (place == 0 or not mostly(_NUMBER.fullmatch, cells))
 
 
 def _text_place(source: Source, table: Table, free: list[int]) -> int:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import chain, compress
+from itertools import chain, compress, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,7 +23,8 @@ from miner.formats.tables import Dialect
 from miner.formats.warc import warc_entries
 from miner.records import Record
 
-_SAMPLE_RECORDS = 100
+_SAMPLE_BATCHES = 100
+_SAMPLE_CHARACTERS = 200_000
 _MOST_FILE_NOTES = 5
 _NO_LABEL = ("", "und", "unk", "unknown", "none", "null", "any")
 
@@ -46,10 +47,10 @@ class Reading:
         # Pipes cannot be read twice, so the sample is kept for `records`.
         self._sample: list[_Part] = []
         size = 0
-        for part in self._parts:
+        for part in islice(self._parts, _SAMPLE_BATCHES):
             self._sample.append(part)
-            size += len(part.batch.records) or bool(len(self._sample) > _SAMPLE_RECORDS)
-            if size >= _SAMPLE_RECORDS or len(self._sample) * BLOCK > 50_000_000:
+            size += sum(len(record.text) for record in part.batch.records)
+            if size >= _SAMPLE_CHARACTERS:
                 break
         labels = (languages.primary(label) for part in self._sample for label in part.batch.languages)
         self._labels = Counter(label for label in labels if _is_label(label))
@@ -104,7 +105,7 @@ class Reading:
             case "bucc":
                 return plain.bucc_batches(source)
             case "text" if is_article:
-                entries = plain.whole_document(source, given.label)
+                return plain.whole_document(source, given.label)
             case "text":
                 return plain.text_batches(source, prefix)
             case "json" | "jsonl":

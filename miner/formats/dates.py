@@ -72,7 +72,7 @@ def _readings(text: str) -> Mapping[str, date]:
 
 
 def _date(year: str, month: str | int, day: str) -> date | None:
-    if len(year) not in (2, 4):
+    if len(year) not in (2, 4) or len(day) > 4:
         return None
     century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
     try:

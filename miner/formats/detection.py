@@ -6,7 +6,7 @@ from miner.formats import tables
 from miner.formats.columns import is_written_date, name_test
 from miner.formats.decoding import NotText
 from miner.formats.source import Source
-from miner.formats.tables import Dialect, NameTest
+from miner.formats.tables import TSV, Dialect, NameTest
 
 _SGML = re.compile(r"<(doc|srcset|refset|tstset|mteval)[\s>]", re.IGNORECASE)
 _MARKUP = re.compile(r"<(\?xml|!doctype|html)[\s>]", re.IGNORECASE)
@@ -44,19 +44,22 @@ def table_dialect(source: Source, is_name: NameTest) -> Dialect | None:
     if header is not None and len(rows[header]) > 1 and tables.usual_width(rows[header:])[0] > 1:
         return tabs
     # A tab that indents or ends a line separates nothing.
-    lines = tables.head_lines(source)
-    if tables.mostly(lambda line: "\t" in line.strip(), lines, 0.51) or (
-        source.suffix == ".tsv" and tables.mostly(lambda line: "\t" in line.strip(), lines, 0.3)
-    ):
+    lines, is_named = tables.head_lines(source), source.suffix == ".tsv"
+    if tables.mostly(lambda line: "\t" in line.strip(), lines, 0.3 if is_named else 0.51):
         return tabs
-    # Sentences have commas too, so without the extension it takes a header and even rows.
+    # Sentences have commas too, so without the extension it takes even rows, and a header or ids.
     dialect = tables.csv_dialect(source, is_name)
     rows = tables.head_rows(source, dialect)
     header = tables.header_place(rows, is_name)
-    if header is None or len(rows[header]) < 2:
-        return None
     width, evenness = tables.usual_width(rows[header:])
-    return dialect if width == len(rows[header]) and evenness > 0.7 else None
+    if header is not None:
+        return dialect if 1 < width == len(rows[header]) and evenness > 0.7 else None
+    has_ids = len(rows) > 2 and all(tables.is_identifier(row[0]) for row in rows)
+    return dialect if width > 1 and evenness == 1 and has_ids and not _is_prose(source, dialect) else None
+
+
+def _is_prose(source: Source, dialect: Dialect) -> bool:
+    return all(line.partition(dialect.separator)[2].startswith(" ") for line in tables.head_lines(source))
 
 
 def corpus_format(source: Source) -> str | Dialect:
@@ -71,7 +74,7 @@ def corpus_format(source: Source) -> str | Dialect:
     dialect = table_dialect(source, is_name)
     if dialect is None:
         return "text"
-    return "bucc" if dialect == Dialect("\t", False) and _is_bucc(source, dialect, is_name) else dialect
+    return "bucc" if dialect == TSV and _is_bucc(source, dialect, is_name) else dialect
 
 
 def _is_bucc(source: Source, dialect: Dialect, is_name: NameTest) -> bool:

@@ -13,7 +13,7 @@ from miner.formats.source import BLANK, Source
 def read_lines(path: str | Path, options: ReadOptions | None = None) -> Iterator[tuple[int, str]]:
     """The lines that are not blank, with their numbers: decompressed, decoded and in NFC."""
     source = Source(path, options or ReadOptions(), Counter())
-    if source.head and source.encoding != "utf-8":
+    if source.encoding not in ("utf-8", "empty"):
         progress.note(f"{source.name}: {source.encoding}.")
     for number, line in source.filled_lines():
         yield number, line if line.isascii() else nfc(line)

@@ -4,11 +4,11 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import compress, repeat
+from itertools import compress, pairwise, repeat
 
 from miner.formats import dates
 from miner.formats.decoding import nfc
-from miner.formats.entries import Batch, Entry
+from miner.formats.entries import Batch
 from miner.formats.source import BLANK, Source
 from miner.records import Record
 
@@ -30,10 +30,8 @@ def text_batches(source: Source, id_prefix: str) -> Iterator[Batch]:
 def bucc_batches(source: Source) -> Iterator[Batch]:
     """An id, a tab and a sentence on each line."""
     for numbers, lines in source.line_blocks():
-        if not lines:
-            continue
-        heads, _, tails = zip(*map(str.partition, lines, repeat("\t")), strict=True)
-        ids, texts = _cleaned(heads), _cleaned(tails)
+        ids = _cleaned([line.partition("\t")[0] for line in lines])
+        texts = _cleaned([line.partition("\t")[2] for line in lines])
         if not (all(ids) and all(texts)):
             keep = [_is_complete(source, *row) for row in zip(numbers, lines, ids, texts, strict=True)]
             numbers = list(compress(numbers, keep))
@@ -41,12 +39,16 @@ def bucc_batches(source: Source) -> Iterator[Batch]:
         yield Batch(numbers, _records(source, ids, texts, own_ids=True))
 
 
-def whole_document(source: Source, name: str) -> Iterator[Entry]:
+def whole_document(source: Source, name: str) -> Iterator[Batch]:
     """A small file as one document, dated if its name has a date such as 2018-01-31."""
-    lines = [line.strip() for _, line in source.lines()]
+    text = nfc("\n".join(_unwrapped([line.strip() for _, line in source.lines()])).strip())
+    if not text:
+        source.skipped["no text"] += 1
+        return
     day = re.search(r"(?<!\d)(19|20)\d\d[-/]\d\d[-/]\d\d(?!\d)", name)
-    date = day[0] if day and dates.readings(day[0]) else ""
-    yield Entry(1, "\n".join(_unwrapped(lines)), True, name, date)
+    date = dates.readings(day[0]).get("ymd") if day else None
+    # Tomorrow's folder may hold another text under the same name, so the name is not the text's own id.
+    yield Batch([1], [Record(name, text, True, date, has_own_id=False)])
 
 
 def _unwrapped(lines: list[str]) -> list[str]:
@@ -54,7 +56,7 @@ def _unwrapped(lines: list[str]) -> list[str]:
     width = max(map(len, lines), default=0)
     full = [
         len(line) + 1 + len(following.split()[0]) > 0.9 * width if line and following else False
-        for line, following in zip(lines, lines[1:], strict=False)
+        for line, following in pairwise(lines)
     ]
     broken = sum(not _SENTENCE_END.search(line[-10:]) for line in compress(lines, full))
     continued = sum(following[0].islower() for following in compress(lines[1:], full))

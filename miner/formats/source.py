@@ -44,11 +44,16 @@ class Source:
     def head(self) -> str:
         """The text of the first block."""
         text = self._decoder.start(self.first_bytes)
-        self._ends_with_cr = "\n" not in text and "\r" in text[:-1]
+        # Excel for Mac ends rows with CR, but breaks lines inside quoted cells with LF.
+        unquoted = "".join(text.split('"')[::2]) if self.suffix == ".csv" else text
+        self._ends_with_cr = "\n" not in unquoted and "\r" in unquoted[:-1]
         return text.replace("\r", "\n") if self._ends_with_cr else text
 
     @property
     def encoding(self) -> str:
+        """As far as the file has been read."""
+        if not self.head:
+            return "empty"
         decoder = self._decoder
         return decoder.encoding + (" (a guess; --encoding overrides)" if decoder.guessed else "")
 

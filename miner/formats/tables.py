@@ -18,7 +18,7 @@ NameTest = Callable[[str], bool]
 _SAMPLE = 200
 _MOST_TITLE_ROWS = 12
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\r?\n', re.IGNORECASE)
-_QUOTED = re.compile(r'"(?:[^"]|"")*+"')
+_QUOTED_CELL = re.compile(r'(?<![^\t\n])"(?:[^"]|"")*+"(?![^\t\n])')
 _IDENTIFIER = re.compile(r"(?=\D*\d)[^\s。，、！？]{1,300}")
 
 
@@ -31,6 +31,9 @@ class Dialect(NamedTuple):
         if self.separator == "\t":
             return "tsv with spreadsheet quoting" if self.quoted else "tsv"
         return "csv" if self.separator == "," else f"columns separated by {self.separator!r}"
+
+
+TSV = Dialect("\t", False)
 
 
 class Table(NamedTuple):
@@ -82,13 +85,19 @@ def usual_width(rows: Sequence[Sequence[str]]) -> tuple[int, float]:
 
 def tab_dialect(source: Source) -> Dialect:
     """Quotation marks in a TSV are text, unless every one of them is as a spreadsheet would write it."""
-    cells = [cell for line in head_lines(source) for cell in line.split("\t") if cell]
-    marked = [cell for cell in cells if '"' in cell]
-    if not marked or not all(map(_QUOTED.fullmatch, marked)):
-        return Dialect("\t", False)
-    doubled = any('""' in cell[1:-1] for cell in marked)
-    quoted_names = any(is_identifier(cell[1:-1]) or cell[1:-1].isidentifier() for cell in marked)
-    return Dialect("\t", doubled or (quoted_names and len(marked) == len(cells)))
+    lines = head_lines(source)
+    text = "\n".join(lines)
+    bare, count = _QUOTED_CELL.subn("", text)
+    if not count or '"' in bare:
+        return TSV
+    quoted = [cell[1:-1] for cell in _QUOTED_CELL.findall(text)]
+    # A quotation may open in one row and close in a later one.
+    if any("\t" in cell and "\n" in cell for cell in quoted):
+        return TSV
+    has_doubled = any('""' in cell for cell in quoted)
+    all_quoted = not bare.strip() and any(is_identifier(cell) or cell.isidentifier() for cell in quoted)
+    widths, bare_widths = ({row.count("\t") for row in rows} for rows in (lines, bare.split("\n")))
+    return Dialect("\t", has_doubled or all_quoted or len(widths) > len(bare_widths) == 1)
 
 
 def declared_dialect(source: Source) -> Dialect | None:
@@ -192,7 +201,6 @@ def _quoted_rows(source: Source, dialect: Dialect) -> Iterator[Row]:
     if declared_dialect(source):
         next(lines, None)
     start = size = 0
-    after_quote = re.compile(rf'" +(?={re.escape(dialect.separator)}|$)')
 
     def feed() -> Iterator[str]:
         nonlocal start, size
@@ -200,9 +208,8 @@ def _quoted_rows(source: Source, dialect: Dialect) -> Iterator[Row]:
             start, size = start or number, size + len(line) + 1
             if size > MAX_RECORD + 1:
                 raise csv.Error("limit")
-            # Spaces after a line's last closing quotation mark are no fault.
-            if line.endswith(" ") and after_quote.search(line[-50:]):
-                line = line.rstrip(" ")
+            if line.endswith(" ") and line.rstrip().endswith('"'):
+                line = line.rstrip()  # Spaces after the last cell are no fault.
             yield line.replace("\r", " ") + "\n"
 
     while True:

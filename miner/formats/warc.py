@@ -138,4 +138,5 @@ def _main_text(source: Source, page: str | bytes) -> str:
     except ImportError:
         raise source.error(None, "web pages need the warc extra", "Run: pip install 'miner[warc]'") from None
 
-    return extract(page, include_comments=False, include_tables=False) or ""
+    # On short pages the extractor falls back on all text, menus included.
+    return extract(page, include_comments=False, include_tables=False, prune_xpath="//nav|//footer") or ""

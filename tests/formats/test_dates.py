@@ -1,0 +1,67 @@
+from datetime import date
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from miner.errors import InputError
+from miner.formats.dates import readings
+
+
+def table(*dates):
+    return "id,date,text\n" + "".join(f'd{n},"{day}",Satz\n' for n, day in enumerate(dates))
+
+
+@pytest.mark.parametrize(
+    "text",
+    """2018-01-31|2018-01-31T23:30:00-05:00|2018-01-31 10:00:00.123Z|2018/1/31|20180131|20180131100000
+    |20180131T100000Z|1517392800|1517392800.5|1517392800000|43131|31.01.2018|31. 1. 2018|31.01.18 10:00
+    |1/31/2018 3:00 PM|Wed, 31 Jan 2018 10:00:00 +0100|Wed, 31 Jan 18 10:00 GMT|January 31st, 2018|31-Jan-18
+    |Wed Jan 31 10:00:00 +0000 2018|31. Jänner 2018|mardi 31 janvier 2018 à 10h30|31 de enero de 2018
+    |31 января 2018 г.|2018年1月31日|Mi., 31.01.2018|２０１８-０１-３１""".split("|"),  # noqa: SIM905
+)
+def test_spellings(text):
+    assert set(readings(text).values()) == {date(2018, 1, 31)}
+
+
+@pytest.mark.parametrize(
+    "text", ["2018", "2018-01", "January 2018", "2018-02-30", "yesterday", "32.01.2018", "1" * 30 + " May 18"]
+)
+def test_what_names_no_day(text):
+    assert not readings(text)
+
+
+@given(
+    st.dates(date(1975, 1, 1), date(2060, 1, 1)),
+    st.sampled_from(
+        ["%Y-%m-%d", "%Y%m%d", "%d.%m.%Y", "%d/%m/%y", "%a, %d %b %Y 08:00:00 -0500", "%B %d, %Y"]
+    ),
+)
+def test_any_day_reads_back(day, layout):
+    assert readings(day.strftime(layout))["dmy"] == day
+
+
+@pytest.mark.parametrize(
+    ("last", "first_day"), [("13/02/2018", date(2018, 2, 1)), ("02/13/2018", date(2018, 1, 2))]
+)
+def test_the_last_row_can_decide_the_order(read, last, first_day):
+    records, _ = read(table(*["01/02/2018"] * 8000, "", last, "2018-03-04"), "a.csv")
+    assert [record.id for record in records] == [f"d{n}" for n in range(8003)]
+    assert [record.date for record in records[-4:]] == [first_day, None, date(2018, 2, 13), date(2018, 3, 4)]
+
+
+def test_an_undecided_order_names_the_option(read):
+    with pytest.raises(InputError, match=r"line 3: .*'01/02/2018'.*--date-order dmy or mdy"):
+        read(table("05/05/2018", "01/02/2018"), "a.csv")
+    assert read(table("01/02/2018"), "a.csv", date_order="mdy")[0][0].date == date(2018, 1, 2)
+
+
+def test_dots_mean_day_first(read):
+    assert read(table("01.02.2018"), "a.csv")[0][0].date == date(2018, 2, 1)
+
+
+@pytest.mark.parametrize(("second", "cause"), [("02/13/2018", "another order"), ("soon", "not a date")])
+def test_bad_dates(read, second, cause):
+    with pytest.raises(InputError, match=f"line 3: .*{cause}"):
+        read(table("13/02/2018", second), "a.csv")
+    assert read(table("13/02/2018", second), "a.csv", skip_bad=True)[1] == {"bad date": 1}
