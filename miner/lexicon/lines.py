@@ -24,6 +24,7 @@ _NUMBER = re.compile(r"[-+−]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?|inf|nan)
 _SPACED_TABLE = re.compile(
     rf" *(?:(?:[;,|]|[^ ]*[^ ;,|]|&[#\w]+;) +){{2}}{_NUMBER.pattern}\s*", re.IGNORECASE
 )
+_MARKUP = re.compile(r"""\s*(?:<\?xml|<tmx|<!DOCTYPE|\[?\s*\{\s*"[^"]+"\s*:|\[\s*\[\s*")""")
 _REMARK = re.compile(r"\([^()]*\)|\[[^\]]*\]|\{[^{}]*\}|<[^<>]*>")
 _ALTERNATIVES = re.compile(r"[;|；，、]|, |/(?=\D)")
 _COLUMN_NAME = re.compile(r"(?:source|target|src|tgt|trg)(?:[ _](?:word|term))?", re.IGNORECASE)
@@ -39,6 +40,8 @@ class Shape(NamedTuple):
 
 
 def shape_of(path: Path, sample: Sequence[str]) -> Shape:
+    if _MARKUP.match("".join(sample[:3])):
+        raise InputError(path, None, "this is JSON or XML, not a table of words", WHAT_A_LEXICON_IS)
     lines = [line for line in sample if not line.startswith("#")] or sample
     if len(lines) > 1:
         # The first lines may be a title and a header, which have their own shape.

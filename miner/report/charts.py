@@ -65,7 +65,7 @@ def histogram(scores: Floats, threshold: float) -> Histogram | None:
         return None
     low, high = float(scores.min()), float(scores.max())
     if low >= 0 and high <= 1:
-        low, high = 0.0, 1.0
+        low, high = 0.0, min(max(math.ceil(10 * high) / 10, threshold, 0.1), 1.0)
     elif low == high:
         low, high = low - 1, high + 1
     # One edge lies on the threshold, so that no bar holds both kept and rejected pairs.

@@ -1,5 +1,6 @@
 """Cuts the sentences of a pair into pieces, so that linked words can share a colour."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 from unicodedata import bidirectional
@@ -37,14 +38,19 @@ def direction_of(text: str) -> str:
 
 
 def _groups(links: Sequence[Link]) -> tuple[dict[int, Piece], dict[int, Piece]]:
-    """Each token joins its strongest link. Groups never merge, or weak links would chain them all."""
+    """The best one-to-one links found the groups, and other tokens join them. Groups never merge."""
+    sources, targets = Counter(link.source for link in links), Counter(link.target for link in links)
+    # Among equally strong links, those of a word that is linked all over the sentence say least.
+    ranked = sorted(links, key=lambda link: (-link.strength, sources[link.source] + targets[link.target]))
     source: dict[int, Piece] = {}
     target: dict[int, Piece] = {}
-    for link in sorted(links, key=lambda link: -link.strength):
-        joined = source.get(link.source) or target.get(link.target)
-        piece = Piece("", joined.group if joined else link.source, link.strength)
-        source.setdefault(link.source, piece)
-        target.setdefault(link.target, piece)
+    for link in ranked:
+        if link.source not in source and link.target not in target:
+            source[link.source] = target[link.target] = Piece("", link.source, link.strength)
+    for link in ranked:
+        joined = (source.get(link.source) or target[link.target])._replace(strength=link.strength)
+        source.setdefault(link.source, joined)
+        target.setdefault(link.target, joined)
     return source, target
 
 

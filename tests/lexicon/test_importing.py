@@ -160,6 +160,7 @@ def test_what_nothing_tells_is_assumed_aloud_and_can_be_overridden(read, caplog)
     ("text", "given", "message"),
     [
         ("", {}, "empty"),
+        ('{"der": "the", "und": "and"}', {}, "JSON"),
         ("der\ndie\ndas\n", {}, "no word pairs"),
         ("Das ist ein ganz kurzer Satz.\tThis is a rather short sentence.\n", {}, "--seed"),
         ("das Haus ||| the house ||| 0.5\n", {}, "not those of a word lexicon"),

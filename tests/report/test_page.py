@@ -88,6 +88,11 @@ def test_a_compound_shares_its_colour_with_both_words():
     assert target == {"The": 0, "wind": 1, "farm": 1}
 
 
+def test_a_word_linked_to_everything_does_not_join_the_groups():
+    links = [(0, 0, 1), (0, 1, 1), (0, 2, 1), (1, 1, 1), (2, 2, 1)]
+    assert marked("das alte Haus", "the old house", links)[1] == {"the": 0, "old": 1, "house": 2}
+
+
 def test_overlapping_tokens_show_each_letter_once():
     source, _ = marked("ภาษาไทย", "Thai", [(position, 0, 0.5) for position in range(6)])
     assert len(source) > 1
