@@ -12,6 +12,7 @@ from miner.formats.options import ReadOptions
 from miner.lexicon.seeds import read_seed
 from miner.lexicon.table import Lexicon
 from miner.scoring.folds import Fold, held_out_folds
+from miner.scoring.maxent.matching import FLIPPED
 from miner.scoring.maxent.training import fit
 from miner.scoring.maxent.weights import DEFAULT_MODEL
 from miner.scoring.model_file import write_model
@@ -33,6 +34,9 @@ def folds() -> Iterator[Fold]:
 
 
 if __name__ == "__main__":
-    weights = fit(folds()).as_dict()
+    fitted = fit(folds())
+    # Either language of a pair may be the source.
+    symmetric = (fitted.features + fitted.features[FLIPPED]) / 2
+    weights = fitted._replace(features=symmetric.round(5)).as_dict()
     write_model(DEFAULT_MODEL, "maxent", weights)
     print(weights)

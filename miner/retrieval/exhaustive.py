@@ -1,10 +1,16 @@
 """`--search exhaustive`: Tillmann's (2009) beam search over every sentence in the date window."""
 
+import numpy as np
+
 from miner.arrays import Ints, Pairs
 from miner.retrieval.base import Search
 from miner.scoring.maxent.beam import DEFAULT_BEAM, Calendar, search
 from miner.scoring.maxent.matching import FLIPPED, Model1
 from miner.scoring.maxent.training import weights_for
+
+# Without a lexicon nearly every word is uncovered, and the classifier would just prefer short sentences.
+# These weights count the words that two sentences share instead.
+_SHARED_WORDS = np.array([0, 0, -0.02, -0.02, -0.5, -0.5, 1])
 
 
 class BeamSearch(Search):
@@ -15,7 +21,8 @@ class BeamSearch(Search):
         self._model = Model1.of(asking, searched, self.lexicon)
         window = self.settings.window
         self._calendar = Calendar.of(self._model, self.searched.usable, asking.days, searched.days, window)
-        weights = weights_for(self.task).features
+        guided = self.lexicon or self.settings.scorer == "maxent"
+        weights = weights_for(self.task).features if guided else _SHARED_WORDS
         self._weights = weights[FLIPPED] if self.backward else weights
         self._beam = max(DEFAULT_BEAM, self.hits) if self.settings.beam is None else self.settings.beam
 
