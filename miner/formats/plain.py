@@ -9,7 +9,7 @@ from itertools import compress, pairwise, repeat
 from miner.formats import dates
 from miner.formats.decoding import nfc
 from miner.formats.entries import Batch
-from miner.formats.source import BLANK, Source
+from miner.formats.source import BLANK, COMMENT, Source
 from miner.records import Record
 
 _WRAP_WIDTH = 100
@@ -82,6 +82,8 @@ def _records(source: Source, ids: Iterable[str], texts: Iterable[str], own_ids: 
 def _is_complete(source: Source, number: int, line: str, name: str, text: str) -> bool:
     if not name and not text:
         source.skipped[BLANK] += 1
+    elif "\t" not in line and line.startswith("# "):
+        source.skipped[COMMENT] += 1
     elif "\t" not in line or not name:
         remedy = "Mend the line, set --input-format text if the file has no ids"
         source.bad(number, "expected an id, a tab and a sentence", remedy)

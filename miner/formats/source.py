@@ -14,6 +14,7 @@ from miner.formats.limits import MAX_RECORD
 from miner.formats.options import ReadOptions
 
 BLANK = "blank line"
+COMMENT = "comment line"
 
 
 class Source:

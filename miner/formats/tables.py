@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from miner.formats.compression import BLOCK
 from miner.formats.limits import MAX_RECORD
-from miner.formats.source import BLANK, Source
+from miner.formats.source import BLANK, COMMENT, Source
 
 Row = tuple[int, list[str]]
 NameTest = Callable[[str], bool]
@@ -157,7 +157,11 @@ def read_table(source: Source, dialect: Dialect, is_name: NameTest) -> Table:
     if place is None:
         place = _unknown_header_place(cells)
     if place is None:
-        return Table([], usual_width(cells)[0], cells, chain(first, rows))
+        width = usual_width(cells)[0]
+        while width > 1 and len(first[0][1]) == 1 and first[0][1][0].startswith("# "):
+            source.skipped[COMMENT] += 1
+            del first[0], cells[0]
+        return Table([], width, cells, chain(first, rows))
     if place:
         source.skipped["line above the header"] += place
     header = cells[place]

@@ -27,6 +27,7 @@ def tmx(*units, prologue=""):
     [
         ("a.tsv", lines("{de}\t{en}")),
         ("a.tsv", lines("{de}\t{en}").encode("cp1252")),
+        ("a.tsv", "# Exported today\n" + lines("{de}\t{en}")),
         ("a.tsv", "Source\tTarget\n" + lines("{de}\t{en}")),
         ("a.tsv", "My memory\n\nEnglish\tFrench\tGerman\n" + lines("{en}\tOui.\t{de}")),
         ("a.tsv", "id\ten-GB\tde_DE\n" + lines("{n}\t{en}\t{de}")),

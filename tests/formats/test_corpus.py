@@ -117,6 +117,18 @@ def test_plain_text_is_not_mistaken(read, lines):
     ]
 
 
+@pytest.mark.parametrize(
+    ("content", "skipped"),
+    [
+        (f"# Exported today\nd1\t{A}\nd2\t{C}\n", {"comment line": 1}),
+        (f"d1\t{A}\n\nd2\t{C}\nd3\t\n", {"blank line": 1, "no text": 1}),
+        (f"{A}\td1\n{C}\td2\n", {}),
+    ],
+)
+def test_ids_and_sentences_without_a_header(read, content, skipped):
+    assert read(content, "a.tsv") == ([Record("d1", A), Record("d2", C)], skipped)
+
+
 def test_two_columns_of_prose_need_a_choice(read):
     content = as_tsv([[A, B], [B, A]])
     with pytest.raises(InputError, match="--text-field"):
