@@ -15,7 +15,8 @@ import tempfile
 import time
 from collections import Counter
 from contextlib import ExitStack
-from itertools import count
+from difflib import unified_diff
+from itertools import count, islice
 from pathlib import Path
 
 from benchmarking import ROOT, run_miner
@@ -69,12 +70,12 @@ def was_killed(command: list[str], seconds: float, how: signal.Signals) -> bool:
     return False
 
 
-def outcome(step: list[object], flags: list[object], folder: Path) -> bytes:
+def outcome(step: list[object], flags: list[object], folder: Path) -> str:
     if step[0] == "index":
-        return subprocess.check_output(miner("index", "list", *flags))
-    pairs = (folder / "pairs.tsv").read_bytes()
+        return subprocess.check_output(miner("index", "list", *flags), text=True)
+    pairs = (folder / "pairs.tsv").read_text("utf-8")
     (folder / "pairs.tsv").unlink()
-    if pairs.count(b"\n") < 10:
+    if pairs.count("\n") < 10:
         sys.exit("Too few pairs were found for the comparison to mean anything.")
     return pairs
 
@@ -101,12 +102,15 @@ def check(server: Server | None, folder: Path, kills: int, chance: random.Random
                 moment, how = chance.uniform(min(startup, seconds / 2), seconds), chance.choice(SIGNALS)
                 killed[step[0]] += was_killed(miner(*step, *flags), moment, how)
                 run_miner(*step, *flags)
-                if outcome(step, flags, folder) != wanted:
-                    sys.exit(f"Series {series}: {step} ended differently after {how.name} at {moment:.2f} s.")
+                if (got := outcome(step, flags, folder)) != wanted:
+                    print(*islice(unified_diff(wanted.splitlines(), got.splitlines(), n=0), 20), sep="\n")
+                    command = " ".join(map(str, step))
+                    sys.exit(f"`{command}` ended differently after {how.name} at {moment:.2f} s.")
             if server:
                 client = stack.enter_context(server.client())
                 if left := list(client.indices.get_alias(index=f"{flags[-1]}-temporary-*")):
                     sys.exit(f"Series {series} left {left} behind.")
+        print(f"Series {series}: {killed.total()} kills so far.", flush=True)
         if killed.total() >= kills:
             break
     return killed
