@@ -11,6 +11,7 @@ from pathlib import Path
 from miner import progress
 from miner.errors import MinerError
 from miner.formats import dates, fields, tables, tmx
+from miner.formats.decoding import nfc
 from miner.formats.detection import structured_format, table_dialect
 from miner.formats.entries import clean
 from miner.formats.json_records import json_objects, text_of
@@ -21,8 +22,9 @@ from miner.formats.source import BLANK, Source
 from miner.formats.writers import without_formula_guard
 from miner.records import Pair, Sentence
 
-# A pair's line, and its values under the names of the output columns.
-_Row = tuple[int, Mapping[str, str]]
+# A pair's line, and its values under the names of the output columns. Most big files hold nothing
+# but the two texts, which then come as a list and take a shorter way.
+_Row = tuple[int, Mapping[str, str] | list[str]]
 
 _TMX_SAMPLE = 1000
 _LAYOUT = "Each line needs a sentence, a tab and its translation"
@@ -55,20 +57,27 @@ class Bitext:
     def pairs(self) -> Iterator[Pair]:
         """Streams, once. The score is nan if the file has none."""
         for line, row in self._rows:
-            source, target = _sentence(row, "source", line), _sentence(row, "target", line)
-            if self.has_text:
+            if isinstance(row, list):
+                name = str(line)
+                source, target = Sentence(name, nfc(row[0].strip())), Sentence(name, nfc(row[1].strip()))
+                score: float | None = math.nan
                 is_complete = source.text and target.text
             else:
-                is_complete = row["source_id"].strip() and row["target_id"].strip()
+                source, target = _sentence(row, "source", line), _sentence(row, "target", line)
+                score = self._score(row.get("score", ""), line)
+                given = (source.text, target.text) if self.has_text else (row["source_id"], row["target_id"])
+                is_complete = given[0].strip() and given[1].strip()
             if not is_complete:
                 self.skipped["blank side"] += 1
-                continue
-            try:
-                score = float(row["score"].strip().replace(",", ".") or "nan") if "score" in row else math.nan
-            except ValueError:
-                self._source.bad(line, f"the score {row['score'][:40]!r} is not a number")
-                continue
-            yield Pair(score, target, source) if self._flipped else Pair(score, source, target)
+            elif score is not None:
+                yield Pair(score, target, source) if self._flipped else Pair(score, source, target)
+
+    def _score(self, text: str, line: int) -> float | None:
+        try:
+            return float(text.strip().replace(",", ".") or "nan")
+        except ValueError:
+            self._source.bad(line, f"the score {text[:40]!r} is not a number")
+            return None
 
     def _open(self, source: Source, second: Source | None = None) -> tuple[str, Iterator[_Row]]:
         if second:
@@ -111,7 +120,7 @@ class Bitext:
     def _open_json(self, source: Source, by_line: bool) -> Iterator[_Row]:
         layout_of = lru_cache(maxsize=64)(partial(named_layout, wanted=self._wanted))
 
-        def read() -> Iterator[_Row]:
+        def read() -> Iterator[tuple[int, dict[str, str]]]:
             for count, (line, record) in enumerate(json_objects(source, by_line), 1):
                 # Sorted, so that the order of the keys cannot swap the sides from one record to the next.
                 names = tuple(sorted(record))
@@ -135,7 +144,8 @@ class Bitext:
         return chain(sample, rows)
 
     def _open_table(self, source: Source, dialect: tables.Dialect) -> Iterator[_Row]:
-        table = tables.read_table(source, dialect, is_column_name)
+        # One name is too few, since "ja" or "no" may as well be a word to translate.
+        table = tables.read_table(source, dialect, is_column_name, least_names=2)
         if not table.sample:
             return iter(())
         layout = table_layout(table, self._wanted, only_ids=source.suffix == ".bucc")
@@ -144,10 +154,14 @@ class Bitext:
         self._stated, self.has_text, self.has_ids = layout.languages, layout.has_text, layout.has_ids
         places = layout.places.items()
         needed = max(at for role, at in places if role in ("source", "target", "source_id", "target_id"))
+        is_bare = layout.places == {"source": 0, "target": 1}
         is_guarded = dialect.quoted and layout.has_ids and bool(table.header)
 
         def read() -> Iterator[_Row]:
             for line, cells in table.rows:
+                if is_bare and len(cells) == 2:
+                    yield line, cells
+                    continue
                 if len(cells) <= needed or any(map(str.strip, cells[table.width :])):
                     source.bad(line, f"{len(cells)} cells where the file has {table.width}", "Mend the line")
                     continue
@@ -177,8 +191,6 @@ def read_id_pairs(path: Path, options: ReadOptions | None = None) -> list[tuple[
 
 def _sentence(row: Mapping[str, str], side: str, line: int) -> Sentence:
     text = clean(row.get(side, ""))
-    if len(row) == 2 and side in row:
-        return Sentence(str(line), text)
     name = clean(row.get(f"{side}_id") or row.get("id", "")) or str(line)
     document, url = (clean(row.get(f"{side}_{part}", "")) or None for part in ("document", "url"))
     days = set(dates.readings(row.get(f"{side}_date", "")).values())
@@ -223,7 +235,7 @@ def _aligned(first: Source, second: Source) -> Iterator[_Row]:
         if not (source or "").strip() and not (target or "").strip():
             first.skipped[BLANK] += 1
         elif source is not None and target is not None:
-            yield number, {"source": source, "target": target}
+            yield number, [source, target]
         elif (first if source is None else second).cut_short:
             return
         else:

@@ -42,7 +42,8 @@ class Reading:
         self.files = [given.path for given in inputs]
         self.skipped: Counter[str] = Counter()
         self._inputs, self._options = inputs, options
-        self._expected = language or self._named_language()
+        named = self._named_language()
+        self._expected = language or named
         self._parts = self._read()
         # Pipes cannot be read twice, so the sample is kept for `records`.
         self._sample: list[_Part] = []
@@ -66,6 +67,9 @@ class Reading:
         names = {languages.from_file_name(path) for path in self.files}
         if len(names) == 1 and None not in names:
             return names.pop()
+        if None not in names:
+            listed = ", ".join(sorted(map(str, names)))
+            progress.note(f"Warning: the files of one side are named for different languages: {listed}.")
         if all(given.in_folder for given in self._inputs):
             first = self._inputs[0]
             return languages.from_file_name(first.path.absolute().parents[first.label.count("/")])

@@ -56,7 +56,9 @@ def is_column_name(cell: str) -> bool:
 
 
 def _language_of(name: str) -> str | None:
-    return None if fields.key(name) in ("id", "no") else languages.code_in(_AFFIX.sub("", name.strip()))
+    name = _AFFIX.sub("", name.strip())
+    is_word = name.lower() in ("id", "no") or (len(name) <= 3 and name.istitle())
+    return None if is_word else languages.code_in(name)
 
 
 def named_layout(names: Sequence[str], wanted: Languages) -> Layout:

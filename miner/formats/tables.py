@@ -123,7 +123,7 @@ def csv_dialect(source: Source, is_name: NameTest) -> Dialect:
     return declared_dialect(source) or max(candidates, key=merit)
 
 
-def header_place(rows: Sequence[Sequence[str]], is_name: NameTest) -> int | None:
+def header_place(rows: Sequence[Sequence[str]], is_name: NameTest, least_names: int = 1) -> int | None:
     """The row that names the columns. One known name will do only if nothing but titles stands above."""
     top = rows[:_MOST_TITLE_ROWS]
     several_columns = any(sum(map(bool, row)) > 1 for row in top) and usual_width(rows)[0] > 1
@@ -133,7 +133,8 @@ def header_place(rows: Sequence[Sequence[str]], is_name: NameTest) -> int | None
         known = sum(map(is_name, cells))
         if len(cells) < 2 and several_columns:
             continue
-        if known > 1 or (known and is_first and all(_could_be_name(cell) or is_name(cell) for cell in cells)):
+        is_plausible = is_first and all(_could_be_name(cell) or is_name(cell) for cell in cells)
+        if known >= least_names and (known > 1 or is_plausible):
             return place
         is_first = False
     return None
@@ -143,7 +144,7 @@ def _could_be_name(cell: str) -> bool:
     return len(cell) <= 40 and not cell.strip().isdigit() and not re.search(r"\d\d|[-:]\d|[.!?。]\s*$", cell)
 
 
-def read_table(source: Source, dialect: Dialect, is_name: NameTest) -> Table:
+def read_table(source: Source, dialect: Dialect, is_name: NameTest, least_names: int = 1) -> Table:
     rows = _filled(source, _quoted_rows(source, dialect) if dialect.quoted else _split_rows(source, dialect))
     first: list[Row] = []
     size = 0
@@ -153,7 +154,7 @@ def read_table(source: Source, dialect: Dialect, is_name: NameTest) -> Table:
         if len(first) == _SAMPLE or size > 4 * BLOCK:
             break
     cells = [row for _, row in first]
-    place = header_place(cells, is_name)
+    place = header_place(cells, is_name, least_names)
     if place is None:
         place = _unknown_header_place(cells)
     if place is None:
@@ -185,7 +186,7 @@ def _unknown_header_place(rows: list[list[str]]) -> int | None:
 
 def _filled(source: Source, rows: Iterable[Row]) -> Iterator[Row]:
     for row in rows:
-        if any(map(str.strip, row[1])):
+        if (row[1] and row[1][0].strip()) or any(map(str.strip, row[1])):
             yield row
         else:
             source.skipped[BLANK] += 1

@@ -88,10 +88,11 @@ class _Parser:
 
 
 def tmx_units(source: Source) -> Iterator[Unit]:
-    parser, pending, fault = _Parser(source), 0, None
+    parser, pending, fault, is_spoiled = _Parser(source), 0, None, False
     blocks = source.text_blocks()
     # Editors leave blank lines above the declaration, where XML allows none.
     for block in chain([next(blocks).lstrip()], blocks, [None]):
+        is_spoiled |= UNDECODABLE in (block or "")
         text = _FORBIDDEN.sub(" ", block or "").replace(UNDECODABLE, _SPOILED)
         try:
             parser.expat.Parse(text, block is None)
@@ -101,7 +102,7 @@ def tmx_units(source: Source) -> Iterator[Unit]:
         if pending > MAX_RECORD:
             fault = parser.expat.CurrentLineNumber, f"the unit is longer than {MAX_RECORD:,} characters"
         for unit in parser.units:
-            if any(_SPOILED in text for text in unit.texts.values()):
+            if is_spoiled and any(_SPOILED in text for text in unit.texts.values()):
                 source.bad_bytes(unit.line)
             else:
                 yield unit

@@ -50,14 +50,17 @@ def _score(pair: Pair) -> str:
     return f"{pair.score:.6f}"
 
 
-def _cells(pair: Pair, extras: Sequence[Value]) -> list[Value]:
-    return [pair.source.id, pair.target.id, pair.source.text, pair.target.text, *extras]
+def _texts(pair: Pair) -> tuple[str, ...]:
+    return pair.source.id, pair.target.id, pair.source.text, pair.target.text
 
 
 def _tsv(table: Table) -> Iterator[str]:
     yield "\t".join([*COLUMNS, *table.extra_columns]) + "\n"
     for pair, extras in table.rows:
-        yield "\t".join([_score(pair), *map(_shown, _cells(pair, extras))]) + "\n"
+        cells = (_score(pair), *_texts(pair))
+        if len(extras) or not "".join(cells).isprintable():
+            cells = tuple(map(_shown, (*cells, *extras)))
+        yield "\t".join(cells) + "\n"
 
 
 def _csv_cell(value: Value) -> str:
@@ -72,7 +75,7 @@ def _csv(table: Table) -> Iterator[str]:
     # Without the byte-order mark Excel assumes a legacy code page.
     yield "\ufeff" + ",".join([*COLUMNS, *table.extra_columns]) + "\r\n"
     for pair, extras in table.rows:
-        yield ",".join([_score(pair), *map(_csv_cell, _cells(pair, extras))]) + "\r\n"
+        yield ",".join([_score(pair), *map(_csv_cell, [*_texts(pair), *extras])]) + "\r\n"
 
 
 def _bucc(table: Table) -> Iterator[str]:
@@ -96,7 +99,7 @@ def _json_value(value: Value) -> Value | None:
 def _jsonl(table: Table) -> Iterator[str]:
     source, target = table.languages
     for pair, extras in table.rows:
-        values = map(_json_value, [float(pair.score), *_cells(pair, extras)])
+        values = map(_json_value, [float(pair.score), *_texts(pair), *extras])
         record = dict(zip([*COLUMNS, *table.extra_columns], values, strict=True))
         record |= {"source_lang": source, "target_lang": target, **_provenance(pair)}
         line = json.dumps(record, ensure_ascii=False)

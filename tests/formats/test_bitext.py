@@ -63,6 +63,11 @@ def test_a_line_of_another_width_is_not_guessed_at(read_pairs, line):
     assert read_pairs(content, skip_bad=True) == (PAIRS, {"broken record": 1})
 
 
+@pytest.mark.parametrize("first", [("ja", "yes"), ("Es", "It"), ("Original", "Genuine")])
+def test_words_that_look_like_column_names_are_no_header(read_pairs, first):
+    assert read_pairs("\t".join(first) + "\n" + lines("{de}\t{en}"))[0] == [first, *PAIRS]
+
+
 def test_one_language_is_no_seed(read_pairs):
     with pytest.raises(InputError, match="no two columns"):
         read_pairs(lines("{de}"), "a.txt")

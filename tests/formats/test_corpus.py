@@ -281,6 +281,12 @@ def test_names_that_say_nothing(save, name):
     assert open_corpus([save(f"{A} {B} {C}", name)]).language == "de"
 
 
+def test_a_side_named_for_two_languages_gets_a_warning(save, caplog):
+    caplog.set_level("INFO", "miner")
+    open_corpus([save(A, "news.de.txt"), save(A, "news.en.txt")], "de")
+    assert "different languages: de, en" in caplog.text
+
+
 def test_language_labels_in_records(save, caplog):
     caplog.set_level("INFO", "miner")
     path = save("\n".join(json.dumps({"text": A, "lang": label}) for label in ["deu", "fr", "de-AT", None]))
