@@ -121,7 +121,7 @@ def fit(languages: list[str]) -> None:
     for language in languages:
         items = lookup_items(language, held_out=True)
         examples += map(Example, grids_of(items, language), np.array([item.box for item in items]))
-    outsides = 0, 0.1, 0.2, 0.5, 1
+    outsides = 0, 0.1, 0.5, 1
 
     def f1_rows() -> Iterator[list[object]]:
         for weight in LAMBDAS:

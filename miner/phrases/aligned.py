@@ -77,7 +77,7 @@ def _word_of_each_token(text: str) -> Ints:
 
 def phrase_pairs(links: Bools, longest: int = LONGEST_PHRASE) -> Ints:
     """The boxes that are consistent with the links and have a linked word at each edge."""
-    linked = links.any(axis=1)
+    linked = links.sum(axis=1) > 0
     sources = all_spans(len(links), 1, longest)
     sources = sources[linked[sources[:, 0]] & linked[sources[:, 1] - 1]]
     targets = consistent_targets(links, sources)

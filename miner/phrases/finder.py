@@ -13,7 +13,8 @@ from miner.phrases.model import PhraseModel
 from miner.phrases.options import PhraseOptions
 from miner.phrases.spans import all_spans
 
-# The log odds against a fragment, beyond those for where it starts. From `scripts/benchmark_phrases.py fit`.
+# The log odds against a fragment, beyond those for where it starts: the most that any language needs in
+# `scripts/benchmark_phrases.py fit`, plus 1 for poorer lexicons.
 FRAGMENT_PENALTY = 3.0
 FRAGMENT_THRESHOLD = 0.5
 
@@ -62,7 +63,8 @@ class Finder:
             weight, outside = self.model.target_weight, self.options.outside
             best = pesa.best_targets(forward, backward, sources, targets, weight, outside, pesa.FLOOR)
         elif self.options.method == "viterbi":
-            best = viterbi.consistent_targets(viterbi.word_links(forward, backward), sources)
+            links = viterbi.word_links(forward, backward, viterbi.NULL_ODDS_COMPARABLE)
+            best = viterbi.consistent_targets(links, sources)
         else:
             candidates = classifier.Candidates.of(grid, sources, targets)
             best = classifier.likeliest_targets(candidates, self.model.classifier)

@@ -78,7 +78,7 @@ def _unigrams(lexicon: Lexicon, target: Terms) -> Floats:
         return in_corpus
     terms = target.find(map(target.rule, lexicon.target_words))
     in_seed = np.bincount(terms + 1, lexicon.target_counts, len(target) + 1)
-    return (in_corpus + in_seed[1:] / max(in_seed.sum(), 1)) / 2
+    return np.asarray(in_corpus + in_seed[1:] / max(in_seed.sum(), 1)) / 2
 
 
 def _ratios(lexicon: Lexicon, source: Corpus, target: Corpus, rule: Rule) -> _Ratios:

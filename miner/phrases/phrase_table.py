@@ -9,7 +9,7 @@ import numpy as np
 
 from miner.arrays import Bools, Floats, Ints
 from miner.phrases.grid import GridMaker
-from miner.phrases.viterbi import word_links
+from miner.phrases.viterbi import NULL_ODDS_PARALLEL, word_links
 
 # As the Moses tokeniser escapes them. U+2060 joins the groups of a number inside miner only.
 _RESERVED = str.maketrans(
@@ -35,7 +35,8 @@ def entry_of(maker: GridMaker, row: int, box: Ints) -> Entry:
         maker.target.tokens_of(row)[box[2] : box[3]],
     )
     grid = maker.of_words(source, target)
-    links, (forward, backward) = word_links(grid.forward, grid.backward), grid.probabilities()
+    links = word_links(grid.forward, grid.backward, NULL_ODDS_PARALLEL)
+    forward, backward = grid.probabilities()
     return Entry(
         _escaped([maker.source.words[word] for word in source]),
         _escaped([maker.target.words[word] for word in target]),

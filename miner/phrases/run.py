@@ -14,7 +14,7 @@ from miner.arrays import Floats, Ints, Pairs
 from miner.errors import MinerError
 from miner.formats.bitext import open_bitext
 from miner.formats.files import check_output, whole_file
-from miner.formats.languages import UNKNOWN
+from miner.formats.languages import guess
 from miner.formats.options import OutputOptions, ReadOptions
 from miner.formats.output import Output
 from miner.kernels import batches, ordered_map
@@ -38,6 +38,7 @@ OFFSET_COLUMNS = ("source_start", "source_end", "target_start", "target_end")
 
 _BATCH = 200
 _FOLDS = 4
+_LANGUAGE_SAMPLE = 200
 
 
 class _Phrases(NamedTuple):
@@ -111,7 +112,7 @@ def _read_pairs(paths: Sequence[Path], resources: Resources, reading: ReadOption
     source, target = (
         Corpus.from_sentences(
             (Sentence(spool[place], spool[place + 1]) for place in range(2 * side, 4 * count, 4)),
-            language or UNKNOWN,
+            language or guess(spool[4 * row + 2 * side + 1] for row in range(min(count, _LANGUAGE_SAMPLE))),
         )
         for side, language in enumerate(bitext.languages)
     )

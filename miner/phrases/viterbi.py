@@ -8,15 +8,19 @@ from miner.kernels import kernel
 _NEIGHBOURS = ((-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1))
 # Enough of a pull towards the diagonal to tell repeated words apart.
 _TENSION = 2.0
+# The odds that a word translates nothing. Set low in comparable sentences, stray links break most phrases.
+NULL_ODDS_COMPARABLE = 4.0
+NULL_ODDS_PARALLEL = 0.1
 
 
-def word_links(forward: Floats, backward: Floats) -> Bools:
+def word_links(forward: Floats, backward: Floats, null_odds: float) -> Bools:
     """The links, indexed [source, target], that the two ratio tables of a grid imply."""
-    return grow_diag_final(best_links(forward), np.ascontiguousarray(best_links(backward).T))
+    reverse = np.ascontiguousarray(best_links(backward, null_odds).T)
+    return grow_diag_final(best_links(forward, null_odds), reverse)
 
 
 @kernel
-def best_links(ratios: Floats) -> Bools:
+def best_links(ratios: Floats, null_odds: float) -> Bools:
     """Model 1's Viterbi path: each column's best row, or none if chance explains the word better."""
     height, width = ratios.shape
     links = np.zeros((height, width), np.bool_)
@@ -24,7 +28,7 @@ def best_links(ratios: Floats) -> Bools:
         best, most = -1, 0.0
         for g in range(height):
             weight = ratios[g, w] * np.exp(-_TENSION * abs((g + 0.5) / height - (w + 0.5) / width))
-            if ratios[g, w] > 1 and weight > most:
+            if ratios[g, w] > null_odds * height and weight > most:
                 best, most = g, weight
         if best >= 0:
             links[best, w] = True

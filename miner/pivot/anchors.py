@@ -28,7 +28,7 @@ def marks_of(rows: Sequence[Row]) -> Ints:
 @kernel
 def _first_places(hashes: Ints) -> tuple[dict[int, int], Ints]:
     """Where each hash first stands, and at that place how often it occurs."""
-    places, counts = {}, np.zeros(len(hashes), np.int32)  # type: ignore[var-annotated]
+    places, counts = {}, np.zeros(len(hashes), np.int32)
     for place in range(len(hashes)):
         if hashes[place] not in places:
             places[hashes[place]] = place

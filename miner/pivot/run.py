@@ -14,7 +14,7 @@ from miner import progress
 from miner.errors import MinerError
 from miner.formats.bitext import open_bitext
 from miner.formats.files import check_output, is_standard_output, whole_file
-from miner.formats.languages import UNKNOWN
+from miner.formats.languages import UNKNOWN, guess
 from miner.formats.options import OutputOptions, ReadOptions
 from miner.formats.output import Output
 from miner.pivot.anchors import OPENING_LENGTH
@@ -46,6 +46,10 @@ class _Input:
     def pairs(self) -> Iterator[Pair]:
         for self.lines, pair in enumerate(chain(self.sample, self._rest), 1):  # noqa: B020
             yield pair
+
+    def language(self, side: int) -> str:
+        sentences = (pair.target if side else pair.source for pair in self.sample[:200])
+        return self.bitext.languages[side] or guess(sentence.text for sentence in sentences)
 
     def fingerprints(self, side: int) -> set[bytes]:
         """The sample's keys and their openings on one side. Untranslated lines say nothing of the pivot."""
@@ -80,10 +84,7 @@ def pivot_files(
     rungs = align_unordered(*rows) if unordered else align_ordered(*rows, options.look_ahead)
 
     shapes: Counter[tuple[int, int]] = Counter()
-    languages = (
-        left.bitext.languages[1 - sides[0]] or UNKNOWN,
-        right.bitext.languages[1 - sides[1]] or UNKNOWN,
-    )
+    languages = left.language(1 - sides[0]), right.language(1 - sides[1])
     with ExitStack() as stack:
         if options.ladder:
             rungs = _with_ladder(rungs, stack.enter_context(whole_file(options.ladder)))
@@ -108,12 +109,14 @@ def _pivot_sides(left: _Input, right: _Input, options: PivotOptions) -> tuple[in
     lefts, rights = ([given.fingerprints(side) for side in (0, 1)] for given in (left, right))
     shared = Counter({(i, j): sum(map(len, lefts[i] & rights[j])) for i, j in choices})
     (best, most), (_, second_most) = shared.most_common(2)
-    languages = left.bitext.languages, right.bitext.languages
-    alike = [(i, j) for i, j in choices if languages[0][i] and languages[0][i] == languages[1][j]]
-    if most > 2 * second_most and (most >= _CONVINCING_BYTES or len(alike) != 1):
+    is_clear = most > 2 * second_most
+    if is_clear and most >= _CONVINCING_BYTES:
         return best
+    alike = [(i, j) for i, j in choices if left.language(i) == right.language(j) != UNKNOWN]
     if len(alike) == 1:
         return alike[0]
+    if is_clear:
+        return best
     cause = "share text on both sides" if most else "share no sentence in their first lines"
     raise MinerError(
         f"{left.name} and {right.name} {cause}, so the pivot is unclear. "
@@ -133,8 +136,11 @@ def _pairs_of(rungs: Iterable[Rung], shapes: Counter[tuple[int, int]]) -> Iterat
     """A pair scores as the weakest of its lines, and 1 if they have no scores."""
     for lefts, rights in rungs:
         shapes[len(lefts), len(rights)] += 1
-        scores = [row.score for row in lefts + rights if not math.isnan(row.score)]
-        yield Pair(min(scores) if scores else 1.0, _joined(lefts), _joined(rights))
+        score = math.inf
+        for row in lefts + rights:
+            if row.score < score:  # Never true of nan.
+                score = row.score
+        yield Pair(1.0 if score == math.inf else score, _joined(lefts), _joined(rights))
 
 
 def _joined(rows: list[Row]) -> Sentence:

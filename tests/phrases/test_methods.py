@@ -86,7 +86,7 @@ def test_pesa_against_the_plain_equations(both, weight, outside):
 
 def test_viterbi_links_prefer_the_diagonal_and_leave_chance_unlinked():
     ratios = np.array([[9.0, 0.9, 9.0], [0.0, 0.5, 0.0], [9.0, 0.0, 9.0]])
-    assert (viterbi.best_links(ratios) == matrix("x.. ... ..x")).all()
+    assert (viterbi.best_links(ratios, 0.5) == matrix("x.. ... ..x")).all()
 
 
 @pytest.mark.parametrize(

@@ -120,3 +120,9 @@ def test_refusals(run, tmp_path, bitexts):
         run(*bitexts, ladder=tmp_path / "out.tsv")
     with pytest.raises(MinerError, match=r"empty\.tsv"):
         run(bitexts[0], save(tmp_path / "empty.tsv", []))
+
+
+def test_languages_decide_when_the_samples_share_nothing(run, tmp_path, bitexts, monkeypatch):
+    monkeypatch.setattr("miner.pivot.run._SAMPLE", 2)
+    late = save(tmp_path / "late.tsv", [row[::-1] for row in GERMAN[3:4] * 2 + GERMAN])
+    assert [row[3:] for row in run(late, bitexts[1])] == [row[3:] for row in EXPECTED]
