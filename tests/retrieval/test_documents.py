@@ -7,8 +7,6 @@ from pytest import approx
 
 from miner.arrays import Pairs
 from miner.errors import MinerError
-from miner.index.opening import open_store
-from miner.index.options import StoreOptions
 from miner.index.protocol import Entry
 from miner.records import Sentence
 from miner.retrieval.base import Side
@@ -45,9 +43,8 @@ class Counting:
 
 
 @pytest.fixture
-def searching(tmp_path):
+def searching(store):
     with ExitStack() as stack:
-        store = stack.enter_context(open_store(StoreOptions(store=tmp_path / "store")))
 
         def side(documents, language, unusable=()):
             sentences, entries = [], []

@@ -83,7 +83,7 @@ def _forget(table: Table, word: int, cache: Floats) -> None:
 
 
 @kernel
-def _saved(probability: float, length: int) -> float:
+def _saved(probability: np.float32, length: int) -> float:
     """How much less than an untranslated word one costs to which `length` words give `probability`."""
     return float(np.log(np.float32(1 + probability / (length * SMOOTHING))))
 

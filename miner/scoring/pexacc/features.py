@@ -1,6 +1,5 @@
 """PEXACC's five features in both directions (Ion 2012, section 4.1)."""
 
-
 import numpy as np
 
 from miner.arrays import Floats, Ints, Pairs
