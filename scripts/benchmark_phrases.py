@@ -1,16 +1,13 @@
 """Measures `miner phrases`: python scripts/benchmark_phrases.py [lookup] [discovery] [fit]"""
 
-import argparse
-import gzip
 import random
-import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
 import numpy as np
-from benchmarking import DATA, print_table
+from benchmarking import DATA, print_table, read_rows, run_parts
 from phrase_tasks import ALIGNED, Item, aligned, lookup_items, spliced_items, unrelated_pairs
 from scipy.special import logit
 
@@ -29,12 +26,11 @@ UNRELATED = 1000
 
 
 @cache
-def lexicon_of(language: str, step: int) -> Lexicon:
+def lexicon_of(folder: Path, language: str, step: int) -> Lexicon:
     """Learnt from every `step`-th line of the seed."""
-    path = lexicon_folder / f"{language}.{step}.lex"
+    path = folder / f"{language}.{step}.lex"
     if not path.exists():
-        with gzip.open(DATA / "seed" / f"{language}-en.tsv.gz", "rt", encoding="utf-8", newline="\n") as file:
-            rows = [line.rstrip("\n").split("\t") for line in file][::step]
+        rows = read_rows(DATA / "seed" / f"{language}-en.tsv.gz")[::step]
         storage.save(model1.train(*corpora_of(rows, language)), path)
     return storage.load(path)
 
@@ -44,8 +40,8 @@ def corpora_of(pairs: Sequence[Sequence[str]], language: str) -> tuple[Corpus, C
     return Corpus.from_texts(source, language), Corpus.from_texts(target, "en")
 
 
-def grids_of(pairs: Sequence[Sequence[str]], language: str, step: int = 1) -> list[Grid]:
-    maker = GridMaker(*corpora_of(pairs, language), lexicon_of(language, step))
+def grids_of(folder: Path, pairs: Sequence[Sequence[str]], language: str, step: int = 1) -> list[Grid]:
+    maker = GridMaker(*corpora_of(pairs, language), lexicon_of(folder, language, step))
     return [maker.of_row(row) for row in range(len(pairs))]
 
 
@@ -53,15 +49,15 @@ def finder_of(model: PhraseModel = DEFAULT_MODEL, **options: object) -> Finder:
     return Finder(PhraseOptions.pick(options), model)
 
 
-def lookup(languages: list[str]) -> None:
+def lookup(folder: Path) -> None:
     """The paper's Table 2."""
 
     def rows() -> Iterator[list[object]]:
-        for language in languages:
+        for language in ALIGNED:
             items = lookup_items(language, held_out=False)
             boxes = np.array([item.box for item in items])
             for share, step in SHARES.items():
-                weights = fit_aligned(aligned(language, held_out=True), lexicon_of(language, step))
+                weights = fit_aligned(aligned(language, held_out=True), lexicon_of(folder, language, step))
                 finders = {
                     "viterbi": finder_of(method="viterbi"),
                     "classifier, built in": finder_of(method="classifier"),
@@ -72,7 +68,7 @@ def lookup(languages: list[str]) -> None:
                     "pesa, `--outside 0`": finder_of(outside=0),
                     "pesa": finder_of(),
                 }
-                grids = grids_of(items, language, step)
+                grids = grids_of(folder, items, language, step)
                 for name, finder in finders.items():
                     found = [finder.target_of(grid, *box[:2]) for grid, box in zip(grids, boxes, strict=True)]
                     yield [language, len(items), share, name, *token_scores(np.array(found), boxes[:, 2:])]
@@ -92,9 +88,9 @@ def fragment_scores(finder: Finder, items: list[Item], grids: list[Grid]) -> tup
     return 100 * matched / max(found, 1), 100 * matched / np.diff(gold).sum()
 
 
-def discovery(languages: list[str]) -> None:
+def discovery(folder: Path) -> None:
     def rows() -> Iterator[list[object]]:
-        for language in languages:
+        for language in ALIGNED:
             items = spliced_items(language, held_out=False)
             unrelated = unrelated_pairs(language, UNRELATED, random.Random(4))
             for share, method in (
@@ -104,8 +100,8 @@ def discovery(languages: list[str]) -> None:
                 ("1/9", "pesa"),
             ):
                 finder = finder_of(method=method)
-                scores = fragment_scores(finder, items, grids_of(items, language, SHARES[share]))
-                grids = grids_of(unrelated, language, SHARES[share])
+                scores = fragment_scores(finder, items, grids_of(folder, items, language, SHARES[share]))
+                grids = grids_of(folder, unrelated, language, SHARES[share])
                 start = time.process_time()
                 alarms = sum(len(finder.fragments(grid).boxes) > 0 for grid in grids)
                 rate = int(round(len(grids) / (time.process_time() - start), -1))
@@ -115,12 +111,12 @@ def discovery(languages: list[str]) -> None:
     print_table(header, rows())
 
 
-def fit(languages: list[str]) -> None:
+def fit(folder: Path) -> None:
     """The held-out figures from which the built-in λ, --outside and fragment penalty were chosen."""
     examples = []
-    for language in languages:
+    for language in ALIGNED:
         items = lookup_items(language, held_out=True)
-        examples += map(Example, grids_of(items, language), np.array([item.box for item in items]))
+        examples += map(Example, grids_of(folder, items, language), np.array([item.box for item in items]))
     outsides = 0, 0.1, 0.5, 1
 
     def f1_rows() -> Iterator[list[object]]:
@@ -130,8 +126,8 @@ def fit(languages: list[str]) -> None:
 
     def penalty_rows() -> Iterator[list[object]]:
         finder = finder_of(threshold=0)
-        for language in languages:
-            grids = grids_of(unrelated_pairs(language, UNRELATED, random.Random(5)), language)
+        for language in ALIGNED:
+            grids = grids_of(folder, unrelated_pairs(language, UNRELATED, random.Random(5)), language)
             best = [finder.fragments(grid).scores.max(initial=0) for grid in grids]
             yield [language, logit(np.quantile(best, 0.98)) + FRAGMENT_PENALTY]
 
@@ -139,18 +135,5 @@ def fit(languages: list[str]) -> None:
     print_table(["language", "penalty that passes 2% of unrelated pairs"], penalty_rows())
 
 
-PARTS = {"lookup": lookup, "discovery": discovery, "fit": fit}
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; lookup and discovery if none")
-    parser.add_argument("--languages", nargs="+", choices=list(ALIGNED), default=list(ALIGNED))
-    parser.add_argument("--lexicons", type=Path, help="a folder that keeps trained lexicons between runs")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(PARTS):
-        parser.error(f"no such part: {', '.join(sorted(unknown))}")
-    with tempfile.TemporaryDirectory() as scratch:
-        lexicon_folder = arguments.lexicons or Path(scratch)
-        lexicon_folder.mkdir(parents=True, exist_ok=True)
-        for part in arguments.parts or ["lookup", "discovery"]:
-            PARTS[part](arguments.languages)
+    run_parts(__doc__, {"lookup": lookup, "discovery": discovery, "fit": fit})

@@ -1,21 +1,13 @@
 """Measures `miner pivot`: python scripts/benchmark_pivot.py [europarl] [damage] [scale]"""
 
-import argparse
-import gzip
 import random
-import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarking import DATA, print_table, run_miner
+from benchmarking import DATA, print_table, read_rows, run_miner, run_parts, write_rows
 
 GERMAN, FRENCH = (DATA / "pivot" / f"europarl.{language}-en.tsv.gz" for language in ("de", "fr"))
-
-
-def read_rows(path: Path) -> list[list[str]]:
-    with (gzip.open if path.suffix == ".gz" else open)(path, "rt", encoding="utf-8", newline="\n") as file:
-        return [line.rstrip("\n").split("\t") for line in file]
 
 
 def europarl(folder: Path) -> None:
@@ -77,7 +69,7 @@ def damage(folder: Path) -> None:
             paths = folder / "a.tsv", folder / "b.tsv"
             for path, lines in zip(paths, copies, strict=True):
                 cells = ([" ".join(column[line.start : line.stop]) for column in columns] for line in lines)
-                path.write_text("".join("\t".join(row) + "\n" for row in cells), "utf-8")
+                write_rows(path, cells)
             run_miner("pivot", *paths, "--pivot-columns", "2,2", "-o", folder / "out.tsv")
             found = {(pair[1], pair[2]) for pair in read_rows(folder / "out.tsv")[1:]}
             gold = true_pairs(*copies)
@@ -88,13 +80,15 @@ def damage(folder: Path) -> None:
 
 
 def scale(folder: Path) -> None:
-    """The two Europarl files, repeated to 2 million lines each. A tag makes each copy's lines its own."""
+    """The two Europarl files, repeated to 2 million lines each, with the copy's number in the pivot text."""
     paths = folder / "de-en.tsv", folder / "fr-en.tsv"
     for source, path in zip((GERMAN, FRENCH), paths, strict=True):
         corpus = read_rows(source)[:20_000]
         with path.open("w", encoding="utf-8") as file:
             for copy in range(100):
-                file.writelines(f"{text}\t{english.replace('e', f'e{copy}')}\n" for text, english in corpus)
+                file.writelines(
+                    f"{text}\t{english.replace('the ', f'{copy}the ')}\n" for text, english in corpus
+                )
 
     def rows() -> Iterator[list[object]]:
         for flags in [], ["--unordered"]:
@@ -105,14 +99,5 @@ def scale(folder: Path) -> None:
     print_table(["2,000,000 lines a side", "pairs", "seconds", "peak MB"], rows())
 
 
-PARTS = {"europarl": europarl, "damage": damage, "scale": scale}
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all if none")
-    names = parser.parse_args().parts or list(PARTS)
-    if unknown := set(names) - set(PARTS):
-        parser.error(f"no such part: {', '.join(sorted(unknown))}")
-    for name in names:
-        with tempfile.TemporaryDirectory() as scratch:
-            PARTS[name](Path(scratch))
+    run_parts(__doc__, {"europarl": europarl, "damage": damage, "scale": scale})

@@ -1,13 +1,12 @@
 """Builds the test items of benchmark_phrases.py from word-aligned and monolingual text."""
 
-import gzip
 import random
 from collections import Counter
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from benchmarking import DATA
+from benchmarking import DATA, read_rows
 
 from miner.formats.options import ReadOptions
 from miner.phrases.aligned import Aligned, phrase_pairs, read_aligned
@@ -43,8 +42,7 @@ def aligned(language: str, held_out: bool) -> list[Aligned]:
 @cache
 def monolingual(language: str) -> Corpus:
     path = DATA / "mining" / MONOLINGUAL[language] / f"{language}.tsv.gz"
-    with gzip.open(path, "rt", encoding="utf-8", newline="\n") as file:
-        return Corpus.from_texts((line.rstrip("\n").split("\t", 1)[1] for line in file), language)
+    return Corpus.from_texts((row[1] for row in read_rows(path)), language)
 
 
 class Concordance:

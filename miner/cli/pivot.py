@@ -1,5 +1,6 @@
 """`miner pivot`."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -27,4 +28,6 @@ def pivot(
     """
     from miner.pivot.run import pivot_files
 
+    # Millions of short-lived tuples and no cycles: frequent collections would find nothing.
+    gc.set_threshold(100_000)
     pivot_files(bitexts, options, reading, writing)

@@ -55,7 +55,11 @@ def _leading_rungs(left: list[Row], right: list[Row]) -> tuple[list[Rung], int, 
     rungs: list[Rung] = []
     i = j = 0
     while i < len(left) and j < len(right):
-        ends = (i + 1, j + 1) if left[i].key == right[j].key else concatenation(left, right, i, j)
+        if left[i].key == right[j].key:
+            rungs.append(([left[i]], [right[j]]))
+            i, j = i + 1, j + 1
+            continue
+        ends = concatenation(left, right, i, j)
         if ends == (i, j):
             break
         if ends[0] > i and ends[1] > j:
