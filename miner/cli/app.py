@@ -4,14 +4,28 @@ import io
 import os
 import signal
 import sys
+from typing import Any
 
 import typer
+from typer.core import TyperGroup
 
 from miner import progress
 from miner.cli import eval, explain, index, kibana, lexicon, mine, phrases, pivot, score, train
 from miner.errors import MinerError
 
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> None:
+        try:
+            super().invoke(ctx)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            # The reader has all it wants, as with `| head`. Python's last flush must not complain either.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 app = typer.Typer(
+    cls=_Commands,
     help="Find the sentences that translate each other in two piles of text.",
     epilog="Example: miner mine news.de.txt news.en.txt -o pairs.tsv",
     no_args_is_help=True,
@@ -42,9 +56,6 @@ def main() -> None:
         app()
     except MinerError as error:
         sys.exit(f"miner: {error}")
-    except BrokenPipeError:
-        # The reader has gone, as with `| head`. Python's last flush must not complain of it.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         sys.exit(f"miner: {place}{error.strerror or error}. Check the path, its permissions and free space.")

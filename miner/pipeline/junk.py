@@ -97,7 +97,7 @@ def _in_other_language(corpus: Corpus, other: Corpus) -> Bools:
     """Naive Bayes between the two corpora themselves, so that it works for any language."""
     terms, other_terms = corpus.terms(whole), other.terms(whole)
     # A word's own occurrence is no evidence for its sentence; names are no evidence at all.
-    here = (terms.counts - 1) / max(len(corpus.tokens), 1)
+    here = np.maximum(terms.counts - 1, 0) / max(len(corpus.tokens), 1)
     there = np.append(other_terms.counts, 0)[other_terms.find(terms.names)] / max(len(other.tokens), 1)
     unseen = 1 / max(min(len(corpus.tokens), len(other.tokens)), 1)
     plain = _is_plain(corpus.words)

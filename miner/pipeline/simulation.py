@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from miner import progress
-from miner.arrays import Ints, Pairs
+from miner.arrays import Bools, Ints, Pairs
 from miner.formats.options import ReadOptions
+from miner.kernels import batches
 from miner.lexicon import model1
-from miner.lexicon.table import Lexicon, combine
+from miner.lexicon.table import Lexicon, combine, scale_rows
 from miner.pipeline.run import Mining, mining_in_memory
 from miner.pipeline.sides import Loaded
 from miner.scoring.default.fitting import Example, fit
@@ -21,31 +22,38 @@ from miner.scoring.default.scorer import DefaultScorer
 from miner.scoring.model_file import write_model
 from miner.settings import Settings
 from miner.text.corpus import Corpus
+from miner.text.normalise import stem
 
 
 class Recipe(NamedTuple):
-    """Seed lines to mine and to train the lexicon on, and the share of mined lines that go to both sides."""
+    """Seed lines to mine and to train the lexicon on; the share of articles that both sides cover; and
+    the share of those articles' lines that go to both sides."""
 
     lines: int
     lexicon_lines: int
+    related: float
     share: float
 
 
 # A classifier that has only met good lexicons is far too shy with a poor one; likewise for the share.
 RECIPES = (
-    Recipe(16_000, 40_000, 0.03),
-    Recipe(12_000, 20_000, 0.08),
-    Recipe(12_000, 3000, 0.04),
-    Recipe(10_000, 0, 0.06),
-    Recipe(8000, 10_000, 0.001),
-    Recipe(6000, 0, 0.001),
-    Recipe(2000, 400, 0.3),
-    Recipe(1500, 0, 0.4),
-    Recipe(300, 10_000, 0.9),
-    Recipe(200, 0, 0.9),
-    Recipe(200, 1000, 0.2),
-    Recipe(20, 3000, 0.7),
+    Recipe(16_000, 40_000, 0.2, 0.15),
+    Recipe(10_000, 20_000, 0.5, 0.15),
+    Recipe(12_000, 3000, 0.2, 0.25),
+    Recipe(10_000, 0, 0.3, 0.2),
+    Recipe(8000, 10_000, 0.3, 0.003),
+    Recipe(4000, 0, 0.3, 0.003),
+    Recipe(2000, 400, 0.7, 0.3),
+    Recipe(1500, 0, 1.0, 0.3),
+    Recipe(300, 10_000, 1.0, 0.9),
+    Recipe(200, 0, 1.0, 0.9),
+    Recipe(300, 400, 1.0, 0.2),
+    Recipe(20, 3000, 1.0, 0.7),
 )
+_ARTICLE_LINES = 30
+# Phrase books in a seed would swamp it with short lines, so lines under this many tokens are thinned out.
+_USUAL_LENGTH = 20
+_PARAPHRASE_COSINE = 0.65
 
 
 class Simulated(NamedTuple):
@@ -59,17 +67,24 @@ def simulate(
     source: Corpus, target: Corpus, given: Lexicon, random: np.random.Generator, workers: int | None
 ) -> Iterator[Simulated]:
     """A task for each recipe. Its lines are consecutive, so near misses from the same article abound."""
+    lengths = np.maximum(source.lengths, target.lengths)
+    usual = min(_USUAL_LENGTH, float(np.percentile(lengths, 75)))
+    running_text = np.flatnonzero(random.random(len(source)) < (lengths / usual) ** 3)
     for recipe in RECIPES:
-        size = min(recipe.lines, len(source) // 2)
-        start = int(random.integers(len(source) - size + 1))
-        lines = np.arange(start, start + size)
+        size = min(recipe.lines, len(running_text) * 2 // 3)
+        start = int(random.integers(len(running_text) - size + 1))
+        lines = running_text[start : start + size]
         others = np.roll(np.delete(np.arange(len(source)), lines), random.integers(len(source)))
         lexicon = Lexicon.empty(source.language, target.language)
         if recipe.lexicon_lines:
             taught = others[: recipe.lexicon_lines]
             lexicon = model1.Aligner(source, target, Pairs.of(taught, taught), workers=workers).lexicon()
             lexicon = combine([lexicon, given]) if given else lexicon
-        both, left = random.random(size) < recipe.share, random.random(size) < 0.5
+        lines = lines[~(_paraphrases(source, lines) | _paraphrases(target, lines))]
+        articles = np.arange(len(lines)) // _ARTICLE_LINES
+        related, on_left = (random.random((2, size)) < [[recipe.related], [0.5]])[:, articles]
+        both = related & (random.random(len(lines)) < recipe.share)
+        left = np.where(related, random.random(len(lines)) < 0.5, on_left)
         sides = lines[both | left], lines[both | ~left]
         truth = Pairs.of(*(np.searchsorted(rows, lines[both]) for rows in sides))
         yield Simulated(_excerpt(source, sides[0]), _excerpt(target, sides[1]), lexicon, truth)
@@ -92,6 +107,22 @@ def fit_to_tasks(tasks: Sequence[Simulated], workers: int | None) -> tuple[Model
             examples.append(_with_feedback(task, Settings(workers=workers, model=first)))
             advance(1)
     return fit(examples), sum(task.truth.size for task in tasks)
+
+
+def _paraphrases(corpus: Corpus, rows: Ints) -> Bools:
+    """Lines that say nearly what an earlier one says. They would make true pairs that count as false."""
+    terms = corpus.terms(stem)
+    vectors = model1.term_counts(terms, rows)
+    rarity = np.log(len(corpus) / np.maximum(terms.sentence_counts, 1))
+    vectors.data = np.where(rarity > 3, rarity, 0)[vectors.indices]
+    vectors.eliminate_zeros()
+    vectors = scale_rows(vectors, 1 / np.sqrt(np.maximum(vectors.power(2).sum(axis=1), 1e-9)))
+    repeated = np.zeros(len(rows), np.bool_)
+    for batch in batches(len(rows), 1000):
+        cosines = (vectors[batch] @ vectors[: batch.stop].T).tocoo()
+        later = cosines.row + batch.start
+        repeated[later[(cosines.data > _PARAPHRASE_COSINE) & (cosines.col < later)]] = True
+    return repeated
 
 
 def _excerpt(corpus: Corpus, rows: Ints) -> Corpus:

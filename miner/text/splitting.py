@@ -8,7 +8,7 @@ from miner.records import Record, Sentence
 
 # The splitter keeps a quotation whole however long it runs, but translators go sentence by sentence.
 _QUOTES = regex.compile(r"[\"“”„«»「」]")
-_CLOSING = regex.compile(r"[\"“”«»」]+(?=\s|$)|[”」]+")
+_CLOSING = regex.compile(r"[\"“”«»」]+(?=\s|$)|[”」]+|\s»(?=\s|$)")
 
 
 def split_sentences(text: str, language: str) -> list[str]:
