@@ -123,6 +123,8 @@ def main() -> None:
     parser.add_argument("--filler", type=int, default=5500, help="records a side; 5,000 fill a batch")
     parser.add_argument("--seed", type=int, default=time.time_ns() % 10**6, help="of the moments")
     options = parser.parse_args()
+    # A background job ignores Ctrl-C, and the commands would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     print(f"Seed {options.seed}", flush=True)
     for engine in [options.engine] if options.engine else ["embedded", "elasticsearch"]:
         with ExitStack() as stack:
