@@ -15,12 +15,13 @@ from miner.formats.decoding import nfc
 from miner.formats.detection import structured_format, table_dialect
 from miner.formats.entries import clean
 from miner.formats.json_records import json_objects, text_of
-from miner.formats.languages import Languages, from_file_name, is_reversed, pair_from_file_name, primary
+from miner.formats.languages import Languages, from_file_name, is_reversed, pair_from_file_name
 from miner.formats.options import ReadOptions
 from miner.formats.pair_columns import is_column_name, named_layout, table_layout
 from miner.formats.source import BLANK, Source
 from miner.formats.writers import without_formula_guard
 from miner.records import Pair, Sentence
+from miner.text.language_codes import primary
 
 # A pair's line, and its values under the names of the output columns. Most big files hold nothing
 # but the two texts, which then come as a list and take a shorter way.

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from miner.formats import languages
+from miner.text.language_codes import primary
 
 
 class _Region(NamedTuple):
@@ -44,7 +45,7 @@ def guess_code_page(data: bytes, hints: Iterable[str]) -> str | None:
     """The code page in which `data` reads like a language, or None. `hints` are its likely languages."""
     cells = [cell for cell in re.split(rb"[\t\r\n]", data) if not cell.isascii()]
     sample = b"\n".join(cells)[:_SAMPLE]
-    codes = [languages.primary(hint) for hint in hints]
+    codes = [primary(hint) for hint in hints]
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     # Accents stand alone among ASCII letters; other scripts fill whole words.
     if sum(run for run in runs if run > 2) < 0.3 * sum(runs):

@@ -22,6 +22,7 @@ from miner.formats.source import Source
 from miner.formats.tables import Dialect
 from miner.formats.warc import warc_entries
 from miner.records import Record
+from miner.text.language_codes import primary
 
 _SAMPLE_BATCHES = 100
 _SAMPLE_CHARACTERS = 200_000
@@ -53,7 +54,7 @@ class Reading:
             size += sum(len(record.text) for record in part.batch.records)
             if size >= _SAMPLE_CHARACTERS:
                 break
-        labels = (languages.primary(label) for part in self._sample for label in part.batch.languages)
+        labels = (primary(label) for part in self._sample for label in part.batch.languages)
         self._labels = Counter(label for label in labels if _is_label(label))
         self.language, self._origin = (language, "given") if language else self._find_language()
         self.language_guessed = self._origin.startswith("a guess")
@@ -148,7 +149,7 @@ class Reading:
         if not (is_known or (format == "warc" and languages.is_detectable(self.language))):
             return batch
         keep = [
-            languages.is_same(label, self.language) or not _is_label(languages.primary(label))
+            languages.is_same(label, self.language) or not _is_label(primary(label))
             for label in batch.languages
         ]
         self.skipped += Counter({"other language": keep.count(False)})

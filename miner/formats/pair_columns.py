@@ -7,6 +7,7 @@ from typing import NamedTuple
 from miner.formats import fields, languages
 from miner.formats.languages import Languages
 from miner.formats.tables import Table, is_identifier, mostly
+from miner.text.language_codes import primary
 
 SIDES = ("source", "target")
 
@@ -74,7 +75,7 @@ def named_layout(names: Sequence[str], wanted: Languages) -> Layout:
         by_language = dict(sorted({**by_language, "id": places["id"]}.items(), key=lambda item: item[1]))
     if len(by_language) < 2:
         return Layout(places)
-    asked = {languages.primary(code) for code in wanted if code}
+    asked = {primary(code) for code in wanted if code}
     chosen = sorted(by_language, key=lambda code: code not in asked)[:2]
     source, target = sorted(chosen, key=by_language.__getitem__)
     if "id" in chosen:

@@ -9,9 +9,10 @@ from typing import NamedTuple
 from xml.parsers import expat
 
 from miner.formats.decoding import UNDECODABLE
-from miner.formats.languages import Languages, primary
+from miner.formats.languages import Languages
 from miner.formats.limits import MAX_NESTING, MAX_RECORD
 from miner.formats.source import Source
+from miner.text.language_codes import primary
 
 # These hold the original file's markup, not text.
 _NATIVE_CODE = ("bpt", "ept", "it", "ph", "ut")

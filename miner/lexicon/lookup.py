@@ -46,8 +46,8 @@ def project(lexicon: Lexicon, source: Terms, target: Terms) -> tuple[sparse.csr_
     Words that share a term are averaged by their counts. Translations that the target corpus lacks are
     left out, so a row may sum to less than 1.
     """
-    rows = source.find(map(source.rule, lexicon.source_words))
-    columns = target.find(map(target.rule, lexicon.target_words))
+    rows = source.of_keys(lexicon.source_words)
+    columns = target.of_keys(lexicon.target_words)
     evidence = np.bincount(rows + 1, lexicon.source_counts, len(source) + 1)[1:].astype(np.float32)
     counts = scale_rows(lexicon.forward, lexicon.source_counts)
     counts = renumbered(counts, rows, columns, (len(source), len(target)))

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from itertools import chain
+from itertools import chain, compress
 from math import sqrt
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from miner.formats import languages as codes
 from miner.formats.languages import Languages
 from miner.lexicon.table import Lexicon
 from miner.text.corpus import Corpus
+from miner.text.language_codes import primary
 from miner.text.normalise import folded, key_of
 from miner.text.tokens import tokenise
 
@@ -25,6 +26,7 @@ _CLEAR_MAJORITY = 2.0
 _FEWEST_WITNESSES = 2
 _POOR_FIT = 0.25
 _NO_FIT = 0.1
+_PROFILE_WORDS = 10_000
 
 
 class Sides(NamedTuple):
@@ -58,7 +60,7 @@ class Sides(NamedTuple):
         """Stop words stand in where there is no text. A language without a list has an empty profile."""
         import stopwordsiso
 
-        lists = [stopwordsiso.stopwords(codes.primary(code or "")) for code in (source, target)]
+        lists = [stopwordsiso.stopwords(primary(code or "")) for code in (source, target)]
         known = " and ".join(
             code for code, words in zip((source, target), lists, strict=True) if code and words
         )
@@ -127,6 +129,10 @@ def _fit(side: Profile, other_side: Profile, corpus: Profile) -> float:
 
 
 def _profile(keys: Iterable[str], counts: Floats) -> Profile:
+    # Rare words would take most of the time and change no verdict.
+    if len(counts) > _PROFILE_WORDS:
+        frequent = counts >= np.partition(counts, -_PROFILE_WORDS)[-_PROFILE_WORDS]
+        keys, counts = compress(keys, frequent.tolist()), counts[frequent]
     totals: dict[str, float] = defaultdict(float)
     for key, count in zip(keys, counts.tolist(), strict=True):
         # Numbers and punctuation belong to no language.

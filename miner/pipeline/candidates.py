@@ -1,5 +1,6 @@
 """Runs searches in chunks, on all workers, and keeps each sentence's best candidates."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from miner.pipeline.sides import PreparedSide
 from miner.pipeline.state import State
 from miner.retrieval.base import Search
 from miner.retrieval.registry import search_class
-from miner.scoring.base import Scorer, Task
+from miner.scoring.base import Scorer
 
 _CHUNK = 1000
 # Candidates kept for each sentence, besides those that could be selected. Feedback may promote them.
@@ -51,7 +52,7 @@ class Finder:
 
     def search(self, scorer: Scorer, backward: bool = False) -> Search:
         task = scorer.task
-        current = Task(task.source, task.target, scorer.lexicon, task.settings, task.seed)
+        current = replace(task, lexicon=scorer.lexicon)
         hits = task.settings.hits or max(scorer.hits, task.settings.n_best or 0)
         kind = search_class(task.settings.search)
         return kind(current, self.source.side, self.target.side, hits=hits, backward=backward)

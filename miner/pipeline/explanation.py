@@ -71,12 +71,12 @@ def _pair(mining: Mining, pair: Pairs, chosen: bool) -> Iterator[str]:
     yield "\nWord links"
     for i, j, strength in rounds.scorer.links(source, target):
         yield f"  {strength:4.2f}  {left[i]} = {right[j]}"
-    yield f"\n{'Features':<42}{'value':>8}{'added':>8}"
+    yield f"\n{'Features':<62}{'value':>8}{'added':>8}"
     candidates = Pairs.join([rounds.originals(rounds.candidates), pair]).distinct()
     parts = rounds.scorer.contributions(source, target, candidates)
     for feature, value, added in parts:
-        yield f"  {feature:<40}{value:8.3f}{added:+8.3f}"
-    yield f"  {'sum':<48}{sum(part.added for part in parts):+8.3f}"
+        yield f"  {feature:<60}{value:8.3f}{added:+8.3f}"
+    yield f"  {'sum':<68}{sum(part.added for part in parts):+8.3f}"
 
 
 def _row(side: PreparedSide, name: str) -> int:

@@ -14,7 +14,7 @@ from miner.scoring.base import Scored, Scorer
 SAMPLE = 40_000
 # Growth in confident pairs that is worth another round, and another search.
 _ROUND_GAIN = 1.02
-_SEARCH_GAIN = 1.1
+_SEARCH_GAIN = 1.04
 # The rivals of a target matter once some source gives it this score.
 _PROMISING = 0.02
 _LEAST_PAIRS = 5

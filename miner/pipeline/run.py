@@ -65,7 +65,7 @@ class Mining:
 
         if lexicon is None:
             lexicon = self.state.lexicon(load) if stored else load()
-        self.task = Task(*corpora, lexicon, settings, seed if settings.seed else None)
+        self.task = Task(*corpora, lexicon, settings, seed if settings.seed else None, options)
         self.finder = Finder(self.source, self.target, self.state, store.searches_per_worker)
         self.rounds = Rounds(scorer_class(settings.scorer)(self.task), self.finder)
 

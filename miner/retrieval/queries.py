@@ -21,10 +21,10 @@ _MOST_TERMS = 40
 
 
 class QueryBuilder(NamedTuple):
-    """A query holds the likely translations of a sentence's stems, each weighted √(summed probability).
+    """A query holds the likely translations of a sentence's stems, each weighted ∛(summed probability).
 
     Frequent terms cost nearly all of a search's time and say the least. So terms are taken in order of
-    weight / √df, until their document frequencies add up to the postings `budget`.
+    weight² / √(df + 3), until their document frequencies add up to the postings `budget`.
     """
 
     asking: Terms
@@ -49,10 +49,10 @@ class QueryBuilder(NamedTuple):
         expanded = term_counts(self.asking, rows) @ self.table
         expanded.sort_indices()
         query = np.repeat(np.arange(len(rows)), np.diff(expanded.indptr))
-        weights: Floats = np.sqrt(np.minimum(expanded.data, 1.5))
+        weights: Floats = np.cbrt(np.minimum(expanded.data, 1.5))
         postings = self.searched.sentence_counts[expanded.indices]
 
-        ranks = ranks_within(query, weights / np.sqrt(postings))
+        ranks = ranks_within(query, weights**2 / np.sqrt(postings + 3))
         order = np.empty(len(ranks), np.int64)
         order[expanded.indptr[query] + ranks] = np.arange(len(ranks))
         spent = offsets_of(postings[order])

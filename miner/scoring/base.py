@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from miner.arrays import Bools, Floats, Ints, Pairs
+from miner.formats.options import ReadOptions
 from miner.kernels import batches, ordered_map
 from miner.lexicon.table import Lexicon, combine
 from miner.settings import Settings
@@ -26,6 +27,7 @@ class Task:
     settings: Settings
     # Reads the user's parallel text, for a scorer that trains itself.
     seed: Callable[[], tuple[Corpus, Corpus]] | None = None
+    reading: ReadOptions = field(default_factory=ReadOptions)
 
 
 class Learnt(NamedTuple):

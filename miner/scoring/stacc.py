@@ -12,6 +12,7 @@ from miner.lexicon.lookup import Table
 from miner.lexicon.table import Lexicon, renumbered
 from miner.scoring.base import Contribution, Learnt, Link, Scorer, Task
 from miner.text.corpus import Corpus, Text, terms_in
+from miner.text.language_codes import primary
 
 _NONE = -1
 
@@ -40,7 +41,7 @@ class _Prefixes(NamedTuple):
 class Stacc(Scorer):
     """Equation 1: the mean Jaccard similarity of each sentence with the other's expanded translations."""
 
-    threshold = 0.2
+    threshold = 0.19
     weighted = False
     penalised = False
 
@@ -90,11 +91,8 @@ class Stacc(Scorer):
         numbers = np.array([word[0].isdigit() for word in corpus.words], np.bool_)
         copied = numbers | (unknown & np.array([word[0].isupper() for word in corpus.words], np.bool_))
         # German capitalises every noun, so an unknown capitalised word need be no name (footnote 4).
-        languages = {
-            side.language.lower().replace("_", "-").split("-")[0]
-            for side in (self.task.source, self.task.target)
-        }
-        entities = numbers if languages & {"de", "deu", "ger"} else copied
+        is_german = "de" in (primary(self.task.source.language), primary(self.task.target.language))
+        entities = numbers if is_german else copied
         frequencies = np.bincount(strings, corpus.word_counts, size) / max(len(corpus.tokens), 1)
         weights = np.exp(-np.sqrt(settings.alpha * frequencies)) if self.weighted else np.ones(size)
         return _Side(Text(corpus.tokens, corpus.offsets, strings), best, copied, entities, weights)

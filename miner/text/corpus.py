@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from hashlib import blake2b
-from itertools import chain, count, islice
+from itertools import chain, count, islice, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -213,6 +213,7 @@ class Terms:
         self.of_word: Ints = np.fromiter(map(numbers.__getitem__, map(rule, corpus.word_keys)), np.int32)
         self.numbers = dict(numbers)
         self.names = list(numbers)
+        self._first_keys: tuple[list[str], Ints] = [], np.zeros(0, np.int32)
         self.text = Text(corpus.tokens, corpus.offsets, self.of_word)
         self.counts: Ints = np.bincount(self.of_word, corpus.word_counts, len(numbers)).astype(np.int64)
 
@@ -221,8 +222,20 @@ class Terms:
 
     def find(self, names: Iterable[str]) -> Ints:
         """The number of each term, or -1."""
-        lookup = self.numbers.get
-        return np.array([lookup(name, -1) for name in names], np.int32)
+        return np.fromiter(map(self.numbers.get, names, repeat(-1)), np.int32)
+
+    def of_keys(self, keys: list[str]) -> Ints:
+        """The term of each of a lexicon's words, or -1.
+
+        Feedback only appends to a lexicon's words, so the answer for the first list is kept for the next.
+        """
+        known, terms = self._first_keys
+        if keys[: len(known)] != known:
+            return self.find(map(self.rule, keys))
+        terms = np.append(terms, self.find(map(self.rule, keys[len(known) :])))
+        if not known:
+            self._first_keys = keys, terms
+        return terms
 
     def in_rows(self, rows: Ints) -> tuple[Ints, Ints]:
         """The terms of some sentences, one after another, and where each sentence starts."""

@@ -7,7 +7,8 @@ from importlib.resources import files
 import numpy as np
 
 from miner.text.corpus import Corpus
-from miner.text.markers import base_language, marker_lists, spellings
+from miner.text.language_codes import primary
+from miner.text.markers import marker_lists, spellings
 from miner.text.normalise import is_word, key_of, whole
 
 # Without a list, a function word makes up this share of the words, and is seen often enough to tell.
@@ -17,7 +18,7 @@ _LEAST_COUNT = 10
 
 def function_words(corpus: Corpus) -> frozenset[str]:
     """The keys of the function words of the corpus's language."""
-    return _listed(base_language(corpus.language)) or _frequent(corpus)
+    return _listed(primary(corpus.language)) or _frequent(corpus)
 
 
 @cache

@@ -10,6 +10,7 @@ import regex
 
 from miner.errors import MinerError
 from miner.records import Sentence
+from miner.text.language_codes import primary
 from miner.text.normalise import is_word, key_of
 from miner.text.tokens import token_spans, tokenise
 
@@ -17,11 +18,6 @@ from miner.text.tokens import token_spans, tokenise
 _CEDILLAS = str.maketrans("șț", "şţ")
 _INSIDE_A_WORD = regex.compile(r"(?<=\w[\p{Dash}'’/.@_])")
 _OPENING_PUNCTUATION = regex.compile(r"(?<=(?:\s|^)([\p{P}]+)|([\p{Ps}\p{Pi}]+))")
-
-
-def base_language(language: str) -> str:
-    """The code without its region or script: `pt` for `pt-BR`."""
-    return language.replace("_", "-").split("-")[0].lower()
 
 
 def spellings(words: str) -> list[str]:
@@ -44,7 +40,7 @@ def phrases_of(
     A marker may be several words long, and its case does not matter.
     """
     if markers is None:
-        markers = marker_lists().get(base_language(language))
+        markers = marker_lists().get(primary(language))
     if markers is None:
         raise MinerError(
             f"--unit phrase has marker words for {', '.join(sorted(marker_lists()))}, but not for "

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import regex
 
 from miner.records import Record, Sentence
+from miner.text.language_codes import primary
 
 # The splitter keeps a quotation whole however long it runs, but translators go sentence by sentence.
 _QUOTES = regex.compile(r"[\"“”„«»「」]")
@@ -19,7 +20,7 @@ def split_sentences(text: str, language: str) -> list[str]:
     for paragraph in text.split("\n"):
         unquoted = _QUOTES.sub(" ", paragraph)
         start = position = 0
-        for piece in sentencex.segment(language.split("-")[0].lower(), unquoted):
+        for piece in sentencex.segment(primary(language), unquoted):
             position = max(unquoted.find(piece.strip(), position), position) + len(piece.strip())
             closing = _CLOSING.match(paragraph, position)
             end = closing.end() if closing else position

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import chain
 
 import regex
 
@@ -32,10 +33,24 @@ def _join_thousands(text: str) -> str:
     return _THOUSANDS.sub(lambda number: "\u2060".join(number[0].split()), text)
 
 
+@lru_cache(maxsize=200_000)
+def _smallest_words(word: str) -> tuple[str, ...]:
+    """Split a compound such as 示威活动 into its dictionary words, which a small lexicon is likelier to know."""
+    import rjieba
+
+    if len(word) < 3:
+        return (word,)
+    inside = set(rjieba.cut_for_search(word, False))
+    for cut in 2, 3:
+        if word[:cut] in inside and word[cut:] in inside:
+            return _smallest_words(word[:cut]) + _smallest_words(word[cut:])
+    return (*_smallest_words(word[:-1]), word[-1]) if word[:-1] in inside else (word,)
+
+
 def _chinese_words(run: str, start: int) -> Iterator[tuple[str, int, int]]:
     import rjieba
 
-    for word in rjieba.cut(simplified(run)):
+    for word in chain.from_iterable(map(_smallest_words, rjieba.cut(simplified(run)))):
         yield word, start, start + len(word)
         start += len(word)
 

@@ -11,11 +11,11 @@ from miner import progress
 from miner.arrays import Bools, Floats, Ints
 from miner.errors import InputError
 from miner.formats.bitext import read_id_pairs
-from miner.formats.options import ReadOptions
 from miner.index.protocol import Queries
 from miner.lexicon.lookup import Table
 from miner.lexicon.model1 import term_counts
 from miner.retrieval.base import Side
+from miner.scoring.base import Task
 from miner.settings import Settings
 from miner.text.corpus import NO_DOCUMENT, Corpus, text_key
 from miner.text.normalise import stem
@@ -79,11 +79,12 @@ class Retrieved:
 class Listed:
     """The pairs in a file of `source id TAB target id`."""
 
-    def __init__(self, path: Path, source: Corpus, target: Corpus, *, backward: bool) -> None:
+    def __init__(self, path: Path, task: Task, *, backward: bool) -> None:
+        source, target = task.source, task.target
         sources, targets = (
             {name: n for n, name in enumerate(side.document_ids)} for side in (source, target)
         )
-        listed = dict.fromkeys(read_id_pairs(path, ReadOptions()))
+        listed = dict.fromkeys(read_id_pairs(path, task.reading))
         known = [
             (sources[left], targets[right]) for left, right in listed if left in sources and right in targets
         ]

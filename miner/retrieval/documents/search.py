@@ -31,7 +31,7 @@ class DocumentSearch(Search):
         self._members = members(searched, self.searched.usable)
         self._pairing: Listed | Retrieved
         if path := self.settings.document_pairs:
-            self._pairing = Listed(path, self.task.source, self.task.target, backward=self.backward)
+            self._pairing = Listed(path, self.task, backward=self.backward)
         else:
             self._pairing = Retrieved(asking, self.searched, forward, self.settings)
 

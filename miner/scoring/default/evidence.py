@@ -7,11 +7,6 @@ from miner.kernels import kernel
 from miner.scoring.default.tables import Language
 
 
-def quick_scores(source: Language, target: Language, pairs: Pairs) -> Floats:
-    """The mean log-likelihood ratio of a token, averaged over both directions."""
-    return (_log_ratios(source, target, pairs) + _log_ratios(target, source, pairs.flipped())) / np.float32(2)
-
-
 @kernel
 def translated_share(trust: float) -> float:
     """The weight of Model 1 against the unigram model: missing a well-known word costs more."""
@@ -19,8 +14,11 @@ def translated_share(trust: float) -> float:
 
 
 @kernel
-def _log_ratios(given: Language, other: Language, pairs: Pairs) -> Floats:
-    """A sentence's translations are scattered once for a run of its pairs; each pair then reads them."""
+def quick_scores(given: Language, other: Language, pairs: Pairs) -> Floats:
+    """The mean log-likelihood ratio of a token of each pair's second sentence, given the first.
+
+    A sentence's translations are scattered once for a run of its pairs; each pair then reads them.
+    """
     offsets, terms, probabilities = given.table
     scattered = np.zeros(len(other.background), np.float32)
     written, size = np.empty(len(scattered) + 1, np.int32), 0
@@ -39,13 +37,14 @@ def _log_ratios(given: Language, other: Language, pairs: Pairs) -> Floats:
                     scattered[terms[entry]] += probabilities[entry]
         length = max(given.offsets[row + 1] - given.offsets[row], 1)
         start, end = other.offsets[pairs.target[pair]], other.offsets[pairs.target[pair] + 1]
-        total = 0.0
+        total, product = 0.0, 1.0
         for position in range(start, end):
             word = other.tokens[position]
             term, share = other.terms[word, 0], translated_share(other.trust[word])
-            total += np.log(
-                np.float32(1 - share + share * scattered[term] / (length * other.background[term]))
-            )
+            product *= 1 - share + share * scattered[term] / (length * other.background[term])
+            # Logarithms would take most of the time, so one serves as many factors as cannot overflow.
+            if position % 32 == 0 or position == end - 1:
+                total, product = total + np.log(product), 1.0
         # The added tokens keep one lucky word from making a very short sentence a rival.
         ratios[pair] = total / (end - start + 4)
     return ratios

@@ -17,10 +17,18 @@ _LENGTH_FEATURES = ("length ratio in tokens", "length ratio in characters")
 _MEASURED = SENTENCE_FEATURES[:-2]
 # Each feature of a sentence comes twice, the lower value first, so it does not matter which is the source.
 OWN_FEATURES = (*_MEASURED, *_MEASURED, *_LENGTH_FEATURES, "length")
+_COMPARED = (
+    "likelihood ratio near the diagonal",
+    "coverage",
+    "coverage of lower-case words",
+    "well-known words left out",
+)
 ALL_FEATURES = (
     *OWN_FEATURES,
     *RIVAL_FEATURES,
     *RIVAL_FEATURES,
+    *(f"against a typical pair: {name}" for name in _COMPARED),
+    "against a typical pair: all words together",
     "all words together",
     "share of parallel text",
 )
@@ -54,9 +62,26 @@ def own_features(by_sentence: Floats, sureness: Floats) -> Floats:
 def all_features(measures: Measures, own_log_odds: Floats, share: float) -> Floats:
     rivals = np.dstack([margins(measures.pairs, own_log_odds), measures.quick_rivals])
     source, target = rivals[:, 0], rivals[:, 1]
-    columns = own_log_odds.clip(-15, 15), np.full(len(rivals), _share_feature(share))
     both = np.minimum(source, target), np.maximum(source, target)
-    return np.column_stack([measures.own, *both, *columns]).astype(np.float32)
+    together = own_log_odds.clip(-15, 15)
+    places = np.array([_MEASURED.index(name) for name in _COMPARED])
+    compared = np.column_stack(
+        [(measures.own[:, places] + measures.own[:, places + len(_MEASURED)]) / 2, together]
+    )
+    against = _against_typical(compared, probabilities(own_log_odds) * (both[0][:, 0] > 1))
+    shares = np.full(len(rivals), _share_feature(share))
+    return np.column_stack([measures.own, *both, against, together, shares]).astype(np.float32)
+
+
+def _against_typical(values: Floats, weights: Floats) -> Floats:
+    """Standard scores among the likely pairs, shrunk to 0 when those are few.
+
+    Half the words linked is good between distant languages, and poor where true pairs link nearly all.
+    """
+    total = float(weights.sum(dtype=np.float64)) + 1e-6
+    mean = weights @ values / total
+    spread = np.sqrt(weights @ (values - mean) ** 2 / total) + 0.02
+    return np.asarray(((values - mean) / spread).clip(-6, 3) * total / (total + 20))
 
 
 class Model(NamedTuple):

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Callable
 from copy import copy
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
 
-from miner.arrays import Bools, Floats, Pairs, ranks_within
+from miner.arrays import Bools, Floats, Ints, Pairs, ranks_within
 from miner.kernels import batches, ordered_map
 from miner.lexicon.table import Lexicon
 from miner.scoring.base import Contribution, Learnt, Link, Scored, Scorer, Task
@@ -22,13 +22,35 @@ from miner.scoring.default.vocabulary import Vocabulary
 
 _BATCH = 5000
 _SHOWN_STRENGTH = 0.25
+_LEAST_CONTENDERS = 15_000
 
 Languages = tuple[Language, Language]
+Measure = Callable[[Language, Language, Pairs], Floats]
+
+
+class _Memo:
+    """The values of the pairs that were last asked for. After a further search, most are asked for again."""
+
+    def __init__(self) -> None:
+        self._codes: Ints = np.zeros(0, np.int64)
+        self._values: Floats = np.zeros(0, np.float32)
+
+    def get(self, pairs: Pairs, compute: Callable[[Pairs], Floats]) -> Floats:
+        codes = pairs.codes()
+        places = np.searchsorted(self._codes, codes)
+        known = np.append(self._codes, -1)[places] == codes
+        new = compute(pairs.take(~known))
+        values = np.empty((pairs.size, *new.shape[1:]), np.float32)
+        values[~known] = new
+        if known.any():
+            values[known] = self._values[places[known]]
+        self._codes, self._values = codes, values
+        return values
 
 
 class DefaultScorer(Scorer):
     threshold = 0.5
-    hits = 20
+    hits = 25
     rounds = 10
     uses_rivals = True
     calibrated = True
@@ -49,7 +71,14 @@ class DefaultScorer(Scorer):
         return scorer
 
     def score(self, pairs: Pairs) -> Floats:
+        """One direction of the quick score, which is enough to tell which hits to keep."""
         return self._each_with_its_lexicon(quick_scores, pairs)
+
+    def quick_both_ways(self, pairs: Pairs) -> Floats:
+        by_target = np.argsort(pairs.target, kind="stable")
+        scores = self.score_all(pairs)
+        scores[by_target] += self._on_all_workers(_quick_backward, pairs.take(by_target))
+        return scores / np.float32(2)
 
     def judge(self, candidates: Pairs, required: Pairs | None = None) -> Scored:
         measures = self.measure(candidates, required)
@@ -58,28 +87,23 @@ class DefaultScorer(Scorer):
         )
 
     def measure(self, candidates: Pairs, required: Pairs | None = None) -> Measures:
-        quick = self.score_all(candidates)
+        quick = self._quick.get(candidates, self.quick_both_ways)
         rivals = quick_rivals(candidates, quick)
-        listed = _shortlist(candidates, quick, rivals)
+        room = int(min(np.count_nonzero(np.bincount(rows)) for rows in candidates))
+        listed = _shortlist(candidates, quick, rivals, room)
         if required is not None:
             listed |= np.isin(candidates.codes(), required.codes())
         pairs, rivals = candidates.take(listed), rivals[listed]
-        parts = [pairs.take(batch) for batch in batches(pairs.size, _BATCH)] or [pairs]
-        features = ordered_map(
-            lambda part: self._each_with_its_lexicon(sentence_features, part),
-            parts,
-            self.task.settings.workers,
-        )
-        own = own_features(np.concatenate(list(features)), rivals[:, :, 0].min(axis=1))
-        room = min(np.count_nonzero(np.bincount(rows)) for rows in candidates)
-        return Measures(pairs, own, rivals, int(room))
+        features = self._features.get(pairs, partial(self._on_all_workers, sentence_features))
+        return Measures(pairs, own_features(features, rivals[:, :, 0].min(axis=1)), rivals, room)
 
     def links(self, source: int, target: int) -> list[Link]:
         left, right = self.task.source.tokens_of(source), self.task.target.tokens_of(target)
         if not len(left) or not len(right):
             return []
         first = np.full(max(len(language.background) for language in self._languages), -1, np.int32)
-        strengths = tie_words(*self._languages, left, right, first)[0]
+        taught = self.learnt and self._taught[source] == target
+        strengths = tie_words(*(self._held_out if taught else self._languages), left, right, first)[0]
         places = (np.arange(len(left))[:, None] + 0.5) / len(left) - (np.arange(len(right)) + 0.5) / len(
             right
         )
@@ -107,7 +131,7 @@ class DefaultScorer(Scorer):
 
     def _build_tables(self) -> None:
         self._languages = self._held_out = self._languages_of(self.lexicon)
-        self._taught = np.zeros(0, np.int64)
+        self._quick, self._features = _Memo(), _Memo()
         if self.learnt:
             self._held_out = self._languages_of(self.merge(self.learnt.held_out))
             self._taught = np.full(len(self.task.source), -1, np.int32)
@@ -119,9 +143,12 @@ class DefaultScorer(Scorer):
         left, right = ordered_map(lambda side: language_of(*side), sides, self.task.settings.workers)
         return left, right
 
-    def _each_with_its_lexicon(
-        self, measure: Callable[[Language, Language, Pairs], Floats], pairs: Pairs
-    ) -> Floats:
+    def _on_all_workers(self, measure: Measure, pairs: Pairs) -> Floats:
+        parts = [pairs.take(batch) for batch in batches(pairs.size, _BATCH)] or [pairs]
+        measure_part = partial(self._each_with_its_lexicon, measure)
+        return np.concatenate(list(ordered_map(measure_part, parts, self.task.settings.workers)))
+
+    def _each_with_its_lexicon(self, measure: Measure, pairs: Pairs) -> Floats:
         """A pair that taught the lexicon is measured without what it taught."""
         if not self.learnt:
             return measure(*self._languages, pairs)
@@ -132,9 +159,16 @@ class DefaultScorer(Scorer):
         return values
 
 
-def _shortlist(candidates: Pairs, quick: Floats, rivals: Floats) -> Bools:
-    """Pairs that lead, or nearly lead, on both sides; and the best few rivals of those."""
-    contending = (rivals[:, :, 0].min(axis=1) > -0.15) & (quick - rivals[:, :, 1].mean(axis=1) > 0.1)
+def _quick_backward(source: Language, target: Language, pairs: Pairs) -> Floats:
+    return quick_scores(target, source, pairs.flipped())
+
+
+def _shortlist(candidates: Pairs, quick: Floats, rivals: Floats, room: int) -> Bools:
+    """Every clear leader, as many of the next most promising as can be afforded, and the rivals of both."""
+    margin, lead = rivals[:, :, 0].min(axis=1), quick - rivals[:, :, 1].mean(axis=1)
+    promise, affordable = lead + np.minimum(margin, 0), max(_LEAST_CONTENDERS, room // 4)
+    least = np.partition(promise, -affordable)[-affordable] if len(promise) > affordable else -np.inf
+    contending = ((margin > -0.05) & (lead > 0.3)) | (promise >= max(least, -0.25))
     listed: Bools = contending.copy()
     for rows in candidates:
         involved = np.bincount(rows, contending)[rows] > 0

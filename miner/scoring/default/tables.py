@@ -11,8 +11,8 @@ from miner.lexicon.table import Lexicon
 from miner.scoring.default.vocabulary import PARTS, Vocabulary
 from miner.text.spelling import Spellings
 
-_TRANSLATIONS = 16
-_LEAST_PROBABILITY = 0.005
+_TRANSLATIONS = 10
+_LEAST_PROBABILITY = 0.01
 # A small corpus cannot say which words are rare, so the lexicon's counts stand in for this many tokens.
 _BACKGROUND_TOKENS = 10_000
 

@@ -9,7 +9,7 @@ from miner.arrays import Floats
 from miner.scoring.lengths import LENGTH_RATIO
 from miner.scoring.model_file import damaged_model, read_model
 from miner.scoring.pexacc.features import NAMES
-from miner.text.markers import base_language
+from miner.text.language_codes import primary
 
 # Ion 2012, section 4.2 and table 1.
 BASELINE = (0.45, 0.2, 0.15, 0.15, 0.05)
@@ -44,7 +44,7 @@ class Weights(NamedTuple):
 
     @classmethod
     def published(cls, source_language: str, target_language: str) -> "Weights":
-        pair = base_language(source_language), base_language(target_language)
+        pair = primary(source_language), primary(target_language)
         features = np.array([TABLE_1.get(pair, BASELINE), TABLE_1.get(pair[::-1], BASELINE)])
         return cls(features, _LENGTH_RATIOS.get(frozenset(pair), LENGTH_RATIO))
 

@@ -13,7 +13,7 @@ from miner.kernels import kernel
 from miner.scoring.lengths import word_lengths
 from miner.text.corpus import Corpus, Terms, Text
 from miner.text.function_words import function_words
-from miner.text.markers import base_language
+from miner.text.language_codes import primary
 from miner.text.normalise import Rule, folded, is_word, romanised, stem
 
 PUNCTUATION, FUNCTION, CONTENT = 0, 1, 2
@@ -75,7 +75,7 @@ class _Stemming:
 
 def terms_of(corpus: Corpus) -> Terms:
     """Function words whole; content words as Snowball stems, or as prefixes where it has no stemmer."""
-    return corpus.terms(_Stemming(base_language(corpus.language), function_words(corpus)))
+    return corpus.terms(_Stemming(primary(corpus.language), function_words(corpus)))
 
 
 def words_of(corpus: Corpus, terms: Terms) -> Words:
