@@ -1,6 +1,31 @@
+import logging
+
+import pytest
 from hypothesis import settings
+
+from tests import invented
 
 pytest_plugins = ["tests.engines"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def seed(tmp_path_factory):
+    """Parallel text in the languages of `tests.invented`."""
+    lines = map("\t".join, invented.translations(1500, seed=0))
+    return invented.write_lines(tmp_path_factory.mktemp("seed") / "seed.tsv", lines)
+
+
+@pytest.fixture
+def notes(caplog):
+    """A function that gives what miner has told the user since the last call."""
+    caplog.set_level(logging.INFO, logger="miner")
+
+    def since_last_call():
+        text = "\n".join(caplog.messages)
+        caplog.clear()
+        return text
+
+    return since_last_call

@@ -1,0 +1,139 @@
+import os
+import re
+import subprocess
+import sys
+from math import exp
+from pathlib import Path
+
+import pytest
+import typer
+from typer.testing import CliRunner
+
+from miner.cli.app import app
+from miner.errors import MinerError
+from tests.invented import translations, write_lines
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+NEWS = EXAMPLES / "news.de.jsonl", EXAMPLES / "news.en.jsonl"
+SEED = "--seed", EXAMPLES / "seed.de-en.tsv"
+INVENTED = "--src-lang", "xx", "--tgt-lang", "yy"
+SCORERS = "default", "stacc-wp", "pexacc", "maxent"
+
+
+def run(*arguments):
+    result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return result.stdout
+
+
+def rows(output):
+    header, *lines = output.splitlines()
+    assert header == "score\tsource_id\ttarget_id\tsource\ttarget"
+    return [line.split("\t") for line in lines]
+
+
+def process(*arguments, **options):
+    command = [sys.executable, "-m", "miner", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", **options)
+
+
+def test_mine_and_eval(tmp_path):
+    done = process("mine", *NEWS, *SEED, env=os.environ | {"LC_ALL": "C"})
+    assert "Signature: miner:" in done.stderr
+    (tmp_path / "pairs.tsv").write_text(done.stdout, "utf-8")
+    assert (
+        float(re.search(r"F1 ([\d.]+)", run("eval", tmp_path / "pairs.tsv", EXAMPLES / "gold.tsv"))[1]) > 90
+    )
+
+
+def test_an_error_is_one_line():
+    done = process("mine", "missing.txt", NEWS[1])
+    assert done.returncode == 1
+    assert re.fullmatch(r"miner: missing\.txt: [^\n]+\n", done.stderr)
+
+
+def test_help_imports_nothing_heavy():
+    code = (
+        "import sys, miner.cli.app; print({'numpy', 'numba', 'tantivy', 'elasticsearch'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def commands(group, path=()):
+    for name, command in group.commands.items():
+        yield from commands(command, (*path, name)) if hasattr(command, "commands") else [(*path, name)]
+
+
+@pytest.mark.parametrize("command", commands(typer.main.get_command(app)), ids=" ".join)
+def test_every_command_has_an_example(command):
+    assert "Example" in run(*command, "--help")
+
+
+def test_a_flag_wins_over_the_settings_file(tmp_path):
+    config = write_lines(tmp_path / "miner.toml", [f"seed = '{SEED[1]}'", "threshold = 2", "src-lang = 'de'"])
+    assert rows(run("mine", *NEWS, "--config", config)) == []
+    assert run("mine", *NEWS, "--config", config, "--threshold", 0.5) == run("mine", *NEWS, *SEED)
+
+
+def test_an_unknown_key_is_an_error(tmp_path):
+    with pytest.raises(MinerError, match=r"unknown key 'treshold'.*'threshold'"):
+        run("mine", *NEWS, "--config", write_lines(tmp_path / "miner.toml", ["treshold = 0.2"]))
+
+
+@pytest.mark.parametrize("scorer", SCORERS)
+def test_every_scorer_works_with_every_search_on_both_engines(scorer, store_flags):
+    gold = {tuple(line.split("\t")) for line in (EXAMPLES / "gold.tsv").read_text().splitlines()}
+    for search in "sentences", "documents", "exhaustive":
+        flags = "--scorer", scorer, "--search", search, "--window", 3, "--threshold", 0, "--select", "greedy"
+        best = rows(run("mine", *NEWS, *SEED, *flags, *store_flags))[:20]
+        assert sum((row[1], row[2]) in gold for row in best) >= 15, search
+
+
+@pytest.mark.parametrize("scorer", SCORERS)
+def test_score_ranks_translations_over_mismatches(tmp_path, seed, scorer):
+    pairs = translations(90, seed=3)
+    mismatches = [(left, right) for (left, _), (_, right) in zip(pairs[30:60], pairs[60:], strict=True)]
+    lines = map("\t".join, [*pairs[:30], *mismatches, (pairs[0][0], pairs[0][0])])
+    given = write_lines(tmp_path / "pairs.tsv", lines), "--seed", seed, "--scorer", scorer, *INVENTED
+    scored = rows(run("score", *given))
+    scores = [float(row[0]) for row in scored]
+    assert [row[1] for row in scored] == [str(line) for line in range(1, 62)]
+    assert sorted(scores[:30])[1] > sorted(scores[30:60])[-2]
+    assert scores[60] == 0
+    assert len(rows(run("score", *given, "--threshold", 0.01))) < 61
+
+
+@pytest.mark.parametrize("scorer", SCORERS)
+def test_explain_shows_the_score_that_mine_gave(scorer):
+    flags = *SEED, "--scorer", scorer, "--threshold", 0.1
+    score, source, target, *_ = rows(run("mine", *NEWS, *flags))[5]
+    text = run("explain", *NEWS, source, *flags)
+    assert f"Target {target}: " in text
+    assert f"Score {score}, selected" in text
+    assert all(heading in text for heading in ("Query", "Hits", "Word links", "Features"))
+
+
+def test_the_contributions_add_up_to_the_log_odds():
+    text = run("explain", *NEWS, "de-01:3", *SEED)
+    score, total = float(re.search(r"Score ([\d.]+)", text)[1]), float(text.split()[-1])
+    assert 1 / (1 + exp(-total)) == pytest.approx(score, abs=1e-3)
+
+
+@pytest.mark.parametrize("scorer", ["default", "pexacc", "maxent"])
+def test_a_trained_model_is_used(tmp_path, scorer):
+    run("train", *SEED, "--scorer", scorer, "-o", tmp_path / "model.json")
+    flags = *NEWS, "--lexicon", tmp_path / "seed.lex", "--scorer", scorer, "--threshold", 0.1
+    run("lexicon", "train", SEED[1], "-o", tmp_path / "seed.lex")
+    trained = rows(run("mine", *flags, "--model", tmp_path / "model.json"))
+    assert len(trained) > 15
+    assert trained != rows(run("mine", *flags))
+
+
+def test_training_on_labelled_pairs(tmp_path, seed):
+    pairs = translations(300, seed=3)
+    lines = [f"{n % 2}\t{pairs[n][0]}\t{pairs[n - 1 + n % 2][1]}" for n in range(300)]
+    flags = "--scorer", "maxent", "--seed", seed, *INVENTED
+    labelled = write_lines(tmp_path / "labelled.tsv", ["score\tsource\ttarget", *lines])
+    run("train", "--labelled", labelled, *flags, "-o", tmp_path / "model.json")
+    scored = rows(run("score", labelled, *flags, "--model", tmp_path / "model.json"))
+    assert sum((float(row[0]) > 0.5) == n % 2 for n, row in enumerate(scored)) > 280

@@ -1,0 +1,49 @@
+from pathlib import Path
+
+import pytest
+
+from miner.arrays import Pairs
+from miner.pipeline.junk import BOILERPLATE_COPIES, Copies, screen
+from miner.text.corpus import MAX_TOKENS, Corpus
+
+SEED = Path(__file__).parents[2] / "examples" / "seed.de-en.tsv"
+GERMAN, ENGLISH = zip(*(line.split("\t") for line in SEED.read_text("utf-8").splitlines()), strict=True)
+
+
+def screened(lines, keep_junk=False):
+    return screen(Corpus.from_texts([*GERMAN, *lines], "de"), Corpus.from_texts(ENGLISH, "en"), keep_junk)
+
+
+@pytest.mark.parametrize(
+    ("lines", "reason"),
+    [
+        (["12.03.2024 | 14:30"], "only numbers, names or URLs"),
+        (["Bremen - Wolfsburg 2:1"], "only numbers, names or URLs"),
+        (["https://example.org/die/neue-stadt?seite=2"], "only numbers, names or URLs"),
+        (["Kontakt: post@example.org"], "only numbers, names or URLs"),
+        (["The mayor said that the bridge will be closed for the summer."], "in the other side's language"),
+        (["Alle Rechte sind vorbehalten."] * BOILERPLATE_COPIES, "boilerplate"),
+    ],
+)
+def test_junk_is_dropped_by_reason_unless_kept(lines, reason):
+    assert screened(lines).dropped == {reason: len(lines)}
+    assert screened(lines, keep_junk=True).usable.all()
+
+
+def test_real_sentences_stay():
+    lines = ["Guten Morgen.", "Ja!", "Es regnet", "Mehr steht auf www.example.org, sagte sie.", "下雨了"]
+    assert screened(lines).usable.all()
+
+
+def test_overlong_sentences_never_stay():
+    assert screened(["und " * MAX_TOKENS], keep_junk=True).dropped == {"too long": 1}
+
+
+def test_a_repeat_points_to_its_original():
+    assert screened(["Es regnet heute.", "es regnet  heute"]).original[-2:].tolist() == [len(GERMAN)] * 2
+
+
+def test_copies():
+    source = Corpus.from_texts(["The show must go on.", "Berlin ist in Europa."], "de")
+    target = Corpus.from_texts(["the show must go on", "Berlin is in Europe."], "en")
+    assert Copies(source, target).among(Pairs.of([0, 1, 0], [0, 1, 1])).tolist() == [True, False, False]
