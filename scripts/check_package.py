@@ -1,0 +1,69 @@
+"""Install miner as users do, outside the checkout, and mine the examples on both engines.
+
+The wheel gets the lowest versions that pyproject.toml allows, and is run from a read-only folder.
+The second installation comes from the git URL of the last commit, with the newest versions.
+
+Usage: python scripts/elasticsearch_server.py -- python scripts/check_package.py
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import tomllib
+from pathlib import Path
+
+from benchmarking import ROOT
+
+
+def pip(*arguments: object) -> None:
+    subprocess.run([sys.executable, "-m", "pip", "--quiet", *map(str, arguments)], check=True)
+
+
+def lowest_versions() -> list[str]:
+    requirements = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    return [requirement.replace(">=", "==", 1) for requirement in requirements]
+
+
+def mine(installed: Path, work: Path, *commands: str) -> None:
+    """Without site-packages, and unable to write to the installation."""
+    subprocess.run(["chmod", "-R", "a+rX,a-w", installed], check=True)
+    home = work / "home"
+    environment = {"PYTHONPATH": str(installed), "HOME": str(home), "PATH": os.environ["PATH"]}
+    # Root ignores file modes unless it gives up that capability.
+    for command in commands:
+        arguments = [sys.executable, "-S", installed / "bin" / "miner", *command.split()]
+        if os.geteuid() == 0:
+            arguments = ["setpriv", "--bounding-set=-dac_override", *arguments]
+        run = subprocess.run(arguments, cwd=work, env=environment, capture_output=True, text=True)
+        if run.returncode or (command.startswith("mine") and run.stdout.count("\n") < 20):
+            sys.exit(f"miner {command} failed in {installed.name}:\n{run.stdout}{run.stderr}")
+    if next(installed.rglob("*.nbi"), None):
+        sys.exit(f"{installed} was not read-only.")
+    subprocess.run(["chmod", "-R", "u+w", installed], check=True)
+    print(f"{installed.name}: {len(commands)} commands ran.", flush=True)
+
+
+def main() -> None:
+    cluster = f"--es {os.environ['MINER_ES_URL'].split()[0]} --es-prefix package-check"
+    news = "mine news.de.jsonl news.en.jsonl --seed seed.de-en.tsv"
+    with tempfile.TemporaryDirectory() as folder:
+        work = Path(shutil.copytree(ROOT / "examples", Path(folder, "work")))
+        pip("wheel", "--no-deps", "--wheel-dir", folder, ROOT)
+        from_wheel, from_git = Path(folder, "wheel-lowest-versions"), Path(folder, "git-newest-versions")
+        pip(
+            "install", "--no-compile", "--target", from_wheel, *Path(folder).glob("*.whl"), *lowest_versions()
+        )
+        others = (
+            f"{news} --scorer pexacc --threshold 0 --report report.html",
+            "train seed.de-en.tsv -o model.json",
+        )
+        mine(from_wheel, work, news, f"{news} {cluster}", *others)
+        pip("install", "--no-compile", "--target", from_git, f"git+{ROOT.as_uri()}")
+        stacc = f"{news} --scorer stacc --threshold 0"
+        mine(from_git, work, stacc, f"{stacc} {cluster}")
+
+
+if __name__ == "__main__":
+    main()
