@@ -35,7 +35,7 @@ class Links(NamedTuple):
 
 
 class Aligner:
-    """Model 1, fitted to `pairs`. `priors` are link counts by stem known beforehand, one for each direction."""
+    """Model 1, fitted to `pairs`. `priors` are link counts by stem known beforehand, in each direction."""
 
     def __init__(
         self,

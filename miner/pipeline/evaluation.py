@@ -16,7 +16,7 @@ from miner.records import Pair
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Precision and recall, from 0 to 1, of the pairs that score at least each of the falling `thresholds`."""
+    """Precision and recall, from 0 to 1, of the pairs that reach each of the falling `thresholds`."""
 
     thresholds: Floats
     precision: Floats

@@ -14,7 +14,7 @@ _SHOWN = 10
 
 
 def explain(mining: Mining, sentence: str, partner: str | None) -> Iterator[str]:
-    """Each is named by its id or its text. The whole run is made, since rivals and feedback decide a score."""
+    """Each is named by id or text. The whole run is made, since rivals and feedback decide a score."""
     source = _row(mining.source, sentence)
     target = None if partner is None else _row(mining.target, partner)
     mining.run()
@@ -65,7 +65,7 @@ def _pair(mining: Mining, pair: Pairs, chosen: bool) -> Iterator[str]:
     else:
         verdict = "not selected: the search did not put it forward"
     yield f"\nTarget {_line(mining.target, target)}"
-    yield f"Score {score:.4f}, {verdict}"
+    yield f"Score {score:.6f}, {verdict}"
 
     left, right = mining.source.corpus.words_of(source), mining.target.corpus.words_of(target)
     yield "\nWord links"

@@ -85,7 +85,7 @@ def _without_real_words(corpus: Corpus) -> Bools:
     junk: Bools = (letters == 0) | ((plain == 0) & ~np.isin(last, terms.find(_FULL_STOPS)))
 
     address_parts = np.isin(np.arange(len(terms)), terms.find(_ADDRESS_PARTS)).astype(np.float64)
-    for row in np.flatnonzero(_sum_rows(terms.text, address_parts)):
+    for row in np.flatnonzero(_sum_rows(terms.text, address_parts)).tolist():
         text = corpus.sentence(row).text
         if (rest := _ADDRESS.sub(" ", text)) != text:
             words = tokenise(rest)

@@ -78,9 +78,8 @@ def _check_combination(source: str | Path, target: str | Path, settings: Setting
 
 
 def _check_side_outputs(run: RunOptions, writing: OutputOptions | None, inputs: list[Path]) -> None:
-    paths = list(
-        filter(None, [run.report, run.save_lexicon, run.write_document_pairs, writing and writing.output])
-    )
+    named = run.report, run.save_lexicon, run.write_document_pairs, writing.output if writing else None
+    paths = [path for path in named if path]
     for path in paths:
         check_output(path, inputs)
     if len({path.resolve() for path in paths}) < len(paths):

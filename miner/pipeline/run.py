@@ -52,10 +52,10 @@ class Mining:
                 f"--precision needs probabilities, and {settings.scorer} gives none. Use --threshold."
             )
         self.settings, self.store = settings, store
-        self.stored, blobs = stored or (None, NoBlobs())
+        self.stored = stored[0] if stored else None
         self.source = PreparedSide(source, target.corpus, store, settings, stack)
         self.target = PreparedSide(target, source.corpus, store, settings, stack)
-        self.state = State(blobs, source.corpus, target.corpus)
+        self.state = State(stored[1] if stored else NoBlobs(), self.source, self.target)
         corpora = source.corpus, target.corpus
         self.languages = source.corpus.language, target.corpus.language
         load = partial(load_lexicon, settings, *corpora, options)
@@ -90,7 +90,12 @@ class Mining:
         return chosen.take(expected_precision(chosen.scores) >= settings.precision)
 
     def select(self, threshold: float) -> Scored:
-        chosen = select(self.rounds.scored, threshold, self.settings.select, self.settings.n_best)
+        rounds, settings, scored = self.rounds, self.settings, self.rounds.scored
+        if rounds.scorer.uses_rivals and (settings.n_best or settings.select == "none"):
+            # The runners-up are wanted too, and the scorer left most of them out.
+            candidates = rounds.originals(rounds.candidates).distinct()
+            scored = rounds.scorer.judge(candidates, candidates)
+        chosen = select(scored, threshold, settings.select, settings.n_best)
         return Scored(self.rounds.witnesses(chosen.pairs), chosen.scores)
 
     @cached_property
@@ -142,7 +147,7 @@ def open_mining(
     *,
     shared: bool = False,
 ) -> Iterator[Mining]:
-    """Load both sides. A run over two collections is remembered; those who will not finish it have it `shared`."""
+    """Load both sides. A run over two collections is remembered, and `shared` by those who only help."""
     names = collection_name(source), collection_name(target)
     with ExitStack() as stack:
         store = stack.enter_context(open_store(store_options))

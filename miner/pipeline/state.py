@@ -16,9 +16,9 @@ from miner.errors import InputError, MinerError
 from miner.index.protocol import Blobs
 from miner.lexicon import storage
 from miner.lexicon.table import Lexicon
+from miner.pipeline.sides import PreparedSide
 from miner.scoring.base import Learnt, Scored
 from miner.settings import Settings
-from miner.text.corpus import Corpus
 
 VERSION = 1
 
@@ -77,9 +77,10 @@ def _content(path: Path) -> str:
 class State:
     """Sentences are stored by key, so pairs of a sentence that has changed or gone drop out on loading."""
 
-    def __init__(self, blobs: Blobs, source: Corpus, target: Corpus) -> None:
-        self._blobs, self._source, self._target = blobs, source, target
-        self._content = f"{source.fingerprint}{target.fingerprint}"
+    def __init__(self, blobs: Blobs, source: PreparedSide, target: PreparedSide) -> None:
+        self._blobs, self._source, self._target = blobs, source.corpus, target.corpus
+        self._searched = source.rows, target.rows
+        self._content = self._source.fingerprint + self._target.fingerprint
         self.previous: Previous | None = None
         before = ""
         if (data := blobs.get(_RESULT)) is not None:
@@ -112,6 +113,9 @@ class State:
             "content": np.frombuffer(self._content.encode(), np.uint8),
             "source_keys": self._source.keys,
             "target_keys": self._target.keys,
+            # Junk and repeats were not searched for, and may cease to be junk or repeats.
+            "searched_sources": self._searched[0],
+            "searched_targets": self._searched[1],
             "candidates": np.array(candidates),
             "final": np.array(final.pairs),
             "scores": final.scores,
@@ -141,8 +145,8 @@ class State:
             learnt = Learnt(today("learnt_pairs"), full, held_out)
         scores: Floats = stored["scores"]
         return Previous(
-            ~np.isin(self._source.keys, stored["source_keys"]),
-            ~np.isin(self._target.keys, stored["target_keys"]),
+            ~np.isin(self._source.keys, stored["source_keys"][stored["searched_sources"]]),
+            ~np.isin(self._target.keys, stored["target_keys"][stored["searched_targets"]]),
             today("candidates"),
             learnt,
             Scored(today("final"), scores) if unchanged else None,

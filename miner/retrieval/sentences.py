@@ -23,7 +23,9 @@ class SentenceSearch(Search):
         hits = self._index.search(self.builder.queries(rows), self.hits)
         found = self.searched.corpus.rows_of(hits.keys)
         kept = (found >= 0) & self.searched.usable[found]
-        return Pairs.of(rows[hits.queries], found).take(kept), Hits(*(column[kept] for column in hits))
+        return Pairs.of(rows[hits.queries], found).take(kept), Hits(
+            hits.queries[kept], hits.keys[kept], hits.scores[kept]
+        )
 
     def candidates(self, rows: Ints) -> Pairs:
         return self.ranked(rows)[0]

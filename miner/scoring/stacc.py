@@ -32,7 +32,7 @@ class _Side(NamedTuple):
 
 
 class _Prefixes(NamedTuple):
-    """The prefixes of string `s`, from the shortest allowed to itself: `strings[offsets[s] : offsets[s + 1]]`."""
+    """Those of string `s`, from the shortest allowed to itself: `strings[offsets[s] : offsets[s + 1]]`."""
 
     offsets: Ints
     strings: Ints
@@ -52,7 +52,7 @@ class Stacc(Scorer):
         vocabularies = [c.word_keys for c in corpora] + [self.lexicon.source_words, self.lexicon.target_words]
         strings = [np.fromiter(map(numbers.__getitem__, words), np.int32) for words in vocabularies]
         self._prefixes = _number_prefixes(numbers, task.settings.min_prefix)
-        self._source = self._side(task.source, strings[0], self.lexicon, *strings[2:], len(numbers))
+        self._source = self._side(task.source, strings[0], self.lexicon, strings[2], strings[3], len(numbers))
         flipped = self.lexicon.flipped()
         self._target = self._side(task.target, strings[1], flipped, strings[3], strings[2], len(numbers))
 
@@ -127,7 +127,7 @@ def _translations(side: _Side, position: int, into: Ints) -> int:
         into[size] = side.best.terms[entry]
         size += 1
     into[size] = string
-    return size + side.copied[word]
+    return size + int(side.copied[word])
 
 
 @kernel
@@ -208,7 +208,7 @@ def _jaccard(given: _Side, other: _Side, prefixes: _Prefixes, pairs: Pairs) -> F
 
 @kernel
 def _penalty(source: _Side, target: _Side, pairs: Pairs) -> Floats:
-    """nep of equation 5. A string's bits say which sentences hold it (1, 2), and which as an entity (4, 8)."""
+    """nep of equation 5. Bits 1 and 2 mark each sentence's strings, and 4 and 8 its entities."""
     marks, penalties = np.zeros(len(source.weights), np.uint8), np.zeros(len(pairs.source))
     for pair in range(len(penalties)):
         sentences = (source, pairs.source[pair], 1), (target, pairs.target[pair], 2)

@@ -35,7 +35,7 @@ def _join_thousands(text: str) -> str:
 
 @lru_cache(maxsize=200_000)
 def _smallest_words(word: str) -> tuple[str, ...]:
-    """Split a compound such as 示威活动 into its dictionary words, which a small lexicon is likelier to know."""
+    """Split a compound such as 示威活动 into words, which a small lexicon is likelier to know."""
     import rjieba
 
     if len(word) < 3:

@@ -131,3 +131,13 @@ def test_a_newer_or_damaged_run_is_named(add, mine, store_options, monkeypatch):
         blobs.put("result", blobs.get("result")[:200])
     with pytest.raises(miner.MinerError, match="damaged"):
         mine()
+
+
+def test_a_repeat_takes_over_when_its_original_changes(add, mine):
+    left, right = min(GOLD)
+    add("yy", [*TARGET[:60], right])
+    for prefix in "ab":
+        add("xx", [left], prefix=prefix)
+    (first,) = (pair.source.id for pair in mine() if pair.source.text == left)
+    add("xx", ["bebe dodo gaga koko."], prefix=first[0])
+    assert (left, right) in texts_of(mine())

@@ -20,7 +20,7 @@ def mine(tmp_path):
 
 @pytest.mark.parametrize("scorer", ["default", "stacc", "stacc-w", "stacc-wp"])
 def test_finds_the_hidden_pairs_best_first(mine, seed, scorer):
-    pairs = mine(seed=seed, scorer=scorer, **({} if scorer == "default" else {"threshold": 0.3, "k_best": 1}))
+    pairs = mine(seed=seed, scorer=scorer, **({} if scorer == "default" else {"threshold": 0.6, "k_best": 1}))
     assert f1(pairs, GOLD) > 0.9
     assert [pair.score for pair in pairs] == sorted((pair.score for pair in pairs), reverse=True)
     assert all(SOURCE[int(pair.source.id) - 1] == pair.source.text for pair in pairs)
@@ -129,3 +129,8 @@ def test_an_input_is_never_overwritten(mine, tmp_path):
 def test_an_unknown_option_is_an_error(mine):
     with pytest.raises(TypeError, match="treshold"):
         mine(treshold=0.4)
+
+
+def test_n_best_gives_each_source_its_runners_up(mine, seed):
+    pairs = mine(SOURCE[:50], seed=seed, n_best=3, threshold=0)
+    assert sorted(int(pair.source.id) for pair in pairs) == sorted([*range(1, 51)] * 3)
