@@ -6,7 +6,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -21,19 +20,26 @@ class Measured(NamedTuple):
     stderr: str
 
 
+# A child's peak memory starts at its parent's, so a tiny process starts the command and reports on it.
+_GO_BETWEEN = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(status)
+"""
+
+
 def measure(*command: object) -> Measured:
     """Wall time and peak resident memory of a whole process. A failure ends the benchmark."""
-    with tempfile.TemporaryFile("w+", encoding="utf-8") as log:
-        start = time.perf_counter()
-        process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
-        log.seek(0)
-        stderr = log.read()
-    if process.returncode:
-        sys.exit(f"{' '.join(map(str, command))} failed:\n{stderr}")
-    return Measured(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), stderr)
+    words = list(map(str, command))
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", _GO_BETWEEN, *words], capture_output=True, encoding="utf-8"
+    )
+    if done.returncode:
+        sys.exit(f"{' '.join(words)} failed:\n{done.stderr}")
+    seconds, peak = map(float, done.stdout.split())
+    return Measured(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), done.stderr)
 
 
 def run_miner(*args: object) -> Measured:
