@@ -1,3 +1,35 @@
-from miner.cli.app import main
+"""The `miner` process: its signals, streams and exit status."""
 
-main()
+import io
+import os
+import signal
+import sys
+
+from miner import progress
+from miner.errors import MinerError
+
+
+def main() -> None:
+    progress.show()
+    # Our own threads use every core. BLAS threads would only compete, and sum in another order.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    # A polite kill unwinds like Ctrl-C, so that temporary files and indexes are removed.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        # Imported here, so that an early Ctrl-C is quiet too.
+        from miner.cli.app import app
+
+        app()
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
+    except MinerError as error:
+        sys.exit(f"miner: {error}")
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        sys.exit(f"miner: {place}{error.strerror or error}. Check the path, its permissions and free space.")
+
+
+if __name__ == "__main__":
+    main()

@@ -56,11 +56,19 @@ class ScoringSettings(Resources):
         None
     )
     precision: Annotated[
-        float | None, Field(gt=0, lt=1), Flag(SELECTION, "Cut where this precision is expected.", "X")
+        float | None,
+        Field(gt=0, lt=1),
+        Flag(SELECTION, "Cut where this precision, such as 0.95, is expected.", "X"),
     ] = None
     k_best: Annotated[int, Field(ge=1), Flag(METHODS, "STACC: translations kept for a word.", "N")] = 4
     min_prefix: Annotated[int, Field(ge=1), Flag(METHODS, "STACC: shortest common prefix.", "N")] = 4
     alpha: Annotated[float, Field(ge=0), Flag(METHODS, "STACC: smoothness of word weights.", "X")] = 250.0
+
+    @model_validator(mode="after")
+    def _check_cut(self) -> Self:
+        if self.threshold is not None and self.precision is not None:
+            raise ValueError("give --threshold or --precision, not both")
+        return self
 
 
 class Settings(ScoringSettings):

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import os
 import tomllib
 import types
 from collections.abc import Callable
@@ -35,6 +36,8 @@ def with_options(command: Callable[..., None]) -> Callable[..., None]:
         values |= _read_config(config, set(fields)) if config else {}
         flags = {name: arguments.pop(name, None) for name in fields}
         values |= {name: value for name, value in flags.items() if value is not None and value != []}
+        if config and any(_is_same_file(value, config) for value in values.values()):
+            raise InputError(config, None, "the settings file is also named as another file", "Name another")
         command(**arguments, **{name: group.pick(values) for name, group in groups.items()})
 
     signature = [parameter for name, parameter in parameters.items() if name not in groups]
@@ -43,6 +46,10 @@ def with_options(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(signature)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in signature}
     return run
+
+
+def _is_same_file(value: Any, path: Path) -> bool:
+    return isinstance(value, str) and os.path.realpath(value) == os.path.realpath(path)
 
 
 def _parameter(name: str, annotation: Any) -> inspect.Parameter:

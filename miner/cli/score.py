@@ -11,7 +11,8 @@ from miner.settings import ScoringSettings
 @with_options
 def score(
     pairs: Annotated[
-        list[Path], typer.Argument(help="One TSV, CSV, TMX or JSON file, or two line-aligned files.")
+        list[Path],
+        typer.Argument(metavar="PAIRS", help="One TSV, CSV, TMX or JSON file, or two line-aligned files."),
     ],
     writing: OutputOptions,
     settings: ScoringSettings,

@@ -8,7 +8,9 @@ from miner.formats.options import ReadOptions
 from miner.pipeline.options import TrainOptions
 from miner.settings import Resources
 
-_FILES = typer.Argument(help="Parallel text: one file or two line-aligned files. --seed does as well.")
+_FILES = typer.Argument(
+    metavar="SEED", help="Parallel text: one file or two line-aligned files. --seed does as well."
+)
 
 
 @with_options

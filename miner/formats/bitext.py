@@ -28,7 +28,10 @@ from miner.text.language_codes import primary
 _Row = tuple[int, Mapping[str, str] | list[str]]
 
 _TMX_SAMPLE = 1000
-_LAYOUT = "Each line needs a sentence, a tab and its translation"
+_LAYOUT = (
+    "Each line needs a sentence, a tab and its translation. "
+    "For a seed in two files, run `miner lexicon train A B` and give the result as --lexicon"
+)
 
 
 class Bitext:

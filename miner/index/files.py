@@ -6,9 +6,10 @@ from itertools import chain
 from pathlib import Path
 
 from miner import progress
+from miner.errors import InputError
 from miner.formats.corpus import open_corpus
 from miner.formats.inputs import find_files
-from miner.formats.languages import is_same
+from miner.formats.languages import UNKNOWN, is_detectable, is_same
 from miner.formats.options import ReadOptions
 from miner.index.checks import check_language, check_name
 from miner.index.protocol import Added, Store
@@ -33,8 +34,11 @@ def add_files(
         for reading in chain([first], readings):
             if not reading.language_guessed:
                 check_language(name, known, reading.language)
-            elif not is_same(known, reading.language):
-                progress.note(f"{reading.files[0]} looks like {reading.language}, but @{name} is in {known}.")
+            elif (
+                reading.language != UNKNOWN and is_detectable(known) and not is_same(known, reading.language)
+            ):
+                cause = f"it looks like {reading.language}, but @{name} is in {known}"
+                raise InputError(reading.files[0], None, cause, f"If it is in {known}, add --lang {known}")
             yield from reading.records()
             skipped.update(reading.skipped)
 

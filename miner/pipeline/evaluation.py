@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from miner import progress
 from miner.arrays import Floats
 from miner.errors import InputError
-from miner.formats.bitext import open_bitext, read_id_pairs
+from miner.formats.bitext import open_bitext
 from miner.formats.options import ReadOptions
 from miner.records import Pair
 
@@ -56,11 +57,20 @@ def evaluate(pairs: Sequence[Pair], gold: Sequence[tuple[str, str]]) -> Evaluati
     return Evaluation(scores[cuts], right / np.maximum(cuts, 1), right / max(total, 1), len(ranked), total)
 
 
+def read_gold(path: Path, options: ReadOptions, by_id: bool = False) -> list[tuple[str, str]]:
+    """Of a file with both, the sentences: its ids may be mere row numbers."""
+    gold = open_bitext([path], options)
+    field = attrgetter("id" if gold.has_ids and (by_id or not gold.has_text) else "text")
+    pairs = [(field(pair.source), field(pair.target)) for pair in gold.pairs()]
+    if not pairs:
+        raise InputError(path, None, "holds no pair", "Give two ids, or two sentences, a line")
+    return pairs
+
+
 def evaluate_files(pairs: Path, gold: Path, options: ReadOptions) -> Evaluation:
-    known = read_id_pairs(gold, options)
-    if not known:
-        raise InputError(gold, None, "holds no pair", "Give two ids, or two sentences, a line")
-    evaluation = evaluate(list(open_bitext([pairs], options).pairs()), known)
+    found = open_bitext([pairs], options)
+    evaluation = evaluate(list(found.pairs()), read_gold(gold, options, by_id=not found.has_text))
     if evaluation.pairs and not evaluation.recall[-1]:
-        progress.note("No pair is in the gold. Check that it has the same ids, and the source first.")
+        named = "ids or sentences" if found.has_text else f"ids, since {pairs} has no text"
+        progress.note(f"No pair is in the gold. It needs the same {named}, and the source first.")
     return evaluation

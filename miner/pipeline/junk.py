@@ -1,6 +1,7 @@
 """Finds the sentences and pairs that nobody wants in training data."""
 
 from collections import Counter
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -60,10 +61,14 @@ class Copies:
         self._source, self._target = source.terms(whole), target.terms(whole)
         self._twins = self._target.find(self._source.names)
         self._letters = _starts_with_letter(self._source.names), _starts_with_letter(self._target.names)
+        self._plain = _seen_plain(source), _seen_plain(target)
 
     def among(self, pairs: Pairs) -> Bools:
-        shares = _shared_words(self._source.text, self._target.text, self._twins, self._letters, pairs)
-        return shares >= _COPIED_SHARE
+        shared = partial(_shared_words, self._source.text, self._target.text, self._twins)
+        copied = shared(self._letters, pairs) >= _COPIED_SHARE
+        # A long list of names is the same in any language; the few other words tell.
+        copied[copied] = shared(self._plain, pairs.take(copied)) >= 0.5
+        return copied
 
 
 def _starts_with_letter(words: list[str]) -> Bools:
@@ -75,11 +80,15 @@ def _is_plain(words: list[str]) -> Bools:
     return np.array([word[0].isalpha() and not word[0].isupper() for word in words], np.bool_)
 
 
+def _seen_plain(corpus: Corpus) -> Bools:
+    terms = corpus.terms(whole)
+    return np.bincount(terms.of_word, _is_plain(corpus.words) * corpus.word_counts, len(terms)) > 0
+
+
 def _without_real_words(corpus: Corpus) -> Bools:
     terms = corpus.terms(whole)
-    seen_plain = np.bincount(terms.of_word, _is_plain(corpus.words) * corpus.word_counts, len(terms)) > 0
     letters = _sum_rows(terms.text, _starts_with_letter(terms.names).astype(np.float64))
-    plain = _sum_rows(terms.text, seen_plain.astype(np.float64))
+    plain = _sum_rows(terms.text, _seen_plain(corpus).astype(np.float64))
     # A full stop marks "Guten Morgen." as a sentence, even where neither word was seen in lower case.
     last = terms.of_word[corpus.tokens[corpus.offsets[1:] - 1]] if len(corpus.tokens) else corpus.lengths
     junk: Bools = (letters == 0) | ((plain == 0) & ~np.isin(last, terms.find(_FULL_STOPS)))
@@ -148,5 +157,5 @@ def _shared_words(
                 shared += 1
         for term in right:
             unused[term] = 0
-        shares[pair] = shared / max(left_size, right_size, 1)
+        shares[pair] = shared / max(left_size, right_size) if left_size or right_size else 1.0
     return shares

@@ -6,8 +6,7 @@ from pathlib import Path
 
 from miner import progress
 from miner.errors import MinerError
-from miner.formats.bitext import read_id_pairs
-from miner.formats.files import check_output
+from miner.formats.files import check_output, is_standard_output
 from miner.formats.inputs import find_files
 from miner.formats.options import OutputOptions, ReadOptions
 from miner.formats.output import Output
@@ -16,6 +15,7 @@ from miner.lexicon import storage
 from miner.options import flag_name
 from miner.pipeline import inspection, summary
 from miner.pipeline.candidates import Part
+from miner.pipeline.evaluation import read_gold
 from miner.pipeline.options import RunOptions
 from miner.pipeline.run import Mining, open_mining
 from miner.pipeline.sides import collection_name
@@ -40,8 +40,8 @@ def mined(
         file.path for side in (source, target) if not collection_name(side) for file in find_files([side])
     ]
     output = Output(writing.output, writing.format, inputs) if writing and not run.part else None
-    _check_side_outputs(run, writing, inputs)
-    gold = read_id_pairs(run.gold, reading) if run.gold else []
+    _check_outputs(run, writing, inputs, [Path(side) for side in (source, target)])
+    gold = read_gold(run.gold, reading) if run.gold else []
     part = Part(*map(int, run.part.split("/"))) if run.part else None
 
     with open_mining(source, target, settings, reading, store, shared=part is not None) as mining:
@@ -77,11 +77,15 @@ def _check_combination(source: str | Path, target: str | Path, settings: Setting
         raise MinerError("--trace needs --search sentences, where each sentence has a query.")
 
 
-def _check_side_outputs(run: RunOptions, writing: OutputOptions | None, inputs: list[Path]) -> None:
+def _check_outputs(
+    run: RunOptions, writing: OutputOptions | None, inputs: list[Path], sides: list[Path]
+) -> None:
     named = run.report, run.save_lexicon, run.write_document_pairs, writing.output if writing else None
     paths = [path for path in named if path]
     for path in paths:
         check_output(path, inputs)
+        if not is_standard_output(path) and any(side.resolve() in path.resolve().parents for side in sides):
+            raise MinerError(f"{path} is in an input folder, where the next run would read it. Name another.")
     if len({path.resolve() for path in paths}) < len(paths):
         raise MinerError("Two outputs name the same file. Give each its own.")
 

@@ -102,7 +102,8 @@ class Rounds:
         """`rows` are searched again whenever the lexicon has become much better than at their last search."""
         allowed = min(allowed, len(self.history) + (at_most or allowed))
         confident = self._confident()
-        at_last_search = confident.size
+        # Any lexicon is much better than none.
+        at_last_search = confident.size if self.scorer.lexicon else 0
         while len(self.history) < allowed and confident.size >= _LEAST_PAIRS:
             self.history.append(confident.size)
             progress.note(f"Round {len(self.history)}: learning from {confident.size:,} confident pairs.")

@@ -86,7 +86,7 @@ class Mining:
         settings = self.settings
         if not settings.precision:
             return self.select(self.threshold)
-        chosen = self.select(settings.threshold or _LOWEST_PROBABILITY)
+        chosen = self.select(_LOWEST_PROBABILITY)
         return chosen.take(expected_precision(chosen.scores) >= settings.precision)
 
     def select(self, threshold: float) -> Scored:

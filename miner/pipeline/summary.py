@@ -6,7 +6,9 @@ from importlib.metadata import version
 
 import numpy as np
 
+from miner.formats.languages import UNKNOWN
 from miner.lexicon.lookup import project
+from miner.lexicon.orientation import Sides, is_reversed
 from miner.pipeline.evaluation import evaluate
 from miner.pipeline.run import Mining
 from miner.pipeline.sides import PreparedSide
@@ -20,14 +22,16 @@ _POOR_COVERAGE = 0.5
 
 def summary(mining: Mining) -> Iterator[str]:
     for label, side in ("Source", mining.source), ("Target", mining.target):
-        read = f"{label} {side.loaded.name} ({side.corpus.language}): {len(side.corpus):,} sentences"
+        read = (
+            f"{label} {side.loaded.name} ({side.corpus.language}): {_counted(len(side.corpus), 'sentence')}"
+        )
         yield read + listed("dropped", dropped(side)) + listed("skipped", side.loaded.skipped)
     finder, found = mining.finder, mining.selected.scores
-    searches = f"Searched for {finder.searches:,} sentences: {finder.hits:,} candidates"
+    searches = f"Searched for {_counted(finder.searches, 'sentence')}: {_counted(finder.hits, 'candidate')}"
     if finder.resumed:
         searches += f"; the searches for {finder.resumed:,} more were already done"
     yield searches + listed("dropped", Counter({"untranslated copies": finder.copies.distinct().size}))
-    result = f"Found {len(found):,} pairs at threshold {mining.threshold:.3g}"
+    result = f"Found {_counted(len(found), 'pair')} at threshold {mining.threshold:.3g}"
     if mining.state.previous:
         result += f", {mining.additions.pairs.size:,} of them new"
     if (precision := estimated_precision(mining)) is not None:
@@ -66,6 +70,13 @@ def signature(mining: Mining) -> str:
 
 def remarks(mining: Mining) -> Iterator[str]:
     sides = mining.source, mining.target
+    source, target = mining.languages
+    if source == target != UNKNOWN:
+        yield f"Warning: both sides seem to be in {source}, and then any pair is a chance match."
+    elif is_reversed(
+        Sides.of_corpora(mining.task.source, mining.task.target), Sides.of_languages(source, target)
+    ):
+        yield f"Warning: the source looks like {target}, or the target like {source}. Check --src-lang and --tgt-lang."
     undated = sum(int((side.corpus.days == UNDATED).sum()) for side in sides)
     if mining.settings.window is not None and undated:
         yield f"{undated:,} sentences have no date; --window lets them pair with any date."
@@ -87,7 +98,7 @@ def gold_summary(mining: Mining, gold: Sequence[tuple[str, str]]) -> Iterator[st
     among = np.isin(rounds.originals(mining.finder.watched).codes(), proposed).sum()
     yield f"Gold: {total:,} pairs, {100 * among / max(total, 1):.1f}% among the candidates"
     if absent := total - mining.finder.watched.size:
-        yield f"  {absent:,} of them name a sentence that the corpora do not hold"
+        yield f"  {absent:,} of them are not in the corpora, or do not have the source first"
     evaluation = evaluate(list(mining.pairs(mining.selected)), gold)
     yield f"  {evaluation.describe()}"
     yield f"  {evaluate(list(mining.pairs(mining.all_partners)), gold).describe_best()}"
@@ -127,3 +138,7 @@ def _reason_for_none(mining: Mining) -> str:
 def listed(verb: str, counts: Counter[str]) -> str:
     parts = [f"{reason}: {count:,}" for reason, count in counts.items() if count]
     return f"; {verb} {sum(counts.values()):,} ({', '.join(parts)})" if parts else ""
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -79,7 +79,9 @@ def train_default(source: Corpus, target: Corpus, settings: Settings, lexicon: L
     model, pairs = fit_to_tasks(tasks, settings.workers)
     pairs = min(pairs, len(source))
     share = pairs / (pairs + _SHIPPED_EVIDENCE)
-    progress.note(f"Fitted to {pairs:,} true pairs; the shipped weights keep a share of {1 - share:.0%}.")
+    progress.note(
+        f"Fitted to {pairs:,} true pairs; the model is {share:.0%} that fit and the rest the shipped one."
+    )
     return Model(
         *(own.blend(shipped, share) for own, shipped in zip(model, Model.read(SHIPPED), strict=True))
     ).to_data()

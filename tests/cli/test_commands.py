@@ -137,3 +137,32 @@ def test_training_on_labelled_pairs(tmp_path, seed):
     run("train", "--labelled", labelled, *flags, "-o", tmp_path / "model.json")
     scored = rows(run("score", labelled, *flags, "--model", tmp_path / "model.json"))
     assert sum((float(row[0]) > 0.5) == n % 2 for n, row in enumerate(scored)) > 280
+
+
+def test_the_settings_file_is_never_overwritten(tmp_path):
+    config = write_lines(tmp_path / "miner.toml", ["window = 3"])
+    with pytest.raises(MinerError, match="settings file"):
+        run("mine", *NEWS, "--config", config, "-o", config)
+
+
+def test_eval_compares_sentences_where_both_files_have_them(tmp_path):
+    header = "score\tsource_id\ttarget_id\tsource\ttarget"
+    pairs = write_lines(tmp_path / "pairs.tsv", [header, "0.9\t7\t3\tEs regnet.\tIt rains."])
+    gold = write_lines(tmp_path / "gold.tsv", [header, "1\t1\t1\tEs regnet.\tIt rains."])
+    assert "F1 100.0" in run("eval", pairs, gold)
+
+
+def test_a_collection_refuses_text_in_another_language(tmp_path):
+    english = [line.split("\t")[1] for line in SEED[1].read_text("utf-8").splitlines()]
+    add = "index", "add", "--store", tmp_path / "store", "de"
+    run(*add, NEWS[0])
+    with pytest.raises(MinerError, match="looks like en"):
+        run(*add, write_lines(tmp_path / "crawl.txt", english))
+
+
+def test_a_closed_pipe_is_no_error():
+    command = [sys.executable, "-m", "miner", "eval", *[str(EXAMPLES / "gold.tsv")] * 2]
+    reader, writer = os.pipe()
+    os.close(reader)
+    assert subprocess.run(command, stdout=writer).returncode == 0
+    os.close(writer)

@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import pytest
 
@@ -110,6 +111,7 @@ def test_gold_is_reported(mine, seed, notes, tmp_path):
     ("options", "message"),
     [
         ({"window": -1}, "--window"),
+        ({"threshold": 0.5, "precision": 0.9}, "not both"),
         ({"new": True}, "two collections"),
         ({"scorer": "stacc", "precision": 0.9}, "needs probabilities"),
         ({"write_document_pairs": "d.tsv"}, "--search documents"),
@@ -134,3 +136,19 @@ def test_an_unknown_option_is_an_error(mine):
 def test_n_best_gives_each_source_its_runners_up(mine, seed):
     pairs = mine(SOURCE[:50], seed=seed, n_best=3, threshold=0)
     assert sorted(int(pair.source.id) for pair in pairs) == sorted([*range(1, 51)] * 3)
+
+
+def test_doubtful_languages_get_a_warning(notes):
+    news = [Path(__file__).parents[2] / "examples" / f"news.{language}.jsonl" for language in ("de", "en")]
+    miner.mine(*news)
+    assert "Warning" not in notes()
+    miner.mine(*news, src_lang="en", tgt_lang="de")
+    assert "the source looks like de" in notes()
+    miner.mine(news[1], news[1].with_name("next-day.en.jsonl"))
+    assert "both sides seem to be in en" in notes()
+
+
+def test_an_output_cannot_join_an_input_folder(tmp_path):
+    file = write_lines(tmp_path / "a.txt", SOURCE)
+    with pytest.raises(miner.MinerError, match="input folder"):
+        miner.mine(tmp_path, file, output=tmp_path / "pairs.tsv")
