@@ -29,13 +29,14 @@ from miner.lexicon import storage
 from miner.pipeline.evaluation import evaluate_files
 from miner.retrieval.queries import QueryBuilder
 from miner.retrieval.sentences import default_budget
+from miner.scoring.default.scorer import DefaultScorer
 from miner.text.corpus import Corpus
 
 NEWS = DATA / "mining/news-de-en"
 SCALE = DATA / "mining/scale-fr-en"
 CRAWLS = DATA / "dated-de-en"
 TIMED_QUERIES = 10_000
-HITS = 20
+HITS = DefaultScorer.hits
 
 
 class Bench:

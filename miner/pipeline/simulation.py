@@ -49,6 +49,13 @@ RECIPES = (
     Recipe(200, 0, 1.0, 0.9),
     Recipe(300, 400, 1.0, 0.2),
     Recipe(20, 3000, 1.0, 0.7),
+    # Small corpora offer few rivals, so that a chance match looks like a clear winner.
+    *(
+        Recipe(lines, known, 0.5, share)
+        for lines in (200, 700)
+        for known in (0, 400)
+        for share in (0, 0.05, 0.5)
+    ),
 )
 _ARTICLE_LINES = 30
 # Phrase books in a seed would swamp it with short lines, so lines under this many tokens are thinned out.

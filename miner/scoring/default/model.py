@@ -27,12 +27,17 @@ ALL_FEATURES = (
     *OWN_FEATURES,
     *RIVAL_FEATURES,
     *RIVAL_FEATURES,
-    *(f"against a typical pair: {name}" for name in _COMPARED),
-    "against a typical pair: all words together",
+    *(f"against a typical pair: {name}" for name in (*_COMPARED, "all words together")),
+    "a typical pair: coverage",
+    "a typical pair: all words together",
+    *["pairs that score about the same"] * 3,
     "all words together",
     "share of parallel text",
 )
 
+# Stands in, as this many pairs, for the typical coverage and log odds of a run that has few.
+_USUAL_PAIR, _USUAL_WEIGHT = np.array([0.6, 5.0]), 5
+_BAND = 3.0
 _LEAST_SHARE, _FIRST_SHARE, _MOST_SHARE = 0.0005, 0.03, 0.95
 _HOPELESS = -9.0
 
@@ -68,9 +73,29 @@ def all_features(measures: Measures, own_log_odds: Floats, share: float) -> Floa
     compared = np.column_stack(
         [(measures.own[:, places] + measures.own[:, places + len(_MEASURED)]) / 2, together]
     )
-    against = _against_typical(compared, probabilities(own_log_odds) * (both[0][:, 0] > 1))
-    shares = np.full(len(rivals), _share_feature(share))
-    return np.column_stack([measures.own, *both, against, together, shares]).astype(np.float32)
+    least_margin = both[0][:, 0]
+    likely = probabilities(own_log_odds) * (least_margin > 1)
+    typical = likely @ compared[:, [_COMPARED.index("coverage"), -1]] + _USUAL_WEIGHT * _USUAL_PAIR
+    columns = (
+        measures.own,
+        *both,
+        _against_typical(compared, likely),
+        np.tile(typical / (likely.sum() + _USUAL_WEIGHT), (len(rivals), 1)),
+        _crowding(own_log_odds, own_log_odds[least_margin > 0], float(likely.sum())),
+        together,
+        np.full(len(rivals), _share_feature(share)),
+    )
+    return np.column_stack([column.astype(np.float32, copy=False) for column in columns])
+
+
+def _crowding(log_odds: Floats, leaders: Floats, likely: float) -> Floats:
+    """The leading pairs in a band around each score, against the bands above and below and all likely pairs.
+
+    Chance matches thin out quickly as the score rises, and true pairs do not.
+    """
+    edges = np.searchsorted(np.sort(leaders), log_odds[:, None] + _BAND * np.array([-1.5, -0.5, 0.5, 1.5]))
+    below, around, above = np.log1p(np.diff(edges)).T
+    return np.column_stack([around - above, below - around, around - np.log1p(likely)])
 
 
 def _against_typical(values: Floats, weights: Floats) -> Floats:
