@@ -1,5 +1,6 @@
 """The `miner` process: its signals, streams and exit status."""
 
+import gc
 import io
 import os
 import signal
@@ -11,6 +12,8 @@ from miner.errors import MinerError
 
 def main() -> None:
     progress.show()
+    # A run makes millions of small objects and hardly any cycles, so frequent collection only costs time.
+    gc.set_threshold(200_000)
     # Our own threads use every core. BLAS threads would only compete, and sum in another order.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):

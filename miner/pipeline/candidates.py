@@ -81,15 +81,15 @@ class Finder:
         settings = scorer.task.settings
         hits = search.candidates(rows)
         hits = Pairs.of(*(hits.flipped() if search.backward else hits))
-        copied = np.zeros(hits.size, np.bool_) if settings.keep_junk else self.is_copy(hits)
-        pairs = hits.take(~copied)
-        scores = scorer.score(pairs)
-        ranks = ranks_within(pairs.target if search.backward else pairs.source, scores)
+        scores = scorer.score(hits)
+        ranks = ranks_within(hits.target if search.backward else hits.source, scores)
         kept = ranks < max(_KEPT, settings.n_best or 0)
         if not scorer.uses_rivals:
             kept |= scores >= (scorer.threshold if settings.threshold is None else settings.threshold)
         watched = hits.take(np.isin(hits.codes(), self.watched.codes()))
-        return _Chunk(pairs.take(kept), len(rows), hits.size, hits.take(copied), watched)
+        pairs = hits.take(kept)
+        copied = np.zeros(pairs.size, np.bool_) if settings.keep_junk else self.is_copy(pairs)
+        return _Chunk(pairs.take(~copied), len(rows), hits.size, pairs.take(copied), watched)
 
     def _count(self, chunk: _Chunk) -> None:
         self.searches += chunk.searches

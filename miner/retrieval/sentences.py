@@ -8,7 +8,7 @@ from miner.retrieval.queries import QueryBuilder
 
 def default_budget(sentences: int) -> int:
     """Recall needs more postings in a larger corpus, but far from proportionally more."""
-    return int(50 * max(sentences, 1000) ** 0.5)
+    return int(min(50 * max(sentences, 1000) ** (1 / 2), 300 * max(sentences, 1000) ** (1 / 3)))
 
 
 class SentenceSearch(Search):

@@ -111,8 +111,13 @@ class PenalisedStacc(WeightedStacc):
 
 
 def _number_prefixes(numbers: defaultdict[str, int], shortest: int) -> _Prefixes:
-    # No real word is longer, and a line of junk must not cost quadratic memory.
-    prefixes = [[word[:end] for end in range(shortest, min(len(word), 64) + 1)] for word in numbers]
+    def prefixes_of(word: str) -> list[str]:
+        # A Chinese character says about as much as two letters.
+        start = (shortest + 1) // 2 if "\u3400" <= word[:1] <= "\u9fff" else shortest
+        # No real word is longer, and a line of junk must not cost quadratic memory.
+        return [word[:end] for end in range(start, min(len(word), 64) + 1)]
+
+    prefixes = list(map(prefixes_of, numbers))
     strings = np.fromiter(map(numbers.__getitem__, chain.from_iterable(prefixes)), np.int32)
     return _Prefixes(offsets_of(list(map(len, prefixes))), strings)
 
