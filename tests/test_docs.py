@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 import typer
 
-from miner.cli.app import app
+from miner.cli.app import app, load_command
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "examples" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -59,4 +59,5 @@ def test_the_manual_names_every_flag():
         return own + [flag for child in getattr(command, "commands", {}).values() for flag in flags(child)]
 
     named = set(re.findall(r"--[a-z-]+", "".join(page.read_text("utf-8") for page in PAGES)))
-    assert set(flags(typer.main.get_command(app))) - named == set()
+    commands = map(load_command, typer.main.get_command(app).commands)
+    assert {flag for command in commands for flag in flags(command)} - named == set()

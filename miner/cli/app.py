@@ -1,16 +1,46 @@
-"""The `miner` command."""
+"""The `miner` command. A subcommand is imported when it is called, which keeps `miner --help` quick."""
 
 import os
 import sys
+from pkgutil import resolve_name
 from typing import Any
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperCommand, TyperGroup
 
-from miner.cli import eval, explain, index, kibana, lexicon, mine, phrases, pivot, score, train
+_COMMANDS = {
+    "mine": ("mine:mine", "Find the sentences of two corpora that translate each other."),
+    "score": ("score:score", "Score given pairs, to filter an existing corpus."),
+    "explain": ("explain:explain", "Show why a sentence got its partner."),
+    "eval": ("eval:evaluate", "Measure pairs against gold."),
+    "train": ("train:train", "Fit a scorer to your own parallel text."),
+    "lexicon": ("lexicon:app", "Train, import, export and inspect lexicons."),
+    "index": ("index:app", "Keep corpora in named collections, for daily mining."),
+    "kibana": ("kibana:kibana", "Set up Kibana to show the mined pairs."),
+    "phrases": ("phrases:phrases", "Find parallel phrases inside comparable sentences."),
+    "pivot": ("pivot:pivot", "Make a bitext from two that share a language."),
+}
+
+
+def load_command(name: str) -> Any:
+    target, holder = resolve_name(f"miner.cli.{_COMMANDS[name][0]}"), typer.Typer()
+    if isinstance(target, typer.Typer):
+        holder.add_typer(target, name=name)
+    else:
+        holder.command(name)(target)
+    return typer.main.get_group(holder).commands[name]
 
 
 class _Commands(TyperGroup):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.commands = {name: TyperCommand(name, help=text) for name, (_, text) in _COMMANDS.items()}
+
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        if args[0] in _COMMANDS:
+            self.commands[args[0]] = load_command(args[0])
+        return super().resolve_command(ctx, args)
+
     def invoke(self, ctx: Any) -> None:
         try:
             super().invoke(ctx)
@@ -22,19 +52,13 @@ class _Commands(TyperGroup):
 
 app = typer.Typer(
     cls=_Commands,
-    help="Find the sentences that translate each other in two piles of text.",
     epilog="Example: miner mine news.de.txt news.en.txt -o pairs.tsv",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-app.command()(mine.mine)
-app.add_typer(index.app, name="index")
-app.add_typer(lexicon.app, name="lexicon")
-app.command()(score.score)
-app.command()(explain.explain)
-app.command()(train.train)
-app.command("eval")(eval.evaluate)
-app.command()(phrases.phrases)
-app.command()(pivot.pivot)
-app.command()(kibana.kibana)
+
+
+@app.callback()
+def miner() -> None:
+    """Find the sentences that translate each other in two piles of text."""

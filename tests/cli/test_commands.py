@@ -9,7 +9,7 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from miner.cli.app import app
+from miner.cli.app import app, load_command
 from miner.errors import MinerError
 from tests.invented import translations, write_lines
 
@@ -54,17 +54,17 @@ def test_an_error_is_one_line():
 
 def test_help_imports_nothing_heavy():
     code = (
-        "import sys, miner.cli.app; print({'numpy', 'numba', 'tantivy', 'elasticsearch'} & set(sys.modules))"
+        "import sys, miner.cli.mine; print({'numpy', 'numba', 'tantivy', 'elasticsearch'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 
-def commands(group, path=()):
-    for name, command in group.commands.items():
-        yield from commands(command, (*path, name)) if hasattr(command, "commands") else [(*path, name)]
+def commands():
+    for name in typer.main.get_command(app).commands:
+        yield from [(name, inner) for inner in getattr(load_command(name), "commands", [])] or [(name,)]
 
 
-@pytest.mark.parametrize("command", list(commands(typer.main.get_command(app))), ids=" ".join)
+@pytest.mark.parametrize("command", list(commands()), ids=" ".join)
 def test_every_command_has_an_example(command):
     assert "Example" in run(*command, "--help")
 
