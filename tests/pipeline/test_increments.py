@@ -1,10 +1,13 @@
 import datetime
 import re
+import shutil
+from pathlib import Path
 
 import pytest
 
 import miner
 from miner.index.opening import open_store
+from miner.index.options import StoreOptions
 from miner.pipeline import candidates, state
 from miner.records import Record
 from tests.invented import comparable, f1, texts_of
@@ -141,3 +144,19 @@ def test_a_repeat_takes_over_when_its_original_changes(add, mine):
     (first,) = (pair.source.id for pair in mine() if pair.source.text == left)
     add("xx", ["bebe dodo gaga koko."], prefix=first[0])
     assert (left, right) in texts_of(mine())
+
+
+def test_a_run_of_format_version_1_goes_on(tmp_path, notes):
+    """The store was made by adding examples/news.*.jsonl as de and en, and mining with these options."""
+    store = shutil.copytree(Path(__file__).with_name("run-v1"), tmp_path / "store")
+    options = {"store": store, "window": 7, "hits": 10}
+    stored = miner.mine("@de", "@en", **options)
+    assert len(stored) > 15
+    assert searches(notes()) == 0
+    german = Record("late", "Die Brücke in Passau kostet 731 Millionen Euro und wird 2041 fertig.")
+    english = Record("late", "The bridge in Passau costs 731 million euros and will be finished in 2041.")
+    with open_store(StoreOptions(store=store)) as opened:
+        opened.add("de", "de", [german])
+        opened.add("en", "en", [english])
+    assert (german.text, english.text) in texts_of(miner.mine("@de", "@en", new=True, **options))
+    assert searches(notes()) == 2
