@@ -8,12 +8,17 @@ import os
 import random
 import sys
 import tempfile
+import time
 from pathlib import Path
 from unittest.mock import patch
 
+import numpy as np
 from benchmarking import ROOT, Measured, measure, print_table, read_rows, run_miner, run_parts, write_rows
 from mining_tasks import MiningTask, Outcome
 
+from miner.kernels import worker_count
+
+_PEER_STEP = 50
 NEWS, SCALE = MiningTask.named("news-de-en"), MiningTask.named("scale-fr-en")
 EXAMPLES = ROOT / "examples"
 EXAMPLE = (
@@ -62,6 +67,24 @@ def _tenth(folder: Path) -> MiningTask:
     return MiningTask("tenth-fr-en", *sides, write_rows(folder / "tenth-gold.tsv", kept))
 
 
+def peer_estimate(_: Path) -> None:
+    """The peer's time on scale-fr-en, from a fiftieth of the sentences and of the queries."""
+    from neural_peer import nearest
+    from usem3 import USE
+
+    sides = [[text for _, text in read_rows(path)] for path in (SCALE.source, SCALE.target)]
+    encoder, start = USE(threads=worker_count(None)), time.perf_counter()
+    samples = [np.asarray(encoder.encode(side[::_PEER_STEP]), np.float32) for side in sides]
+    encoding = _PEER_STEP * (time.perf_counter() - start)
+    whole = [np.tile(sample, (_PEER_STEP, 1)) for sample in samples]
+    start = time.perf_counter()
+    nearest(samples[0], whole[1]), nearest(samples[1], whole[0])
+    searching = _PEER_STEP * (time.perf_counter() - start)
+    print_table(
+        ["estimated seconds: encoding", "neighbours", "both"], [(encoding, searching, encoding + searching)]
+    )
+
+
 def startup(_: Path) -> None:
     with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
         first = run_miner(*EXAMPLE)
@@ -96,6 +119,7 @@ def scale(folder: Path) -> None:
 if __name__ == "__main__":
     peers = {
         "news-peer": lambda folder: _against_peer(NEWS, folder),
+        "scale-peer-estimate": peer_estimate,
         "scale-peer": lambda folder: _against_peer(SCALE, folder),
     }
     run_parts(__doc__, {"startup": startup, "training": training, "scale": scale, **peers})

@@ -76,7 +76,7 @@ def remarks(mining: Mining) -> Iterator[str]:
     elif is_reversed(
         Sides.of_corpora(mining.task.source, mining.task.target), Sides.of_languages(source, target)
     ):
-        yield f"Warning: the source looks like {target}, or the target like {source}. Check --src-lang and --tgt-lang."
+        yield f"Warning: the source looks like {target}, or the target like {source}. Check the languages."
     undated = sum(int((side.corpus.days == UNDATED).sum()) for side in sides)
     if mining.settings.window is not None and undated:
         yield f"{undated:,} sentences have no date; --window lets them pair with any date."
