@@ -16,6 +16,8 @@ def mine(source: str | PathLike[str], target: str | PathLike[str], **options: An
 
     Raises `MinerError` for bad input or settings, and `TypeError` for an unknown option.
     """
+    from threadpoolctl import threadpool_limits
+
     from miner.formats.options import OutputOptions, ReadOptions
     from miner.index.options import StoreOptions
     from miner.options import from_environment
@@ -27,13 +29,16 @@ def mine(source: str | PathLike[str], target: str | PathLike[str], **options: An
     if unknown := set(options).difference(*(group.model_fields for group in groups)):
         raise TypeError(f"mine() got an unexpected keyword argument {min(unknown)!r}")
     writing = OutputOptions.pick(options)
-    with mined(
-        source if isinstance(source, str) else Path(source),
-        target if isinstance(target, str) else Path(target),
-        Settings.pick(options),
-        ReadOptions.pick(options),
-        StoreOptions.pick(from_environment(StoreOptions) | options),
-        RunOptions.pick(options),
-        writing if writing.output else None,
-    ) as pairs:
+    with (
+        threadpool_limits(1, "blas"),
+        mined(
+            source if isinstance(source, str) else Path(source),
+            target if isinstance(target, str) else Path(target),
+            Settings.pick(options),
+            ReadOptions.pick(options),
+            StoreOptions.pick(from_environment(StoreOptions) | options),
+            RunOptions.pick(options),
+            writing if writing.output else None,
+        ) as pairs,
+    ):
         return list(pairs)

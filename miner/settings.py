@@ -113,6 +113,10 @@ class Settings(ScoringSettings):
     src_markers: Annotated[Path | None, Flag(METHODS, "Source words that open a phrase.", "FILE")] = None
     tgt_markers: Annotated[Path | None, Flag(METHODS, "Target words that open a phrase.", "FILE")] = None
 
+    @property
+    def wants_runners_up(self) -> bool:
+        return bool(self.n_best) or self.select == "none"
+
     def files(self) -> list[Path]:
         """Every file that these settings read."""
         others = self.model, self.document_pairs, self.src_markers, self.tgt_markers

@@ -37,8 +37,11 @@ def load_lexicon(
     if resources.seed:
         seed = read_seed(resources.seed, languages, options, corpora)
         parts.insert(0, model1.train(*seed, workers=resources.workers))
-    lexicon = with_compounds(_labelled(combine(parts), languages), source)
-    return with_compounds(lexicon.flipped(), target).flipped()
+    return with_compounds_of(_labelled(combine(parts), languages), source, target)
+
+
+def with_compounds_of(lexicon: Lexicon, source: Corpus, target: Corpus) -> Lexicon:
+    return with_compounds(with_compounds(lexicon, source).flipped(), target).flipped()
 
 
 def read_lexicons(

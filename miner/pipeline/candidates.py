@@ -1,6 +1,7 @@
 """Runs searches in chunks, on all workers, and keeps each sentence's best candidates."""
 
 from dataclasses import replace
+from hashlib import blake2b
 from typing import NamedTuple
 
 import numpy as np
@@ -60,7 +61,7 @@ class Finder:
     def find(self, scorer: Scorer, rows: Ints, *, backward: bool = False, part: Part | None = None) -> Pairs:
         """Candidates, as (source, target), for source `rows`, or for target `rows` when going `backward`."""
         self._passes += 1
-        chunks = {f"{self._passes}-{n}": rows[batch] for n, batch in enumerate(batches(len(rows), _CHUNK))}
+        chunks = {self._name(rows[batch], backward): rows[batch] for batch in batches(len(rows), _CHUNK)}
         names = list(chunks)[part.number - 1 :: part.total] if part else list(chunks)
         found = {name: pairs for name in names if (pairs := self._state.saved_search(name)) is not None}
         self.resumed += sum(len(chunks[name]) for name in found)
@@ -76,6 +77,11 @@ class Finder:
                     self._count(chunk)
                     advance(chunk.searches)
         return Pairs.join(found.values())
+
+    def _name(self, rows: Ints, backward: bool) -> str:
+        # With the rows in it, a worker whose run took another course cannot pass off its chunk for this one.
+        digest = blake2b(rows.astype(np.int32).tobytes(), digest_size=6).hexdigest()
+        return f"{self._passes}-{'backward' if backward else 'forward'}-{digest}"
 
     def _chunk(self, scorer: Scorer, search: Search, rows: Ints) -> _Chunk:
         settings = scorer.task.settings

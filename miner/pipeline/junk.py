@@ -24,7 +24,7 @@ _FULL_STOPS = [".", "!", "?"]
 
 class Screened(NamedTuple):
     """Which rows are usable, and why others are not. Rows with the same words have the same
-    `wording`, a hash, and the same `original`, the first of them."""
+    `wording`, a hash, and the same `original`, the first usable one."""
 
     usable: Bools
     dropped: Counter[str]
@@ -36,7 +36,7 @@ def screen(corpus: Corpus, other: Corpus, keep_junk: bool) -> Screened:
     terms = corpus.terms(whole)
     hashes = np.fromiter(map(text_key, terms.names), np.int64, len(terms))
     wording = _hash_rows(terms.text, hashes * terms.is_word)
-    _, firsts, groups, copies = np.unique(wording, return_index=True, return_inverse=True, return_counts=True)
+    _, groups, copies = np.unique(wording, return_inverse=True, return_counts=True)
 
     reasons = {"too long": corpus.lengths >= MAX_TOKENS, "without words": corpus.lengths == 0}
     if not keep_junk and len(corpus):
@@ -51,6 +51,9 @@ def screen(corpus: Corpus, other: Corpus, keep_junk: bool) -> Screened:
     for reason, rows in reasons.items():
         dropped[reason] = int((usable & rows).sum())
         usable &= ~rows
+    # Case and punctuation can make one of two such rows junk, and that one must not stand for the other.
+    usable_first = np.argsort(~usable, kind="stable")
+    firsts = usable_first[np.unique(groups[usable_first], return_index=True)[1]]
     return Screened(usable, +dropped, wording, firsts[groups].astype(np.int32))
 
 

@@ -17,7 +17,7 @@ from miner.pipeline import inspection, summary
 from miner.pipeline.candidates import Part
 from miner.pipeline.evaluation import read_gold
 from miner.pipeline.options import RunOptions
-from miner.pipeline.run import Mining, open_mining
+from miner.pipeline.run import Mining, open_mining, remembered_names
 from miner.pipeline.sides import collection_name
 from miner.records import Pair
 from miner.settings import Settings
@@ -64,7 +64,7 @@ def mined(
 
 
 def _check_combination(source: str | Path, target: str | Path, settings: Settings, run: RunOptions) -> None:
-    remembered = collection_name(source) and collection_name(target) and settings.unit == "sentence"
+    remembered = remembered_names(source, target, settings)
     for name in "new", "part", "trace":
         if getattr(run, name) and not remembered:
             raise MinerError(

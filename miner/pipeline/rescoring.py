@@ -11,7 +11,7 @@ from miner.arrays import Floats, Pairs
 from miner.formats.options import OutputOptions, ReadOptions
 from miner.formats.output import Output
 from miner.pipeline.run import Mining, mining_in_memory
-from miner.pipeline.selection import best_first, expected_precision
+from miner.pipeline.selection import LOWEST_PROBABILITY, best_first, expected_precision
 from miner.pipeline.sides import load_pairs
 from miner.pipeline.summary import listed
 from miner.scoring.base import Scored
@@ -35,7 +35,7 @@ def score_files(
         if settings.threshold is not None:
             scored = scored.take(scored.scores >= np.float32(settings.threshold))
         if settings.precision:
-            ranked = best_first(scored)
+            ranked = best_first(scored.take(scored.scores >= LOWEST_PROBABILITY))
             precise = ranked.pairs.source[expected_precision(ranked.scores) >= settings.precision]
             scored = scored.take(np.isin(scored.pairs.source, precise))
         written = output.write(mining.pairs(scored), mining.languages)

@@ -74,6 +74,8 @@ class Rounds:
 
     def worth_remembering(self) -> Pairs:
         """The candidates that could still be, or rival, a pair on a later day."""
+        if self.scorer.task.settings.wants_runners_up:
+            return self.candidates
         scores, pairs = self.scorer.score_all(self.candidates), self.candidates
         ranks = np.minimum(ranks_within(pairs.source, scores), ranks_within(pairs.target, scores))
         judged = np.isin(self.originals(pairs).codes(), self.scored.pairs.codes())
@@ -82,7 +84,8 @@ class Rounds:
     def _increment(self, previous: Previous, part: Part | None) -> None:
         """One search for each new sentence of either side, with what earlier days have learnt."""
         if previous.learnt:
-            self.scorer = self.scorer.after(previous.learnt)
+            taught = self.originals(previous.learnt.pairs)
+            self.scorer = self.scorer.after(previous.learnt._replace(pairs=taught))
         source, target = self._finder.source, self._finder.target
         old = previous.candidates
         self.candidates = old.take(source.screened.usable[old.source] & target.screened.usable[old.target])

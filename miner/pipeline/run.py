@@ -14,13 +14,13 @@ from miner.formats.options import ReadOptions
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
 from miner.index.protocol import Blobs, Run, Store
-from miner.lexicon.loading import load_lexicon
+from miner.lexicon.loading import load_lexicon, with_compounds_of
 from miner.lexicon.orientation import Sides
 from miner.lexicon.seeds import read_seed
 from miner.lexicon.table import Lexicon
 from miner.pipeline.candidates import Finder, Part
 from miner.pipeline.rounds import Rounds
-from miner.pipeline.selection import expected_precision, select
+from miner.pipeline.selection import LOWEST_PROBABILITY, expected_precision, select
 from miner.pipeline.sides import Loaded, PreparedSide, collection_name, load_side
 from miner.pipeline.state import NoBlobs, State, settings_digest
 from miner.records import Pair
@@ -28,9 +28,6 @@ from miner.scoring.base import Scored, Task
 from miner.scoring.registry import scorer_class
 from miner.settings import Settings
 from miner.text.corpus import Corpus
-
-# With --precision, pairs are selected down to here before the cut is made.
-_LOWEST_PROBABILITY = 0.01
 
 
 class Mining:
@@ -64,7 +61,7 @@ class Mining:
             return read_seed(settings.seed, self.languages, options, Sides.of_corpora(*corpora))
 
         if lexicon is None:
-            lexicon = self.state.lexicon(load) if stored else load()
+            lexicon = with_compounds_of(self.state.lexicon(load), *corpora) if stored else load()
         self.task = Task(*corpora, lexicon, settings, seed if settings.seed else None, options)
         self.finder = Finder(self.source, self.target, self.state, store.searches_per_worker)
         self.rounds = Rounds(scorer_class(settings.scorer)(self.task), self.finder)
@@ -86,12 +83,12 @@ class Mining:
         settings = self.settings
         if not settings.precision:
             return self.select(self.threshold)
-        chosen = self.select(_LOWEST_PROBABILITY)
+        chosen = self.select(LOWEST_PROBABILITY)
         return chosen.take(expected_precision(chosen.scores) >= settings.precision)
 
     def select(self, threshold: float) -> Scored:
         rounds, settings, scored = self.rounds, self.settings, self.rounds.scored
-        if rounds.scorer.uses_rivals and (settings.n_best or settings.select == "none"):
+        if rounds.scorer.uses_rivals and settings.wants_runners_up:
             # The runners-up are wanted too, and the scorer left most of them out.
             candidates = rounds.originals(rounds.candidates).distinct()
             scored = rounds.scorer.judge(candidates, candidates)
@@ -137,6 +134,12 @@ class Mining:
         return pairs.take((pairs.source >= 0) & (pairs.target >= 0)).distinct()
 
 
+def remembered_names(source: str | Path, target: str | Path, settings: Settings) -> tuple[str, str] | None:
+    """The two collections, if the run is one that the store remembers."""
+    left, right = collection_name(source), collection_name(target)
+    return (left, right) if left and right and settings.unit == "sentence" else None
+
+
 @contextmanager
 def open_mining(
     source: str | Path,
@@ -148,7 +151,7 @@ def open_mining(
     shared: bool = False,
 ) -> Iterator[Mining]:
     """Load both sides. A run over two collections is remembered, and `shared` by those who only help."""
-    names = collection_name(source), collection_name(target)
+    names = remembered_names(source, target, settings)
     with ExitStack() as stack:
         store = stack.enter_context(open_store(store_options))
         sides = (
@@ -156,8 +159,8 @@ def open_mining(
             load_side(target, False, store, settings, options),
         )
         stored = None
-        if names[0] and names[1] and settings.unit == "sentence":
-            run = Run(names[0], names[1], settings_digest(settings))
+        if names:
+            run = Run(*names, settings_digest(settings))
             earlier = [other for other in store.runs() if other[:2] == run[:2]]
             if earlier and run not in earlier:
                 progress.note("The settings have changed since the last run; starting a new run.")

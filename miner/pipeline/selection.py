@@ -11,6 +11,8 @@ from miner.scoring.base import Scored
 _EDGES_A_PROBLEM = 2000
 # It is exact on whole numbers, and can loop on rounding errors.
 _STEPS = 1e7
+# However much precision there is to spare, --precision admits no pair below this.
+LOWEST_PROBABILITY = 0.01
 
 
 def select(scored: Scored, threshold: float, method: str, n_best: int | None = None) -> Scored:

@@ -128,7 +128,8 @@ def _reason_for_none(mining: Mining) -> str:
             f"the lexicon covers only {covered:.0%} of the source's words. Give a larger --seed or --lexicon."
         )
     if len(scores):
-        advice = "Lower --threshold" if lexicon else "Give a --seed or --lexicon, or lower --threshold"
+        cut = "--precision" if mining.settings.precision else "--threshold"
+        advice = f"Lower {cut}" if lexicon else f"Give a --seed or --lexicon, or lower {cut}"
         return f"the best score is {scores.max():.3g}, below the threshold. {advice}."
     if mining.settings.window is not None:
         return "no candidate lies within the date window. Widen --window."

@@ -10,6 +10,7 @@ import numpy as np
 from miner import progress
 from miner.errors import InputError, MinerError
 from miner.formats.files import check_output
+from miner.formats.languages import UNKNOWN
 from miner.formats.options import ReadOptions
 from miner.lexicon.loading import load_lexicon
 from miner.lexicon.seeds import read_parallel
@@ -88,4 +89,4 @@ def train_default(source: Corpus, target: Corpus, settings: Settings, lexicon: L
 
 
 def _corpora_of_nothing(languages: tuple[str | None, str | None]) -> tuple[Corpus, Corpus]:
-    return Corpus.from_texts([], languages[0] or "und"), Corpus.from_texts([], languages[1] or "und")
+    return Corpus.from_texts([], languages[0] or UNKNOWN), Corpus.from_texts([], languages[1] or UNKNOWN)

@@ -13,6 +13,7 @@ STEM_LENGTH = 5
 Rule = Callable[[str], str]
 
 _HAN = regex.compile(r"\p{Han}")
+_THOUSANDS_MARK = regex.compile(r"[.,](?=\d{3}(?!\d))")
 _INVISIBLE = regex.compile(r"\p{Cf}")
 _QUOTE = regex.compile(r"[\p{Quotation_Mark}《》]")
 _DASH = regex.compile(r"\p{Dash}")
@@ -52,10 +53,10 @@ def word_of(token: str) -> str:
 
 
 def key_of(word: str) -> str:
-    """The form in which lexicons hold a word: case-folded, and a number without its separators."""
+    """The form in which lexicons hold a word: case-folded, and a number as 1234.5."""
     if word.isascii():
         if word[:1].isdigit():
-            return word.replace(",", "").replace(".", "").lower()
+            return _THOUSANDS_MARK.sub("", word).replace(",", ".").lower()
         return word.lower()
     word = word_of(word).casefold()
     return simplified(word) if _HAN.search(word) else word

@@ -47,3 +47,8 @@ def test_copies():
     source = Corpus.from_texts(["The show must go on.", "Berlin ist in Europa."], "de")
     target = Corpus.from_texts(["the show must go on", "Berlin is in Europe."], "en")
     assert Copies(source, target).among(Pairs.of([0, 1, 0], [0, 1, 1])).tolist() == [True, False, False]
+
+
+def test_junk_is_no_original_and_other_numbers_make_no_repeat():
+    lines = ["Frohe Ostern", "Frohe Ostern.", "Es sind 1,5 Millionen.", "Es sind 15 Millionen."]
+    assert (screened(lines).original[-4:] - len(GERMAN)).tolist() == [1, 1, 2, 3]

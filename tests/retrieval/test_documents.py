@@ -17,7 +17,7 @@ from miner.scoring.base import Task
 from miner.settings import Settings
 from miner.text.corpus import Corpus, text_key
 from miner.text.tokens import index_text
-from tests.scoring.handmade import lexicon_with
+from tests.scoring.small_tasks import lexicon_with
 
 WORDS = "hund dog,katze cat,maus mouse,jagt hunts,regen rain,wind gale,kommt comes,heute today,zug train"
 ENTRIES = dict.fromkeys(WORDS.split(","), (0.9, 0.9))

@@ -15,7 +15,7 @@ from miner.scoring.base import Task
 from miner.scoring.maxent.scorer import Maxent
 from miner.settings import Settings
 from miner.text.corpus import Corpus
-from tests.scoring.handmade import cipher_corpora, lexicon_with, task_with
+from tests.scoring.small_tasks import cipher_corpora, lexicon_with, task_with
 
 LEXICON = lexicon_with({"a p": (0.6, 0.3), "a q": (0.3, 0.5), "b q": (0.9, 0.4), "c r": (0.005, 0.8)})
 

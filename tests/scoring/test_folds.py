@@ -6,7 +6,7 @@ from miner.lexicon import model1
 from miner.lexicon.table import Lexicon
 from miner.scoring.folds import Fold, held_out_folds, shuffled
 from miner.text.corpus import Corpus
-from tests.scoring.handmade import lexicon_with
+from tests.scoring.small_tasks import lexicon_with
 
 # Each pair has a number of its own, which a lexicon knows only if it saw that pair.
 SOURCE = Corpus.from_texts([f"Seite {number}" for number in range(100)], "de")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from miner.arrays import Bools, Floats
-from miner.scoring.default.model import Measures, Model, all_features
+from miner.scoring.default.model import ALL_FEATURES, Measures, Model, all_features
 from miner.scoring.default.network import Network
 
 _UNITS = 24
@@ -33,7 +33,11 @@ def fit(examples: Sequence[Example]) -> Model:
             for measures, labels in examples
         ]
     )
-    return Model(ranker, _fit_network(features, right, ranker.log_odds(own) < -6))
+    # A false pair that looks right and beats its rivals is mostly a paraphrase within the seed, or a line
+    # that the seed misaligns. Fitting to those makes every probability too low.
+    log_odds, leads = ranker.log_odds(own), features[:, ALL_FEATURES.index("margin")] > 0
+    trusted = right | ~leads | (log_odds < 1)
+    return Model(ranker, _fit_network(features[trusted], right[trusted], log_odds[trusted] < -6))
 
 
 def _fit_network(

@@ -9,7 +9,7 @@ from pytest import approx
 
 from miner.arrays import Pairs
 from miner.scoring.maxent.matching import FLIPPED, Model1, features_of
-from tests.scoring.handmade import task_with
+from tests.scoring.small_tasks import task_with
 
 ENTRIES = {
     "der the": (0.6, 0.3),

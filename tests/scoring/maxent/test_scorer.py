@@ -16,7 +16,7 @@ from miner.scoring.maxent.weights import DEFAULT_MODEL, Weights
 from miner.scoring.model_file import write_model
 from miner.settings import Settings
 from miner.text.corpus import Corpus
-from tests.scoring.handmade import cipher_corpora, cipher_texts, task_with
+from tests.scoring.small_tasks import cipher_corpora, cipher_texts, task_with
 
 ENTRIES = {"der the": (0.6, 0.3), "hund dog": (0.9, 0.7)}
 FIRST = Pairs.of([0], [0])

@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from miner.arrays import Pairs
 from miner.scoring.pexacc.assignment import UNLINKED, best_alignment
 from miner.scoring.pexacc.features import Features
-from tests.scoring.handmade import task_with
+from tests.scoring.small_tasks import task_with
 
 ANIMALS = {
     "hund dog": (0.8, 0.6),

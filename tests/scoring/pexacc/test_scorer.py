@@ -12,7 +12,7 @@ from miner.scoring.pexacc.scorer import Pexacc
 from miner.scoring.pexacc.training import train, without_conflicts
 from miner.scoring.pexacc.weights import BASELINE, TABLE_1, Weights
 from miner.settings import Settings
-from tests.scoring.handmade import cipher_corpora, lexicon_with, task_with
+from tests.scoring.small_tasks import cipher_corpora, lexicon_with, task_with
 
 ENTRIES = {"hund dog": (0.8, 0.6), "schläft sleeps": (0.4, 0.2), "der the": (0.5, 0.3)}
 FIRST = Pairs.of([0], [0])
