@@ -34,11 +34,13 @@ def add_files(
         for reading in chain([first], readings):
             if not reading.language_guessed:
                 check_language(name, known, reading.language)
-            elif (
-                reading.language != UNKNOWN and is_detectable(known) and not is_same(known, reading.language)
-            ):
+            elif not is_same(known, reading.language):
                 cause = f"it looks like {reading.language}, but @{name} is in {known}"
-                raise InputError(reading.files[0], None, cause, f"If it is in {known}, add --lang {known}")
+                if reading.language != UNKNOWN and is_detectable(known):
+                    raise InputError(
+                        reading.files[0], None, cause, f"If it is in {known}, add --lang {known}"
+                    )
+                progress.note(f"{reading.files[0]}: {cause}.")
             yield from reading.records()
             skipped.update(reading.skipped)
 
