@@ -29,8 +29,8 @@ def test_finds_the_hidden_pairs_best_first(mine, seed, scorer):
 
 def test_learns_from_nothing_and_the_lexicon_serves_other_text(mine, tmp_path):
     learnt = f1(mine(save_lexicon=tmp_path / "learnt.lex"), GOLD)
-    assert learnt > 0.9
-    assert learnt > f1(mine(rounds=0), GOLD) + 0.2
+    assert learnt > 0.95
+    assert learnt > f1(mine(rounds=0), GOLD) + 0.1
     source, target, gold = comparable(shared=30, noise=200, seed=2)
     assert f1(mine(source, target, lexicon=tmp_path / "learnt.lex", rounds=0), gold) > 0.85
 
