@@ -1,6 +1,6 @@
 """Array types and the few array idioms that every stage shares."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.floating[Any]]
 Bools = NDArray[np.bool_]
+
+# Pads a list of rows.
+ABSENT = -1
 
 
 class Pairs(NamedTuple):
@@ -45,6 +48,53 @@ class Pairs(NamedTuple):
         codes = np.sort(self.codes())
         codes = codes[np.diff(codes, prepend=-1) != 0]
         return Pairs.of(codes >> 32, codes & 0xFFFFFFFF)
+
+
+class Groups(NamedTuple):
+    """Pairs whose sides may be several sentences. Each side is [pair, member]: rows, padded with ABSENT."""
+
+    source: Ints
+    target: Ints
+
+    @classmethod
+    def of(cls, pairs: Pairs) -> "Groups":
+        return cls(pairs.source[:, None], pairs.target[:, None])
+
+    @classmethod
+    def join(cls, parts: Iterable["Groups"]) -> "Groups":
+        sources, targets = zip(cls.of(Pairs.of([], [])), *parts, strict=True)
+        return cls(_stacked(sources), _stacked(targets))
+
+    @property
+    def size(self) -> int:
+        return len(self.source)
+
+    @property
+    def is_joined(self) -> Bools:
+        joined: Bools = (np.hstack([self.source[:, 1:], self.target[:, 1:]]) != ABSENT).any(axis=1)
+        return joined
+
+    def take(self, which: Ints | Bools | slice) -> "Groups":
+        return Groups(self.source[which], self.target[which])
+
+    def flipped(self) -> "Groups":
+        return Groups(self.target, self.source)
+
+    def firsts(self) -> Pairs:
+        return Pairs.of(self.source[:, 0], self.target[:, 0])
+
+    def members(self) -> tuple[Ints, Pairs]:
+        """Each source sentence of a group with each of its target sentences, and the group of each such pair."""
+        group, left, right = np.nonzero(
+            (self.source != ABSENT)[:, :, None] & (self.target != ABSENT)[:, None]
+        )
+        return group, Pairs.of(self.source[group, left], self.target[group, right])
+
+
+def _stacked(parts: Sequence[Ints]) -> Ints:
+    width = max(part.shape[1] for part in parts)
+    padded = [np.pad(part, [(0, 0), (0, width - part.shape[1])], constant_values=ABSENT) for part in parts]
+    return np.concatenate(padded, dtype=np.int32)
 
 
 def offsets_of(lengths: ArrayLike) -> Ints:

@@ -1,0 +1,61 @@
+"""Several sentences taken as one."""
+
+from collections.abc import Sequence
+from copy import copy
+
+import numpy as np
+import regex
+
+from miner.arrays import ABSENT, Ints, offsets_of, run_indexes
+from miner.records import Sentence
+from miner.text.corpus import MAX_TOKENS, Corpus, Terms
+from miner.text.normalise import Rule
+
+_UNSPACED_END = regex.compile(r"[。！？][”’」』）]*$")
+
+
+def joined_sentence(sentences: Sequence[Sentence]) -> Sentence:
+    """The ids are joined by `+`. Document, date and URL are the first sentence's."""
+    first, *rest = sentences
+    if not rest:
+        return first
+    text = first.text
+    for sentence in rest:
+        text += sentence.text if _UNSPACED_END.search(text[-5:]) else f" {sentence.text}"
+    return first._replace(id="+".join(sentence.id for sentence in sentences), text=text)
+
+
+def sentence_of(corpus: Corpus, members: Ints) -> Sentence:
+    return joined_sentence([corpus.sentence(row) for row in members.tolist() if row != ABSENT])
+
+
+def joined_lengths(corpus: Corpus, members: Ints) -> Ints:
+    lengths: Ints = (corpus.lengths[members] * (members != ABSENT)).sum(axis=1)
+    return lengths
+
+
+class JoinedCorpus(Corpus):
+    """Row `r` holds the sentences `members[r]` of another corpus, padded with ABSENT.
+
+    Vocabulary and frequencies stay those of the whole corpus, so its tables fit these rows too.
+    """
+
+    def __init__(self, whole: Corpus, members: Ints) -> None:
+        vars(self).update(vars(whole))
+        self._whole, self._members, self._terms = whole, members, {}
+        firsts = members[:, 0]
+        self.keys, self.days, self.documents = whole.keys[firsts], whole.days[firsts], whole.documents[firsts]
+        sizes = whole.lengths[members] * (members != ABSENT)
+        sizes = np.diff(np.minimum(sizes.cumsum(axis=1), MAX_TOKENS), axis=1, prepend=0)
+        self.tokens = whole.tokens[run_indexes(whole.offsets[members].ravel(), sizes.ravel())]
+        self.lengths = sizes.sum(axis=1, dtype=np.int32)
+        self.offsets = offsets_of(self.lengths)
+
+    def sentence(self, row: int) -> Sentence:
+        return sentence_of(self._whole, self._members[row])
+
+    def terms(self, rule: Rule) -> Terms:
+        if rule not in self._terms:
+            terms = self._terms[rule] = copy(self._whole.terms(rule))
+            terms.text = terms.text._replace(tokens=self.tokens, offsets=self.offsets)
+        return self._terms[rule]
