@@ -18,11 +18,11 @@ _LEAST_COUNT = 10
 
 def function_words(corpus: Corpus) -> frozenset[str]:
     """The keys of the function words of the corpus's language."""
-    return _listed(primary(corpus.language)) or _frequent(corpus)
+    return listed_function_words(primary(corpus.language)) or _frequent(corpus)
 
 
 @cache
-def _listed(language: str) -> frozenset[str]:
+def listed_function_words(language: str) -> frozenset[str]:
     """Our own list if there is one: those of Stopwords ISO also hold common nouns and verbs."""
     own = tomllib.loads(files("miner.text").joinpath("function_words.toml").read_text("utf-8"))
     if language in own:

@@ -1,37 +1,22 @@
 """From records to sentences."""
 
 from collections.abc import Iterable, Iterator
-
-import regex
+from itertools import pairwise
 
 from miner.records import Record, Sentence
 from miner.text.language_codes import primary
-
-# The splitter keeps a quotation whole however long it runs, but translators go sentence by sentence.
-_QUOTES = regex.compile(r"[\"“”„«»「」]")
-_CLOSING = regex.compile(r"[\"“”«»」]+(?=\s|$)|[”」]+|\s»(?=\s|$)")
+from miner.text.sentence_ends import sentence_ends
 
 
 def split_sentences(text: str, language: str) -> list[str]:
     """Split a document. A line break always ends a sentence; unknown languages get general rules."""
-    import sentencex
-
-    sentences: list[str] = []
-    for paragraph in text.split("\n"):
-        unquoted = _QUOTES.sub(" ", paragraph)
-        start = position = 0
-        for piece in sentencex.segment(primary(language), unquoted):
-            position = max(unquoted.find(piece.strip(), position), position) + len(piece.strip())
-            closing = _CLOSING.match(paragraph, position)
-            end = closing.end() if closing else position
-            sentences.append(paragraph[start:end].strip())
-            start = end
-        rest = paragraph[start:].rstrip()
-        if rest and start:
-            sentences[-1] += rest
-        elif rest:
-            sentences.append(rest.strip())
-    return [sentence for sentence in sentences if sentence]
+    language = primary(language)
+    return [
+        sentence
+        for paragraph in text.split("\n")
+        for start, end in pairwise([0, *sentence_ends(paragraph, language)])
+        if (sentence := paragraph[start:end].strip())
+    ]
 
 
 def sentences_of(records: Iterable[Record], language: str) -> Iterator[Sentence]:
