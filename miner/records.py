@@ -14,6 +14,8 @@ class Record(NamedTuple):
     url: str | None = None
     # False when `id` is only a line number, which means nothing outside its file.
     has_own_id: bool = True
+    # The text as the file has it, if its lines were joined.
+    wrapped_text: str | None = None
 
 
 class Sentence(NamedTuple):

@@ -11,7 +11,9 @@ from miner.formats.options import ReadOptions
 from miner.formats.source import Source
 from miner.formats.tables import TSV, Dialect, NameTest, Table, is_identifier, mostly, read_table
 
-_SECOND_SENTENCE = re.compile(r"(?:\w{4}|\b[a-z]{2,3})[.!?]{1,3}[\"'”’»]?\s+\S|[。！？।؟]\s?\w|\S\s?\n")
+_SECOND_SENTENCE = re.compile(
+    r"(?:\w{4}|\b[a-z]{2,3})[.!?]{1,3}[\"'”’»]?\s+\S|[。！？।؟۔։።፧។။]\s?\w|፡፡\s?\w|\S\s?\n"
+)
 _NUMBER = re.compile(r"[\d.,-]+")
 _URL = re.compile(r"https?://\S+$")
 

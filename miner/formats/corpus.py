@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, compress, islice
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,13 +21,16 @@ from miner.formats.options import ReadOptions
 from miner.formats.sgml import sgml_entries
 from miner.formats.source import Source
 from miner.formats.tables import Dialect
+from miner.formats.unwrapping import file_wrapping, paragraph_batches, unwrap_documents
 from miner.formats.warc import warc_entries
 from miner.records import Record
 from miner.text.language_codes import primary
+from miner.text.sentence_ends import marked_ends
 
 _SAMPLE_BATCHES = 100
 _SAMPLE_CHARACTERS = 200_000
 _MOST_FILE_NOTES = 5
+_SAMPLE_LINES = 200
 _NO_LABEL = ("", "und", "unk", "unknown", "none", "null", "any")
 
 
@@ -110,7 +114,9 @@ class Reading:
             case "bucc":
                 return plain.bucc_batches(source)
             case "text" if is_article:
-                return plain.whole_document(source, given.label)
+                return map(unwrap_documents, plain.whole_document(source, given.label))
+            case "text" if wrapping := file_wrapping(source):
+                return paragraph_batches(source, wrapping, prefix)
             case "text":
                 return plain.text_batches(source, prefix)
             case "json" | "jsonl":
@@ -121,11 +127,15 @@ class Reading:
                 entries = warc_entries(source, self._expected)
             case _:
                 raise source.error(None, "a TMX file is parallel text already", "Pass it as --seed")
-        return batches_of(entries, source, prefix)
+        batches = batches_of(entries, source, prefix)
+        # Markup shows where the paragraphs of these formats end.
+        return batches if format in ("sgml", "warc") else map(unwrap_documents, batches)
 
     def _record_lists(self) -> Iterator[list[Record]]:
         seen, last = SeenIds(), None
         kinds: Counter[str] = Counter()
+        unwrapped: dict[str, None] = {}
+        of_paragraphs: list[str] = []
         sample, self._sample = self._sample, []
         for source, format, batch in chain(sample, self._parts):
             if source is not last:
@@ -133,10 +143,27 @@ class Reading:
                 kinds[kind] += 1
                 if len(self.files) <= _MOST_FILE_NOTES:
                     self._note(source.name, kind)
+                if format in ("text", "bucc") and self._holds_paragraphs(batch):
+                    of_paragraphs.append(source.name)
+            if any(map(attrgetter("wrapped_text"), batch.records)):
+                unwrapped[source.name] = None
             yield _without_repeats(self._in_language(batch, format), seen, source)
         if kinds and len(self.files) > _MOST_FILE_NOTES:
             described = "; ".join(f"{count:,} {kind}" for kind, count in kinds.most_common())
-            self._note(f"{self.files[0]} and {len(self.files) - 1:,} more files", described)
+            self._note(_named(self.files), described)
+        if unwrapped:
+            progress.note(f"{_named(list(unwrapped))}: wrapped lines were joined; --split never keeps them.")
+        if of_paragraphs:
+            progress.note(
+                f"{_named(of_paragraphs)}: many lines hold several sentences; --split always splits them."
+            )
+
+    def _holds_paragraphs(self, batch: Batch) -> bool:
+        if self._options.split != "auto":
+            return False
+        sample = batch.records[:: 1 + len(batch.records) // _SAMPLE_LINES]
+        lines = [record.text[:2000] for record in sample if not record.is_document]
+        return 3 * sum(any(marked_ends(line, primary(self.language))) for line in lines) > len(lines)
 
     def _note(self, name: str, kind: str) -> None:
         progress.note(f"{name}: {kind}, language {self.language} ({self._origin}).")
@@ -161,6 +188,12 @@ def open_corpus(
 ) -> Reading:
     """Each spec is a file, a folder, a pattern or "-" for standard input."""
     return Reading(find_files(specs), language, options or ReadOptions())
+
+
+def _named(files: Sequence[str | Path]) -> str:
+    if len(files) > 2:
+        return f"{files[0]} and {len(files) - 1:,} more files"
+    return " and ".join(map(str, files))
 
 
 def _is_label(code: str) -> bool:

@@ -4,16 +4,13 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import compress, pairwise, repeat
+from itertools import compress, repeat
 
 from miner.formats import dates
 from miner.formats.decoding import nfc
 from miner.formats.entries import Batch
 from miner.formats.source import BLANK, COMMENT, Source
 from miner.records import Record
-
-_WRAP_WIDTH = 100
-_SENTENCE_END = re.compile(r"[.!?:…。！？।؟][\"'”’»)]*$")
 
 
 def text_batches(source: Source, id_prefix: str) -> Iterator[Batch]:
@@ -41,7 +38,7 @@ def bucc_batches(source: Source) -> Iterator[Batch]:
 
 def whole_document(source: Source, name: str) -> Iterator[Batch]:
     """A small file as one document, dated if its name has a date such as 2018-01-31."""
-    text = nfc("\n".join(_unwrapped([line.strip() for _, line in source.lines()])).strip())
+    text = nfc("\n".join(line.rstrip() for _, line in source.lines()).strip())
     if not text:
         source.skipped["no text"] += 1
         return
@@ -51,22 +48,6 @@ def whole_document(source: Source, name: str) -> Iterator[Batch]:
     yield Batch([1], [Record(name, text, True, date, has_own_id=False)])
 
 
-def _unwrapped(lines: list[str]) -> list[str]:
-    """Paragraphs on one line each, if the text was wrapped at a fixed width."""
-    width = max(map(len, lines), default=0)
-    full = [
-        len(line) + 1 + len(following.split()[0]) > 0.9 * width if line and following else False
-        for line, following in pairwise(lines)
-    ]
-    broken = sum(not _SENTENCE_END.search(line[-10:]) for line in compress(lines, full))
-    continued = sum(following[0].islower() for following in compress(lines[1:], full))
-    is_cased = any(line[:1].isupper() for line in lines)
-    if width > _WRAP_WIDTH or 2 * broken <= sum(full) or not (continued and is_cased):
-        return lines
-    joints = (" " if is_full else "\n" for is_full in [*full, False])
-    return "".join(line + joint for line, joint in zip(lines, joints, strict=True)).split("\n")
-
-
 def _cleaned(texts: Sequence[str]) -> list[str]:
     normalise = nfc if max(map(len, texts), default=0) > 2000 else partial(unicodedata.normalize, "NFC")
     return list(map(normalise, map(str.strip, texts)))
@@ -74,7 +55,7 @@ def _cleaned(texts: Sequence[str]) -> list[str]:
 
 def _records(source: Source, ids: Iterable[str], texts: Iterable[str], own_ids: bool) -> list[Record]:
     split = source.options.split == "always"
-    rows = zip(ids, texts, repeat(split), repeat(None), repeat(None), repeat(own_ids))
+    rows = zip(ids, texts, repeat(split), repeat(None), repeat(None), repeat(own_ids), repeat(None))
     # This skips the Python-level constructor, which would be a third of the time.
     return list(map(tuple.__new__, repeat(Record), rows))
 

@@ -4,11 +4,13 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import Protocol
 
 from miner import progress
+from miner.index.earlier_readings import earlier_ids
 from miner.index.items import Change, Item, content_digest
 from miner.index.protocol import Added
 from miner.records import Record
 from miner.text.corpus import text_key
-from miner.text.splitting import sentences_of
+from miner.text.overlong import OverlongTally
+from miner.text.splitting import record_sentences
 
 BATCH_RECORDS = 5000
 BATCH_CHARACTERS = 2_000_000
@@ -29,15 +31,24 @@ class Shelf(Protocol):
 
 
 def add_records(shelf: Shelf, language: str, records: Iterable[Record]) -> Added:
-    added = Added()
+    added, overlong, kept = Added(), OverlongTally(), 0
     with progress.bar("Adding") as advance:
         for number, batch in enumerate(_batches(records)):
             # Only now, so that a file which cannot be read leaves no empty collection behind.
             if not number:
                 shelf.create()
-            if changes := _changes(shelf, batch, language, added):
+            unseen = _not_stored_otherwise(shelf, batch)
+            kept += len(batch) - len(unseen)
+            if changes := _changes(shelf, unseen, language, added, overlong):
                 shelf.apply(changes)
             advance(len(batch))
+    added.unchanged += kept
+    if kept:
+        progress.note(
+            f"{kept:,} documents are stored already, with other sentence ends, and stay so. "
+            "To split them anew, add them to a new collection."
+        )
+    overlong.note(language)
     return added
 
 
@@ -54,7 +65,22 @@ def _batches(records: Iterable[Record]) -> Iterator[list[Record]]:
     yield batch
 
 
-def _changes(shelf: Shelf, batch: list[Record], language: str, added: Added) -> list[Change]:
+def _not_stored_otherwise(shelf: Shelf, batch: list[Record]) -> list[Record]:
+    readings = [
+        earlier_ids(record) if record.is_document and not record.has_own_id else [] for record in batch
+    ]
+    keys = {text_key(name) for options in readings for ids in options for name in ids}
+    stored = {item.id for item in shelf.find(list(keys))} if keys else set()
+    return [
+        record
+        for record, options in zip(batch, readings, strict=True)
+        if not any(ids <= stored for ids in options)
+    ]
+
+
+def _changes(
+    shelf: Shelf, batch: list[Record], language: str, added: Added, overlong: OverlongTally
+) -> list[Change]:
     contents = list(map(content_digest, batch))
     ids = [
         record.id if record.has_own_id else content for record, content in zip(batch, contents, strict=True)
@@ -69,7 +95,9 @@ def _changes(shelf: Shelf, batch: list[Record], language: str, added: Added) -> 
             added.duplicates += repeats
             added.unchanged += not repeats
             continue
-        sentences = list(sentences_of([record._replace(id=name)], language))
+        sentences = record_sentences(record._replace(id=name), language)
+        for sentence in sentences:
+            overlong.check(sentence)
         sentence_ids, texts = [each.id for each in sentences], [each.text for each in sentences]
         added.changed += name in fresh
         fresh[name] = Item(name, record.is_document, content, record.date, record.url, sentence_ids, texts)

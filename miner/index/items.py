@@ -27,7 +27,8 @@ def key_of_parts(*parts: object) -> int:
 
 def content_digest(record: Record) -> str:
     """Equal for texts that differ in spacing alone, unless that would change their sentences."""
-    lines = filter(None, (" ".join(line.split()) for line in record.text.split("\n")))
+    text = record.wrapped_text or record.text
+    lines = filter(None, (" ".join(line.split()) for line in text.split("\n")))
     content = f"{record.is_document}\0" + "\n".join(lines)
     return blake2b(content.encode(errors="surrogatepass"), digest_size=10).hexdigest()
 

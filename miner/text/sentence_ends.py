@@ -20,6 +20,9 @@ _FOOTNOTE = r"\[\d{1,3}\]"
 _END = regex.compile(
     rf"(?P<mark>(?:{STOP}|{_TYPED_STOP})+(?: \.(?!\S))*)(?:{_CLOSING}|{_FOOTNOTE})*", regex.V1
 )
+_FINAL_STOP = regex.compile(
+    rf"(?r)(?:{STOP}|{_TYPED_STOP}|[།༎ག])(?:[\s\p{{Quotation_Mark}}\p{{Pe}}\p{{Cf}}]|{_FOOTNOTE})*", regex.V1
+)
 _CAPITAL_OPENING = regex.compile(r"(?:^\W*|[.!?]\s+)[\p{Lu}--\p{Georgian}]", regex.V1)
 _SMALL_OPENING = regex.compile(r"\W*[\p{Ll}--\p{Georgian}]+\b", regex.V1)
 _CARRIES_ON = regex.compile(r"\s*(?:[,;:!?،、，；]|ល។)")
@@ -38,10 +41,14 @@ _LONGEST_LAO_SENTENCE = 400
 
 def sentence_ends(paragraph: str, language: str) -> Iterator[int]:
     """The position after each sentence, the last included."""
-    for start, end in pairwise([0, *_marked_ends(paragraph, language), len(paragraph)]):
+    for start, end in pairwise([0, *marked_ends(paragraph, language), len(paragraph)]):
         if _is_unmarked(stretch := paragraph[start:end]):
             yield from (start + cut for cut in pauses.likely_ends(stretch))
         yield end
+
+
+def ends_with_stop(line: str) -> bool:
+    return bool(_FINAL_STOP.match(line[-12:]))
 
 
 def _is_unmarked(stretch: str) -> bool:
@@ -52,7 +59,8 @@ def _is_unmarked(stretch: str) -> bool:
     return not (has_stop and len(stretch) < _LONGEST_LAO_SENTENCE and _LAO.search(stretch))
 
 
-def _marked_ends(paragraph: str, language: str) -> Iterator[int]:
+def marked_ends(paragraph: str, language: str) -> Iterator[int]:
+    """The ends that punctuation shows, without the last."""
     is_cased = bool(_CAPITAL_OPENING.search(paragraph))
     start = 0
     for match in _END.finditer(paragraph):

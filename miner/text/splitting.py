@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from miner.records import Record, Sentence
 from miner.text.language_codes import primary
+from miner.text.overlong import OverlongTally, short_pieces
 from miner.text.sentence_ends import sentence_ends
 
 
@@ -15,15 +16,26 @@ def split_sentences(text: str, language: str) -> list[str]:
         sentence
         for paragraph in text.split("\n")
         for start, end in pairwise([0, *sentence_ends(paragraph, language)])
-        if (sentence := paragraph[start:end].strip())
+        for piece in short_pieces(paragraph[start:end])
+        if (sentence := piece.strip())
+    ]
+
+
+def record_sentences(record: Record, language: str) -> list[Sentence]:
+    """The third sentence of document `d` gets the id `d:3`."""
+    if not record.is_document:
+        return [Sentence(record.id, record.text, None, record.date, record.url)]
+    return [
+        Sentence(f"{record.id}:{number}", text, record.id, record.date, record.url)
+        for number, text in enumerate(split_sentences(record.text, language), 1)
     ]
 
 
 def sentences_of(records: Iterable[Record], language: str) -> Iterator[Sentence]:
-    """The third sentence of document `d` gets the id `d:3`."""
+    """The sentences of all records, and then a note if some are too long to mine."""
+    overlong = OverlongTally()
     for record in records:
-        if record.is_document:
-            for number, text in enumerate(split_sentences(record.text, language), 1):
-                yield Sentence(f"{record.id}:{number}", text, record.id, record.date, record.url)
-        else:
-            yield Sentence(record.id, record.text, None, record.date, record.url)
+        for sentence in record_sentences(record, language):
+            overlong.check(sentence)
+            yield sentence
+    overlong.note(language)

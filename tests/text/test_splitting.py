@@ -53,3 +53,22 @@ def test_splitting_loses_nothing(text, language):
 def test_only_documents_are_split():
     records = [Record("d", "It rains. We stay.", is_document=True), Record("5", "It rains. We stay.")]
     assert [sentence.id for sentence in sentences_of(records, "en")] == ["d:1", "d:2", "5"]
+
+
+@pytest.mark.parametrize("mark", [";", ",", " –"])
+def test_an_overlong_stretch_is_cut_at_a_weaker_boundary(mark):
+    text = f"the river rose by 1,5 metres{mark} " * 100
+    pieces = split_sentences(text, "en")
+    assert all(piece.endswith(mark) and len(piece) < 300 for piece in pieces)
+    assert " ".join(pieces) == text.strip()
+
+
+@pytest.mark.parametrize(("is_document", "remedy"), [(True, "add stops"), (False, "--split always")])
+def test_what_stays_too_long_gets_one_note(caplog, is_document, remedy):
+    caplog.set_level("INFO", "miner")
+    records = [
+        Record(name, "word " * size, is_document) for name, size in [("a", 499), ("b", 500), ("c", 900)]
+    ]
+    assert len(list(sentences_of(records, "en"))) == 3
+    (note,) = caplog.messages
+    assert "2 in the en text, first at id b" in note and remedy in note
