@@ -13,7 +13,7 @@ _WORD = regex.compile(r"[\p{L}\p{M}]+(?:[-‐][\p{L}\p{M}]+)*")
 _BROKEN_WORD = regex.compile(r"(?r)([\p{L}\p{M}\p{N}][\p{L}\p{M}\p{N}‐-]*)[-‐]$")
 _ANY_BREAK = regex.compile(r"(?<![\p{L}\p{M}])([\p{L}\p{M}]++)[-‐]\n\s*([\p{L}\p{M}]+)")
 _SMALL_COMPOUND = regex.compile(r"[-‐](?<=[\p{Ll}\p{Lo}\p{M}].)[\p{Ll}\p{Lo}]")
-_NEVER_SPACED = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}ー་\u3000-\u303f\uff00-\uff65]")
+_NEVER_SPACED = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}ー\u3000-\u303f\uff00-\uff65]")
 _MARK = regex.compile(r"\p{M}")
 # "Ein- und Ausfuhr", "pre- and post-war"
 _CONJUNCTION = regex.compile("and|or|und|oder|bzw|sowie|och|og|eller")
@@ -45,7 +45,8 @@ class LineJoiner:
                 return line + " "
             return line[:-1] if rest and self._is_one_word(broken[1], rest[0]) else line
         edge = line[-1] + following[0]
-        if _NEVER_SPACED.search(edge) or _MARK.match(following):
+        is_unspaced = all if wrapping.breaks_at_spaces else any
+        if is_unspaced(map(_NEVER_SPACED.match, edge)) or line.endswith("་") or _MARK.match(following):
             return line
         if not wrapping.breaks_at_spaces and all(map(UNSPACED.match, edge)):
             return line

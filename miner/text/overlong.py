@@ -1,5 +1,6 @@
 """Stretches of text that are too long to mine: cutting them, and telling the user of those that remain."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -12,6 +13,8 @@ from miner.text.corpus import MAX_TOKENS
 from miner.text.sentence_ends import STOP
 from miner.text.tokens import token_spans
 
+# Counting these is much quicker than tokenising, and never gives less.
+_AT_MOST_A_TOKEN = re.compile(r"[A-Za-zÀ-ÖØ-öø-ÿЀ-ҁ]+|\S")
 # From the best boundary to the worst, each with the fewest characters that a piece may have.
 _WEAK_BOUNDARIES = [
     (regex.compile(rf"{STOP}++[\"'’”»)]*+(?!\d)", regex.V1), 30),
@@ -21,7 +24,9 @@ _WEAK_BOUNDARIES = [
 
 
 def is_overlong(text: str) -> bool:
-    return len(text) >= MAX_TOKENS and any(islice(token_spans(text), MAX_TOKENS - 1, None))
+    if len(text) < MAX_TOKENS or len(_AT_MOST_A_TOKEN.findall(text)) < MAX_TOKENS:
+        return False
+    return any(islice(token_spans(text), MAX_TOKENS - 1, None))
 
 
 def short_pieces(

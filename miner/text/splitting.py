@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from miner.records import Record, Sentence
+from miner.text.corpus import MAX_TOKENS
 from miner.text.language_codes import primary
 from miner.text.overlong import OverlongTally, short_pieces
 from miner.text.sentence_ends import sentence_ends
@@ -35,6 +36,10 @@ def sentences_of(records: Iterable[Record], language: str) -> Iterator[Sentence]
     """The sentences of all records, and then a note if some are too long to mine."""
     overlong = OverlongTally()
     for record in records:
+        # Nearly every line of a big file goes this way, which saves it two calls.
+        if not record.is_document and len(record.text) < MAX_TOKENS:
+            yield Sentence(record.id, record.text, None, record.date, record.url)
+            continue
         for sentence in record_sentences(record, language):
             overlong.check(sentence)
             yield sentence

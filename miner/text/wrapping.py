@@ -61,7 +61,11 @@ class Wrapping(NamedTuple):
             return False
         if _LIST_ITEM.match(following) and (_LIST_ITEM.match(paragraph[0]) or _is_closed(paragraph[-1])):
             return False
-        return self.is_full(paragraph[-1], following)
+        line = paragraph[-1]
+        # Text that was edited after wrapping has short lines inside its sentences.
+        if len(paragraph) > 1 and _SMALL_START.match(following) and not _is_closed(line):
+            return not _LIST_ITEM.match(following) and self.fits(following)
+        return self.is_full(line, following)
 
     def paragraphs(self, lines: Iterable[str]) -> Iterator[list[str]]:
         """The lines of each. A blank line is a paragraph too."""

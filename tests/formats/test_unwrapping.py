@@ -65,6 +65,11 @@ def test_a_note_says_so_and_never_turns_it_off(read, caplog):
     assert "wrapped lines were joined; --split never" in caplog.text
 
 
+def test_a_line_that_an_edit_shortened_is_joined(read):
+    text = wrapped(ENGLISH, 60).replace(" for it to dock", "")
+    assert paragraphs_in(read(text)[0])[0] == ENGLISH[0].replace(" for it to dock", "")
+
+
 def test_headings_and_list_items_keep_their_lines(read):
     parts = ["Storm closes harbour", ENGLISH[0], "- " + ENGLISH[1], "- bread", "- milk"]
     assert paragraphs_in(read(wrapped(parts, 60).replace("\n\n", "\n"))[0]) == parts
