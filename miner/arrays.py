@@ -43,6 +43,12 @@ class Pairs(NamedTuple):
         """One integer a pair, which sorts by source and then by target."""
         return (self.source.astype(np.int64) << 32) | self.target
 
+    def find(self, others: "Pairs") -> Ints:
+        """The place of each of `others` among these, which are distinct and sorted, or ABSENT."""
+        codes, wanted = self.codes(), others.codes()
+        places = np.searchsorted(codes, wanted)
+        return np.where(np.append(codes, ABSENT)[places] == wanted, places, ABSENT)
+
     def distinct(self) -> "Pairs":
         """Each pair once, sorted by source and then by target."""
         codes = np.sort(self.codes())
@@ -71,8 +77,13 @@ class Groups(NamedTuple):
 
     @property
     def is_joined(self) -> Bools:
-        joined: Bools = (np.hstack([self.source[:, 1:], self.target[:, 1:]]) != ABSENT).any(axis=1)
-        return joined
+        return np.asarray((np.hstack([self.source[:, 1:], self.target[:, 1:]]) != ABSENT).any(axis=1))
+
+    @property
+    def are_neighbours(self) -> Bools:
+        """Whether the sentences of each side follow one another."""
+        gaps = [(np.diff(side) != 1) & (side[:, 1:] != ABSENT) for side in self]
+        return np.asarray(~np.hstack(gaps).any(axis=1))
 
     def take(self, which: Ints | Bools | slice) -> "Groups":
         return Groups(self.source[which], self.target[which])
@@ -84,7 +95,7 @@ class Groups(NamedTuple):
         return Pairs.of(self.source[:, 0], self.target[:, 0])
 
     def members(self) -> tuple[Ints, Pairs]:
-        """Each source sentence of a group with each of its target sentences, and the group of each such pair."""
+        """The 1-1 pairs within the groups, each after the number of its group."""
         group, left, right = np.nonzero(
             (self.source != ABSENT)[:, :, None] & (self.target != ABSENT)[:, None]
         )
@@ -106,6 +117,25 @@ def run_indexes(starts: Ints, lengths: Ints) -> Ints:
     """The ranges `starts[i] : starts[i] + lengths[i]`, one after another."""
     offsets = offsets_of(lengths)
     return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
+
+
+def columns_of(*columns: Floats | Ints | Bools) -> Floats:
+    """A float32 table of single columns and blocks of them."""
+    return np.column_stack([column.astype(np.float32, copy=False) for column in columns])
+
+
+def renamed(rows: Ints, names: Ints) -> Ints:
+    """`names[rows]`, with ABSENT left as it is."""
+    return np.where(rows == ABSENT, ABSENT, names[rows])
+
+
+def row_hashes(table: Ints) -> Ints:
+    """A 64-bit hash of each row of integers."""
+    hashes = np.zeros(len(table), np.int64)
+    for column in table.T:
+        hashes = (hashes + column + 2) * 0x2545F4914F6CDD1D
+        hashes ^= hashes >> 29
+    return hashes
 
 
 def ranks_within(groups: Ints, scores: Floats) -> Ints:

@@ -100,6 +100,15 @@ class Settings(ScoringSettings):
         int | None, Field(ge=0), Flag(SEARCH, "Hypotheses that --search exhaustive keeps; 0 keeps all.", "N")
     ] = None
 
+    no_context: Annotated[
+        bool, Flag(SEARCH, "Score each pair alone, without its documents and neighbours, and join nothing.")
+    ] = False
+
+    max_join: Annotated[
+        int | None,
+        Field(ge=1, le=8),
+        Flag(SELECTION, "Most sentences joined on one side; 2, or 4 for Thai, Lao and Tibetan.", "N"),
+    ] = None
     select: Annotated[
         Literal["hungarian", "greedy", "none"], Flag(SELECTION, "How each sentence gets one partner.")
     ] = "hungarian"
@@ -107,7 +116,7 @@ class Settings(ScoringSettings):
         int | None, Field(ge=1), Flag(SELECTION, "Write each source's N best partners instead of one.", "N")
     ] = None
 
-    unit: Annotated[Literal["sentence", "phrase"], Flag(METHODS, "Pair sentences or their phrases.")] = (
+    unit: Annotated[Literal["sentence", "document", "phrase"], Flag(SELECTION, "What is paired.")] = (
         "sentence"
     )
     src_markers: Annotated[Path | None, Flag(METHODS, "Source words that open a phrase.", "FILE")] = None
@@ -116,6 +125,10 @@ class Settings(ScoringSettings):
     @property
     def wants_runners_up(self) -> bool:
         return bool(self.n_best) or self.select == "none"
+
+    @property
+    def uses_context(self) -> bool:
+        return self.scorer == "default" and self.unit != "phrase" and not self.no_context
 
     def files(self) -> list[Path]:
         """Every file that these settings read."""
@@ -126,6 +139,13 @@ class Settings(ScoringSettings):
     def _check_combination(self) -> Self:
         if self.document_pairs and self.search != "documents":
             raise ValueError("--document-pairs needs --search documents")
+        if self.unit == "document" and not self.uses_context:
+            raise ValueError("--unit document needs the default scorer, without --no-context")
+        if (self.max_join or 1) > 1 and (self.wants_runners_up or not self.uses_context):
+            raise ValueError(
+                "--max-join needs the default scorer, without --no-context, --n-best, --select none "
+                "or --unit phrase"
+            )
         if self.model and self.scorer.startswith("stacc"):
             raise ValueError(f"{self.scorer} has no weights; leave out --model")
         return self

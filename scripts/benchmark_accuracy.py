@@ -14,7 +14,7 @@ from miner.index.options import StoreOptions
 from miner.pipeline.evaluation import evaluate
 from miner.pipeline.run import Mining, open_mining
 from miner.pipeline.selection import select
-from miner.scoring.base import Scored
+from miner.scoring.base import Scored, ScoredGroups
 from miner.scoring.default.model import probabilities
 from miner.scoring.default.scorer import DefaultScorer
 from miner.settings import Settings
@@ -136,11 +136,16 @@ def _stages(mining: Mining) -> Iterator[tuple[str, Pairs, Floats]]:
         "with feedback, pairs vouching for themselves",
         *last.after(last.learnt._replace(held_out=last.learnt.lexicon)).judge(candidates),
     )
-    yield "with feedback, held out", *mining.rounds.scored
+    yield "with feedback, held out", *mining.rounds.alone
 
 
 def _best_f1(mining: Mining, scored: Scored, gold: list[tuple[str, str]]) -> float:
-    return float(100 * evaluate(list(mining.pairs(select(scored, -np.inf, "greedy"))), gold).f_scores().max())
+    return float(
+        100
+        * evaluate(list(mining.pairs(ScoredGroups.of(select(scored, -np.inf, "greedy")))), gold)
+        .f_scores()
+        .max()
+    )
 
 
 if __name__ == "__main__":

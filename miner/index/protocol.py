@@ -92,6 +92,8 @@ class MinedPair(NamedTuple):
     pair: Pair
     # "source word=target word" for each link.
     matched_words: list[str]
+    # The sentences of each side, if either is joined. The pair goes when any of them does.
+    parts: tuple[Sequence[Sentence], Sequence[Sentence]] = (), ()
 
 
 class Trace(NamedTuple):

@@ -1,5 +1,6 @@
 """Pairs and traces as JSON, in the shape of their index templates."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from miner.index.items import key_of_parts, sentence_key
@@ -11,16 +12,17 @@ def sentence_fields(sentence: Sentence) -> dict[str, Any]:
     return sentence._asdict() | {"date": sentence.date and sentence.date.isoformat()}
 
 
-def _side(collection: str, sentence: Sentence) -> dict[str, Any]:
-    return {"collection": collection, "key": sentence_key(sentence), **sentence_fields(sentence)}
+def _side(collection: str, sentence: Sentence, parts: Sequence[Sentence] = ()) -> dict[str, Any]:
+    key = list(map(sentence_key, parts)) if len(parts) > 1 else sentence_key(sentence)
+    return {"collection": collection, "key": key, **sentence_fields(sentence)}
 
 
 def pair_fields(run: Run, mined: MinedPair) -> dict[str, Any]:
     """The key covers every other field, so a pair that is published again need not be written again."""
     fields = {
         "score": round(float(mined.pair.score), 6),
-        "source": _side(run.source, mined.pair.source),
-        "target": _side(run.target, mined.pair.target),
+        "source": _side(run.source, mined.pair.source, mined.parts[0]),
+        "target": _side(run.target, mined.pair.target, mined.parts[1]),
         "matched_words": mined.matched_words,
     }
     return {"key": key_of_parts(fields), **fields}

@@ -4,40 +4,74 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from miner.arrays import Pairs
+from miner.arrays import ABSENT, Bools, Floats, Groups, Ints, Pairs
 from miner.errors import MinerError
 from miner.pipeline.inspection import traces
 from miner.pipeline.run import Mining
 from miner.pipeline.sides import PreparedSide
+from miner.scoring.base import Contribution, ScoredGroups
+from miner.text.joining import sentence_of, words_of
 
 _SHOWN = 10
 
 
 def explain(mining: Mining, sentence: str, partner: str | None) -> Iterator[str]:
     """Each is named by id or text. The whole run is made, since rivals and feedback decide a score."""
-    source = _row(mining.source, sentence)
-    target = None if partner is None else _row(mining.target, partner)
+    if mining.settings.unit == "document":
+        raise MinerError(
+            "explain goes by sentences, and shows how their documents match. Leave out --unit document."
+        )
+    sources = _rows(mining.source, sentence)
+    targets = None if partner is None else _rows(mining.target, partner)
     mining.run()
-    rounds = mining.rounds
-    yield f"Source {_line(mining.source, source)}"
+    source = int(sources[0])
+    yield f"Source {_line(mining.source, sources)}"
     if mining.settings.search == "sentences":
         yield from _search(mining, source)
 
-    original = mining.source.screened.original[source]
-    own = rounds.candidates.take(rounds.originals(rounds.candidates).source == original)
-    scores = rounds.scores_of(own)
-    ranked = np.lexsort((-rounds.scorer.score(own), -scores))[:_SHOWN]
-    yield "\nCandidates, by score" if own.size else "\nNo candidate was found."
-    for place in ranked:
-        yield f"  {scores[place]:7.4f}  {_line(mining.target, own.target[place])}"
+    own = _candidates(mining, source)
+    yield "\nCandidates, by score" if own.groups.size else "\nNo candidate was found."
+    for left, right, score in zip(*own.groups, own.scores[:_SHOWN], strict=False):
+        joined = f" (for {sentence_of(mining.source.corpus, left).id})" if (left[1:] != ABSENT).any() else ""
+        yield f"  {score:7.4f}  {_line(mining.target, right)}{joined}"
 
-    selected = rounds.originals(mining.selected.pairs)
-    partners = selected.target[selected.source == original]
-    if target is None and own.size:
-        target = int(partners[0] if len(partners) else own.target[ranked[0]])
-    if target is not None:
-        pair = rounds.originals(Pairs.of([source], [target]))
-        yield from _pair(mining, pair, chosen=pair.target[0] in partners)
+    if targets is not None:
+        yield from _pair(mining, Groups(sources[None], targets[None]), own)
+    elif own.groups.size:
+        selected = mining.selected.take(_holds(mining, mining.selected.groups, source)).groups
+        yield from _pair(mining, (selected if selected.size else own.groups).take(slice(1)), own)
+
+
+def _candidates(mining: Mining, source: int) -> ScoredGroups:
+    """All that hold this source sentence, best first."""
+    rounds = mining.rounds
+    found = Pairs.join([rounds.verdict.placed, rounds.candidates])
+    found = found.take(_holds(mining, Groups.of(found), source))
+    found = found.take(np.unique(rounds.originals(found).codes(), return_index=True)[1])
+    found = found.take(np.argsort(-rounds.scorer.score(found), kind="stable"))
+    joins = rounds.verdict.joins.take(_holds(mining, rounds.verdict.joins.groups, source))
+    own = ScoredGroups.join([ScoredGroups(Groups.of(found), _scores(mining, found)), joins])
+    return own.take(np.argsort(-own.scores, kind="stable"))
+
+
+def _scores(mining: Mining, pairs: Pairs) -> Floats:
+    """The run's own score where it gave one."""
+    singles = mining.rounds.verdict.singles
+    places = singles.pairs.find(mining.rounds.originals(pairs))
+    return np.where(places == ABSENT, mining.rounds.scores_of(pairs), np.append(singles.scores, 0)[places])
+
+
+def _holds(mining: Mining, groups: Groups, source: int) -> Bools:
+    return np.asarray(
+        (mining.rounds.originals(groups).source == mining.source.screened.original[source]).any(axis=1)
+    )
+
+
+def _place(mining: Mining, group: Groups, among: Groups) -> int | None:
+    """Where the same sentences stand in `among`."""
+    both = np.hstack(mining.rounds.originals(Groups.join([group, among])))
+    places = np.flatnonzero((both[1:] == both[0]).all(axis=1))
+    return int(places[0]) if len(places) else None
 
 
 def _search(mining: Mining, source: int) -> Iterator[str]:
@@ -49,48 +83,103 @@ def _search(mining: Mining, source: int) -> Iterator[str]:
         yield f"  {score:7.2f}  {hit.id}: {_printable(hit.text)}"
 
 
-def _pair(mining: Mining, pair: Pairs, chosen: bool) -> Iterator[str]:
-    rounds, source, target = mining.rounds, int(pair.source[0]), int(pair.target[0])
-    score = rounds.scores_of(pair)[0]
-    if chosen:
-        verdict = "selected"
-    elif not (mining.source.screened.usable[source] and mining.target.screened.usable[target]):
-        verdict = "not selected: a sentence was dropped as junk"
-    elif not mining.settings.keep_junk and mining.finder.is_copy(pair)[0]:
-        verdict = "not selected: an untranslated copy"
-    elif score < mining.threshold:
-        verdict = f"not selected: below the threshold of {mining.threshold:.3g}"
-    elif pair.codes()[0] in rounds.scored.pairs.codes():
-        verdict = "not selected: a sentence has a better partner"
+def _pair(mining: Mining, group: Groups, own: ScoredGroups) -> Iterator[str]:
+    rounds, pair, place = (
+        mining.rounds,
+        mining.rounds.originals(group.firsts()),
+        _place(mining, group, own.groups),
+    )
+    is_joined = bool(group.is_joined[0])
+    if (group.source[0, 1:] != ABSENT).any():
+        yield f"\nJoined source {_line(mining.source, group.source[0])}"
+    yield f"\nTarget {_line(mining.target, group.target[0])}"
+    if place is None and is_joined:
+        yield "Not selected: the run did not put this join forward"
     else:
-        verdict = "not selected: the search did not put it forward"
-    yield f"\nTarget {_line(mining.target, target)}"
-    yield f"Score {score:.6f}, {verdict}"
+        score = _scores(mining, pair)[0] if place is None else own.scores[place]
+        yield f"Score {score:.6f}, {_outcome(mining, group, score)}"
 
-    left, right = mining.source.corpus.words_of(source), mining.target.corpus.words_of(target)
+    left, right = (
+        words_of(mining.source.corpus, group.source[0]),
+        words_of(mining.target.corpus, group.target[0]),
+    )
     yield "\nWord links"
-    for i, j, strength in rounds.scorer.links(source, target):
+    for i, j, strength in rounds.scorer.joined_links(rounds.originals(group)):
         yield f"  {strength:4.2f}  {left[i]} = {right[j]}"
-    yield f"\n{'Features':<62}{'value':>8}{'added':>8}"
-    candidates = Pairs.join([rounds.originals(rounds.candidates), pair]).distinct()
-    parts = rounds.scorer.contributions(source, target, candidates)
+    if not is_joined:
+        candidates = Pairs.join([rounds.originals(rounds.candidates), pair]).distinct()
+        yield from _table(
+            "Features", rounds.scorer.contributions(int(pair.source[0]), int(pair.target[0]), candidates)
+        )
+    yield from _context(mining, group)
+
+
+def _outcome(mining: Mining, group: Groups, score: float) -> str:
+    pair = mining.rounds.originals(group.firsts())
+    if _place(mining, group, mining.selected.groups) is not None:
+        return "selected"
+    if not (mining.source.screened.usable[pair.source] & mining.target.screened.usable[pair.target])[0]:
+        return "not selected: a sentence was dropped as junk"
+    if not mining.settings.keep_junk and mining.finder.is_copy(pair)[0]:
+        return "not selected: an untranslated copy"
+    if score < mining.threshold:
+        return f"not selected: below the threshold of {mining.threshold:.3g}"
+    if group.is_joined[0] or mining.rounds.verdict.singles.pairs.find(pair)[0] != ABSENT:
+        return "not selected: a sentence has a better partner"
+    return "not selected: the search did not put it forward"
+
+
+def _context(mining: Mining, group: Groups) -> Iterator[str]:
+    rounds = mining.rounds
+    if not rounds.context or not rounds.in_context:
+        return
+    groups = rounds.in_context.scored.groups
+    if (place := _place(mining, group, groups)) is None:
+        yield "\nContext gave this pair no score of its own."
+        return
+    group = groups.take(slice(place, place + 1))
+    alone = "its best part scores" if group.is_joined[0] else "the pair scores"
+    yield f"\nContext: without it {alone} {rounds.scores_alone(group)[0]:.4f}"
+    if not np.isnan(match := rounds.document_matches(group)[0]):
+        left, right = (
+            side.corpus.sentence(rows[0, 0]).document
+            for side, rows in zip((mining.source, mining.target), group, strict=True)
+        )
+        yield f"  Documents {_printable(f'{left} and {right}')} match with probability {match:.4f}"
+    rows = group.source[0][group.source[0] != ABSENT]
+    blocks = rounds.context.sides[0].of_row
+    for label, row in ("before", rows[0] - 1), ("after", rows[-1] + 1):
+        if 0 <= row < len(blocks) and blocks[row] == blocks[rows[0]]:
+            paired = next(
+                mining.pairs(mining.selected.take(_holds(mining, mining.selected.groups, row))), None
+            )
+            partner = f"is paired with {_printable(paired.target.id)}" if paired else "has no partner"
+            yield f"  The source sentence {label} it {partner}"
+    yield from _table("Features in context", rounds.context.contributions(rounds.in_context.features[place]))
+
+
+def _table(title: str, parts: list[Contribution]) -> Iterator[str]:
+    yield f"\n{title:<62}{'value':>8}{'added':>8}"
     for feature, value, added in parts:
         yield f"  {feature:<60}{value:8.3f}{added:+8.3f}"
     yield f"  {'sum':<68}{sum(part.added for part in parts):+8.3f}"
 
 
-def _row(side: PreparedSide, name: str) -> int:
-    row = int(side.corpus.find([name])[0])
-    if row < 0:
+def _rows(side: PreparedSide, name: str) -> Ints:
+    """Of one sentence, or of several whose ids are joined by `+`."""
+    rows = side.corpus.find([name])
+    if rows[0] < 0 and "+" in name:
+        rows = side.corpus.find(name.split("+"))
+    if (rows < 0).any():
         example = f", such as {side.corpus.sentence(0).id}," if len(side.corpus) else ""
         raise MinerError(
             f"{side.loaded.name} has no sentence {name!r}. Give an id{example} or the exact text."
         )
-    return row
+    return rows
 
 
-def _line(side: PreparedSide, row: int) -> str:
-    sentence = side.corpus.sentence(row)
+def _line(side: PreparedSide, rows: Ints) -> str:
+    sentence = sentence_of(side.corpus, rows)
     return f"{sentence.id}: {_printable(sentence.text)}"
 
 

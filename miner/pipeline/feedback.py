@@ -3,26 +3,33 @@
 import numpy as np
 from scipy import sparse
 
-from miner.arrays import Floats, Ints, Pairs
+from miner.arrays import Floats, Groups, Ints, Pairs
 from miner.lexicon.lookup import project, translations
 from miner.lexicon.model1 import Aligner, Links, lexicon_of, term_counts
 from miner.lexicon.table import Lexicon, scale_rows
 from miner.scoring.base import Learnt, Task
 from miner.text.corpus import Corpus
+from miner.text.joining import JoinedCorpus
 from miner.text.normalise import stem, whole
 
 # More would cost memory in proportion to the corpus, for little gain.
 _MOST_PAIRS = 200_000
 
 
-def learn(task: Task, confident: Pairs) -> Learnt:
+def learn(task: Task, confident: Groups) -> Learnt:
     """Align the pairs, best first, with the given lexicon and like spellings as a prior.
 
     A pair that taught the lexicon would then vouch for itself, right or wrong. So the held-out lexicon
     takes from each link the most that any one pair gave it, which is close to leaving each pair out.
     """
-    source, target, pairs = task.source, task.target, confident.take(slice(_MOST_PAIRS)).distinct()
-    priors = _prior(task.lexicon, source, target), _prior(task.lexicon.flipped(), target, source)
+    groups = confident.take(slice(_MOST_PAIRS))
+    groups = groups.take(np.argsort(groups.firsts().codes()))
+    priors = (
+        _prior(task.lexicon, task.source, task.target),
+        _prior(task.lexicon.flipped(), task.target, task.source),
+    )
+    source, target = JoinedCorpus(task.source, groups.source), JoinedCorpus(task.target, groups.target)
+    pairs = Pairs.of(np.arange(groups.size), np.arange(groups.size))
     aligner = Aligner(source, target, pairs, priors=priors, workers=task.settings.workers)
     links = Links(*map(np.concatenate, zip(*aligner.links(), strict=True)))
     words = aligner.linked_words(links)
@@ -37,7 +44,7 @@ def learn(task: Task, confident: Pairs) -> Learnt:
     source_counts, target_counts = _word_sums(source, pairs.source), _word_sums(target, pairs.target)
     versions = zip(forward, backward, source_counts, target_counts, strict=True)
     full, held_out = (lexicon_of(source, target, *version) for version in versions)
-    return Learnt(pairs, full, held_out)
+    return Learnt(groups.members()[1].distinct(), full, held_out)
 
 
 def _prior(lexicon: Lexicon, given: Corpus, generated: Corpus) -> sparse.csr_array:

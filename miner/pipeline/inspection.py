@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from miner.arrays import Ints
+import numpy as np
+
+from miner.arrays import Groups, Ints
 from miner.formats.files import whole_file
 from miner.index.protocol import MinedPair, Trace
 from miner.kernels import batches
@@ -13,13 +15,23 @@ from miner.pipeline.evaluation import evaluate
 from miner.pipeline.run import Mining
 from miner.report.content import Band, Curve, Report, Sample, Stage, choose_bands
 from miner.retrieval.sentences import SentenceSearch
+from miner.text.joining import parts_of, words_of
 
 
 def mined_pairs(mining: Mining) -> Iterator[MinedPair]:
-    for pair, source, target in zip(mining.pairs(mining.selected), *mining.selected.pairs, strict=True):
-        left, right = mining.source.corpus.words_of(source), mining.target.corpus.words_of(target)
-        links = mining.rounds.scorer.links(int(source), int(target))
-        yield MinedPair(pair, [f"{left[i]}={right[j]}" for i, j, _ in links if left[i][0].isalnum()])
+    corpora, groups = (mining.source.corpus, mining.target.corpus), mining.selected.groups
+    for place, (pair, is_joined) in enumerate(
+        zip(mining.pairs(mining.selected), groups.is_joined, strict=True)
+    ):
+        group = groups.take(slice(place, place + 1))
+        left, right = (words_of(corpus, rows[0]) for corpus, rows in zip(corpora, group, strict=True))
+        links = mining.rounds.scorer.joined_links(group)
+        mined = MinedPair(pair, [f"{left[i]}={right[j]}" for i, j, _ in links if left[i][0].isalnum()])
+        if is_joined:
+            mined = mined._replace(
+                parts=(parts_of(corpora[0], group.source[0]), parts_of(corpora[1], group.target[0]))
+            )
+        yield mined
 
 
 def traces(mining: Mining, rows: Ints) -> Iterator[Trace]:
@@ -55,10 +67,13 @@ def report_of(mining: Mining, gold: Sequence[tuple[str, str]]) -> Report:
     bands = []
     for low, high, count, places in choose_bands(partners.scores, mining.threshold):
         chosen, samples = partners.take(places), []
-        for pair, source, target in zip(mining.pairs(chosen), *chosen.pairs, strict=True):
+        without_context = _without_context(mining, chosen.groups)
+        for place, pair in enumerate(mining.pairs(chosen)):
             names = {(pair.source.id, pair.target.id), (pair.source.text, pair.target.text)}
-            links = mining.rounds.scorer.links(int(source), int(target))
-            samples.append(Sample(pair, links, bool(names & known) if gold else None))
+            links = mining.rounds.scorer.joined_links(chosen.groups.take(slice(place, place + 1)))
+            samples.append(
+                Sample(pair, links, bool(names & known) if gold else None, *without_context[place])
+            )
         bands.append(Band(low, high, count, samples))
     report = Report(
         mining.languages,
@@ -76,6 +91,15 @@ def report_of(mining: Mining, gold: Sequence[tuple[str, str]]) -> Report:
     return replace(report, curve=Curve(curve.thresholds[1:], curve.precision[1:], curve.recall[1:]))
 
 
+def _without_context(mining: Mining, groups: Groups) -> list[tuple[float | None, float | None]]:
+    """For each, if context had a say: its score alone, and the probability that its documents match."""
+    rounds = mining.rounds
+    if not rounds.in_context or mining.settings.unit == "document":
+        return [(None, None)] * groups.size
+    matches = [None if np.isnan(match) else match for match in rounds.document_matches(groups).tolist()]
+    return list(zip(rounds.scores_alone(groups).tolist(), matches, strict=True))
+
+
 def _stages(mining: Mining) -> Iterator[Stage]:
     for label, side in ("Source", mining.source), ("Target", mining.target):
         yield Stage(f"{label} sentences", len(side.corpus))
@@ -83,5 +107,7 @@ def _stages(mining: Mining) -> Iterator[Stage]:
     yield Stage("Candidates found", mining.finder.hits)
     if copies := mining.finder.copies.distinct().size:
         yield Stage("untranslated copies", copies, dropped=True)
-    yield Stage("Candidates judged", mining.rounds.scored.pairs.size)
-    yield Stage("Pairs selected", mining.selected.pairs.size)
+    verdict = mining.rounds.verdict
+    yield Stage("Candidates judged", verdict.singles.pairs.size + verdict.joins.groups.size)
+    yield Stage("Pairs selected", mining.selected.groups.size)
+    yield from (Stage(name.capitalize(), count) for name, count in summary.owed_to_context(mining).items())

@@ -90,14 +90,14 @@ def _seen_plain(corpus: Corpus) -> Bools:
 
 def _without_real_words(corpus: Corpus) -> Bools:
     terms = corpus.terms(whole)
-    letters = _sum_rows(terms.text, _starts_with_letter(terms.names).astype(np.float64))
-    plain = _sum_rows(terms.text, _seen_plain(corpus).astype(np.float64))
+    letters = corpus.sum_rows(_starts_with_letter(terms.names)[terms.of_word])
+    plain = corpus.sum_rows(_seen_plain(corpus)[terms.of_word])
     # A full stop marks "Guten Morgen." as a sentence, even where neither word was seen in lower case.
     last = terms.of_word[corpus.tokens[corpus.offsets[1:] - 1]] if len(corpus.tokens) else corpus.lengths
     junk: Bools = (letters == 0) | ((plain == 0) & ~np.isin(last, terms.find(_FULL_STOPS)))
 
-    address_parts = np.isin(np.arange(len(terms)), terms.find(_ADDRESS_PARTS)).astype(np.float64)
-    for row in np.flatnonzero(_sum_rows(terms.text, address_parts)).tolist():
+    address_parts = np.isin(np.arange(len(terms)), terms.find(_ADDRESS_PARTS))
+    for row in np.flatnonzero(corpus.sum_rows(address_parts[terms.of_word])).tolist():
         text = corpus.sentence(row).text
         if (rest := _ADDRESS.sub(" ", text)) != text:
             words = tokenise(rest)
@@ -114,18 +114,8 @@ def _in_other_language(corpus: Corpus, other: Corpus) -> Bools:
     unseen = 1 / max(min(len(corpus.tokens), len(other.tokens)), 1)
     plain = _is_plain(corpus.words)
     evidence = np.log((there + unseen) / (here + unseen))[terms.of_word] * plain
-    by_word = Text(corpus.tokens, corpus.offsets, np.arange(len(corpus.words), dtype=np.int32))
-    total = _sum_rows(by_word, evidence)
-    return (total > 6) & (total > 0.7 * _sum_rows(by_word, plain.astype(np.float64)))
-
-
-@kernel
-def _sum_rows(text: Text, values: Floats) -> Floats:
-    sums = np.zeros(len(text.offsets) - 1)
-    for row in range(len(sums)):
-        for position in range(text.offsets[row], text.offsets[row + 1]):
-            sums[row] += values[text.term_of[text.tokens[position]]]
-    return sums
+    total = corpus.sum_rows(evidence)
+    return (total > 6) & (total > 0.7 * corpus.sum_rows(plain))
 
 
 @kernel

@@ -14,7 +14,7 @@ from miner.pipeline.run import Mining, mining_in_memory
 from miner.pipeline.selection import LOWEST_PROBABILITY, best_first, expected_precision
 from miner.pipeline.sides import load_pairs
 from miner.pipeline.summary import listed
-from miner.scoring.base import Scored
+from miner.scoring.base import Scored, ScoredGroups
 from miner.settings import ScoringSettings, Settings
 
 
@@ -22,7 +22,7 @@ def score_files(
     paths: Sequence[Path], given: ScoringSettings, reading: ReadOptions, writing: OutputOptions
 ) -> None:
     """Write the pairs in their own order: all of them, unless a threshold or a precision is set."""
-    settings = Settings(**given.model_dump())
+    settings = Settings(**given.model_dump(), no_context=True)
     output = Output(writing.output, writing.format, [*paths, *settings.files()])
     source, target = load_pairs(paths, settings, reading)
     with mining_in_memory(source, target, settings, reading) as mining:
@@ -38,7 +38,7 @@ def score_files(
             ranked = best_first(scored.take(scored.scores >= LOWEST_PROBABILITY))
             precise = ranked.pairs.source[expected_precision(ranked.scores) >= settings.precision]
             scored = scored.take(np.isin(scored.pairs.source, precise))
-        written = output.write(mining.pairs(scored), mining.languages)
+        written = output.write(mining.pairs(ScoredGroups.of(scored)), mining.languages)
         reasons = mining.source.screened.dropped + mining.target.screened.dropped
         reasons += Counter(
             {

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from miner import progress
-from miner.arrays import Ints, Pairs
+from miner.arrays import ABSENT, Ints, Pairs
 from miner.errors import MinerError
 from miner.formats.options import ReadOptions
 from miner.index.opening import open_store
@@ -23,11 +23,13 @@ from miner.pipeline.rounds import Rounds
 from miner.pipeline.selection import LOWEST_PROBABILITY, expected_precision, select
 from miner.pipeline.sides import Loaded, PreparedSide, collection_name, load_side
 from miner.pipeline.state import NoBlobs, State, settings_digest
-from miner.records import Pair
-from miner.scoring.base import Scored, Task
+from miner.pipeline.verdict import Verdict
+from miner.records import Pair, Sentence
+from miner.scoring.base import Scored, ScoredGroups, Task
 from miner.scoring.registry import scorer_class
 from miner.settings import Settings
 from miner.text.corpus import Corpus
+from miner.text.joining import sentence_of
 
 
 class Mining:
@@ -48,6 +50,12 @@ class Mining:
             raise MinerError(
                 f"--precision needs probabilities, and {settings.scorer} gives none. Use --threshold."
             )
+        for loaded in (source, target) if settings.unit == "document" else ():
+            if len(loaded.corpus) and not loaded.corpus.document_ids:
+                raise MinerError(
+                    f"--unit document needs documents, and {loaded.name} holds single sentences only. "
+                    "Give a folder of articles, or JSON Lines with `id` and `text`."
+                )
         self.settings, self.store = settings, store
         self.stored = stored[0] if stored else None
         self.source = PreparedSide(source, target.corpus, store, settings, stack)
@@ -78,59 +86,81 @@ class Mining:
         return self.rounds.scorer.threshold if settings.threshold is None else settings.threshold
 
     @cached_property
-    def selected(self) -> Scored:
-        """The pairs, best first."""
+    def selected(self) -> ScoredGroups:
+        """The pairs, best first. A document goes by its first row."""
         settings = self.settings
         if not settings.precision:
             return self.select(self.threshold)
         chosen = self.select(LOWEST_PROBABILITY)
         return chosen.take(expected_precision(chosen.scores) >= settings.precision)
 
-    def select(self, threshold: float) -> Scored:
-        rounds, settings, scored = self.rounds, self.settings, self.rounds.scored
+    def select(self, threshold: float) -> ScoredGroups:
+        rounds, settings, verdict = self.rounds, self.settings, self.rounds.verdict
+        if settings.unit == "document":
+            return ScoredGroups.of(select(self.documents, threshold, settings.select, settings.n_best))
         if rounds.scorer.uses_rivals and settings.wants_runners_up:
             # The runners-up are wanted too, and the scorer left most of them out.
             candidates = rounds.originals(rounds.candidates).distinct()
-            scored = rounds.scorer.judge(candidates, candidates)
-        chosen = select(scored, threshold, settings.select, settings.n_best)
-        return Scored(self.rounds.witnesses(chosen.pairs), chosen.scores)
+            verdict = rounds.with_context(rounds.scorer.judge(candidates, candidates))
+        return rounds.choose(verdict, threshold, settings.select, settings.n_best)
+
+    @property
+    def documents(self) -> Scored:
+        """The pairs of documents that were compared, by their first rows."""
+        in_context = self.rounds.in_context
+        return in_context.documents if in_context else Verdict.nothing().singles
 
     @cached_property
-    def all_partners(self) -> Scored:
-        """One-to-one pairs at any score, to show what other thresholds would give."""
-        chosen = select(self.rounds.scored, -np.inf, "greedy")
-        return Scored(self.rounds.witnesses(chosen.pairs), chosen.scores)
+    def all_partners(self) -> ScoredGroups:
+        """Pairs that share no sentence, at any score, to show what other thresholds would give."""
+        if self.settings.unit == "document":
+            return ScoredGroups.of(select(self.documents, -np.inf, "greedy"))
+        return self.rounds.choose(self.rounds.verdict, -np.inf, "greedy")
 
     @cached_property
-    def additions(self) -> Scored:
+    def additions(self) -> ScoredGroups:
         """The selected pairs whose text no earlier run has written."""
         return self.selected.take(~np.isin(self._wordings(), self._written_before()))
 
-    def pairs(self, scored: Scored) -> Iterator[Pair]:
-        sources = map(self.source.corpus.sentence, scored.pairs.source.tolist())
-        targets = map(self.target.corpus.sentence, scored.pairs.target.tolist())
+    def pairs(self, scored: ScoredGroups) -> Iterator[Pair]:
+        sources = map(partial(self._text_of, self.source.corpus), scored.groups.source)
+        targets = map(partial(self._text_of, self.target.corpus), scored.groups.target)
         return map(Pair, scored.scores.tolist(), sources, targets)
 
     def remember(self) -> None:
         """Call once the output is safe, so that a killed `--new` run does not lose its additions."""
         if self.stored:
-            written = np.union1d(self._wordings(), self._written_before())
+            rounds, written = self.rounds, np.union1d(self._wordings(), self._written_before())
+            documents = rounds.context.proposed_rows() if rounds.context else None
             self.state.commit(
-                self.rounds.worth_remembering(), self.rounds.scorer.learnt, self.rounds.scored, written
+                rounds.worth_remembering(), rounds.scorer.learnt, rounds.verdict, documents, written
             )
+
+    def _text_of(self, corpus: Corpus, rows: Ints) -> Sentence:
+        sentence = sentence_of(corpus, rows)
+        return sentence._replace(id=str(sentence.document)) if self.settings.unit == "document" else sentence
 
     def _written_before(self) -> Ints:
         return self.state.previous.written if self.state.previous else np.zeros(0, np.int64)
 
     def _wordings(self) -> Ints:
-        pairs = self.selected.pairs
-        return self.source.screened.wording[pairs.source] * 31 ^ self.target.screened.wording[pairs.target]
+        source, target = (
+            np.sum(side.screened.wording[rows] * (rows != ABSENT), axis=1)
+            for side, rows in zip((self.source, self.target), self.selected.groups, strict=True)
+        )
+        return np.asarray(source * 31 ^ target)
 
     def _rows_of(self, gold: Sequence[tuple[str, str]]) -> Pairs:
-        if not gold:
+        """Joined sentences go by their first."""
+        if not gold or self.settings.unit == "document":
             return Pairs.of([], [])
-        sides = zip((self.source.corpus, self.target.corpus), zip(*gold, strict=True), strict=True)
-        pairs = Pairs.of(*(corpus.find(names) for corpus, names in sides))
+        sides = []
+        for corpus, names in zip(
+            (self.source.corpus, self.target.corpus), zip(*gold, strict=True), strict=True
+        ):
+            whole, first = corpus.find([*names, *(name.partition("+")[0] for name in names)]).reshape(2, -1)
+            sides.append(np.where(whole >= 0, whole, first))
+        pairs = Pairs.of(*sides)
         return pairs.take((pairs.source >= 0) & (pairs.target >= 0)).distinct()
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import sparse
 
-from miner.arrays import Floats, Ints, Pairs, ranks_within
+from miner.arrays import ABSENT, Floats, Groups, Ints, Pairs, ranks_within
 from miner.kernels import kernel
-from miner.scoring.base import Scored
+from miner.scoring.base import Scored, ScoredGroups
 
 # The solver's time is quadratic in its problem's size, so it gets a few components at a time.
 _EDGES_A_PROBLEM = 2000
@@ -23,9 +23,25 @@ def select(scored: Scored, threshold: float, method: str, n_best: int | None = N
     if method == "none" or not passed.pairs.size:
         return passed
     if method == "greedy":
-        return passed.take(_greedy(passed.pairs))
+        return passed.take(_greedy(Groups.of(passed.pairs)))
     # On raw scores, two weak pairs would outweigh one strong pair.
     return passed.take(_hungarian(passed.pairs, passed.scores.astype(np.float64) - threshold))
+
+
+def select_joins(singles: Scored, joins: ScoredGroups, threshold: float) -> tuple[Ints, Scored]:
+    """The places of the joins that outscore their rivals, and the pairs that they leave free."""
+    passed = np.flatnonzero(joins.scores >= np.float32(threshold))
+    if not len(passed):
+        return passed, singles
+    rivals = singles.take(singles.scores >= np.float32(threshold))
+    both = ScoredGroups.join([ScoredGroups.of(rivals), joins.take(passed)])
+    order = np.argsort(-both.scores, kind="stable")
+    chosen = order[_greedy(both.groups.take(order))] - rivals.pairs.size
+    chosen = passed[chosen[chosen >= 0]]
+    taken = joins.groups.take(chosen)
+    return chosen, rivals.take(
+        ~np.isin(rivals.pairs.source, taken.source) & ~np.isin(rivals.pairs.target, taken.target)
+    )
 
 
 def best_first(scored: Scored) -> Scored:
@@ -69,13 +85,23 @@ def _match(pairs: Pairs, gains: Floats) -> Ints:
 
 
 @kernel
-def _greedy(pairs: Pairs) -> Ints:
-    taken = np.zeros((2, max(pairs.source.max(), pairs.target.max()) + 1), np.bool_)
-    chosen = np.empty(len(pairs.source), np.int64)
+def _greedy(groups: Groups) -> Ints:
+    """The places of the groups that share no sentence with an earlier chosen one."""
+    # Padding falls on the spare last column, which is never left taken.
+    taken = np.zeros((2, max(groups.source.max(), groups.target.max()) + 2), np.bool_)
+    chosen = np.empty(len(groups.source), np.int64)
     size = 0
     for place in range(len(chosen)):
-        if not taken[0, pairs.source[place]] and not taken[1, pairs.target[place]]:
-            taken[0, pairs.source[place]] = taken[1, pairs.target[place]] = True
+        free = True
+        for row in groups.source[place]:
+            free &= not taken[0, row]
+        for row in groups.target[place]:
+            free &= not taken[1, row]
+        if free:
+            for row in groups.source[place]:
+                taken[0, row] = row != ABSENT
+            for row in groups.target[place]:
+                taken[1, row] = row != ABSENT
             chosen[size] = place
             size += 1
     return chosen[:size]

@@ -87,7 +87,7 @@ def simulate(
             taught = others[: recipe.lexicon_lines]
             lexicon = model1.Aligner(source, target, Pairs.of(taught, taught), workers=workers).lexicon()
             lexicon = combine([lexicon, given]) if given else lexicon
-        lines = lines[~(_paraphrases(source, lines) | _paraphrases(target, lines))]
+        lines = lines[~(paraphrases(source, lines) | paraphrases(target, lines))]
         articles = np.arange(len(lines)) // _ARTICLE_LINES
         related, on_left = (random.random((2, size)) < [[recipe.related], [0.5]])[:, articles]
         both = related & (random.random(len(lines)) < recipe.share)
@@ -106,17 +106,17 @@ def fit_to_tasks(tasks: Sequence[Simulated], workers: int | None) -> tuple[Model
     with progress.bar("Mining simulated tasks", 2 * len(tasks)) as advance, TemporaryDirectory() as folder:
         examples = []
         for task in tasks:
-            examples.append(_without_feedback(task, Settings(workers=workers)))
+            examples.append(_without_feedback(task, Settings(workers=workers, no_context=True)))
             advance(1)
         first = Path(folder, "model.json")
         write_model(first, "default", fit(examples).to_data())
         for task in tasks:
-            examples.append(_with_feedback(task, Settings(workers=workers, model=first)))
+            examples.append(_with_feedback(task, Settings(workers=workers, model=first, no_context=True)))
             advance(1)
     return fit(examples), sum(task.truth.size for task in tasks)
 
 
-def _paraphrases(corpus: Corpus, rows: Ints) -> Bools:
+def paraphrases(corpus: Corpus, rows: Ints) -> Bools:
     """Lines that say nearly what an earlier one says. They would make true pairs that count as false."""
     terms = corpus.terms(stem)
     vectors = model1.term_counts(terms, rows)

@@ -11,16 +11,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miner.arrays import Floats, Ints, Pairs
+from miner.arrays import Groups, Ints, Pairs, renamed
 from miner.errors import InputError, MinerError
 from miner.index.protocol import Blobs
 from miner.lexicon import storage
 from miner.lexicon.table import Lexicon
 from miner.pipeline.sides import PreparedSide
-from miner.scoring.base import Learnt, Scored
+from miner.pipeline.verdict import Verdict
+from miner.scoring.base import Learnt, Scored, ScoredGroups
 from miner.settings import Settings
 
-VERSION = 1
+VERSION = 2
 
 _RESULT = "result"
 _LEXICON = "lexicon"
@@ -31,13 +32,17 @@ Arrays = dict[str, NDArray[Any]]
 
 
 class Previous(NamedTuple):
-    """The last finished run, in today's rows. `final` is its result, if the collections are unchanged."""
+    """The last finished run, in today's rows. `final` is its result, if the collections are unchanged.
+
+    `documents` are the first rows of the documents that searches put together, if there were any searches.
+    """
 
     new_sources: NDArray[np.bool_]
     new_targets: NDArray[np.bool_]
     candidates: Pairs
     learnt: Learnt | None
-    final: Scored | None
+    final: Verdict | None
+    documents: Pairs | None
     written: Ints
 
 
@@ -107,7 +112,9 @@ class State:
         if not isinstance(self._blobs, NoBlobs):
             self._blobs.put(f"{self._prefix}-{name}", _pack({"rows": np.array(found)}))
 
-    def commit(self, candidates: Pairs, learnt: Learnt | None, final: Scored, written: Ints) -> None:
+    def commit(
+        self, candidates: Pairs, learnt: Learnt | None, final: Verdict, documents: Pairs | None, written: Ints
+    ) -> None:
         """One write, so a killed run leaves either the old result or the new."""
         arrays: Arrays = {
             "content": np.frombuffer(self._content.encode(), np.uint8),
@@ -117,10 +124,16 @@ class State:
             "searched_sources": self._searched[0],
             "searched_targets": self._searched[1],
             "candidates": np.array(candidates),
-            "final": np.array(final.pairs),
-            "scores": final.scores,
+            "final": np.array(final.singles.pairs),
+            "scores": final.singles.scores,
+            "placed": np.array(final.placed),
+            "joined_sources": final.joins.groups.source,
+            "joined_targets": final.joins.groups.target,
+            "joined_scores": final.joins.scores,
             "written": written,
         }
+        if documents:
+            arrays["documents"] = np.array(documents)
         if learnt:
             arrays["learnt_pairs"] = np.array(learnt.pairs)
             arrays["learnt"] = np.frombuffer(storage.to_bytes(learnt.lexicon), np.uint8)
@@ -143,13 +156,20 @@ class State:
                 storage.from_bytes(stored[name].tobytes(), _NAME) for name in ("learnt", "held_out")
             )
             learnt = Learnt(today("learnt_pairs"), full, held_out)
-        scores: Floats = stored["scores"]
+        final = Verdict(Scored(today("final"), stored["scores"])) if unchanged else None
+        # Version 1 knew no context.
+        if final and stored["version"] > 1:
+            joins = Groups(
+                renamed(stored["joined_sources"], source_rows), renamed(stored["joined_targets"], target_rows)
+            )
+            final = Verdict(final.singles, today("placed"), ScoredGroups(joins, stored["joined_scores"]))
         return Previous(
             ~np.isin(self._source.keys, stored["source_keys"][stored["searched_sources"]]),
             ~np.isin(self._target.keys, stored["target_keys"][stored["searched_targets"]]),
             today("candidates"),
             learnt,
-            Scored(today("final"), scores) if unchanged else None,
+            final,
+            today("documents") if "documents" in stored else None,
             stored["written"],
         )
 

@@ -6,11 +6,13 @@ from importlib.metadata import version
 
 import numpy as np
 
+from miner.arrays import Pairs
 from miner.formats.languages import UNKNOWN
 from miner.lexicon.lookup import project
 from miner.lexicon.orientation import Sides, is_reversed
 from miner.pipeline.evaluation import evaluate
 from miner.pipeline.run import Mining
+from miner.pipeline.selection import select
 from miner.pipeline.sides import PreparedSide
 from miner.text.corpus import UNDATED
 from miner.text.normalise import stem
@@ -31,9 +33,13 @@ def summary(mining: Mining) -> Iterator[str]:
     if finder.resumed:
         searches += f"; the searches for {finder.resumed:,} more were already done"
     yield searches + listed("dropped", Counter({"untranslated copies": finder.copies.distinct().size}))
-    result = f"Found {_counted(len(found), 'pair')} at threshold {mining.threshold:.3g}"
+    # A stored result is written as it is, without weighing its context again.
+    if not (mining.state.previous and mining.state.previous.final) and (owed := owed_to_context(mining)):
+        yield f"Context: {'; '.join(f'{name}: {count:,}' for name, count in owed.items())}"
+    noun = "document pair" if mining.settings.unit == "document" else "pair"
+    result = f"Found {_counted(len(found), noun)} at threshold {mining.threshold:.3g}"
     if mining.state.previous:
-        result += f", {mining.additions.pairs.size:,} of them new"
+        result += f", {mining.additions.groups.size:,} of them new"
     if (precision := estimated_precision(mining)) is not None:
         result += f"; expected precision {100 * precision:.1f}%"
     yield result
@@ -43,6 +49,21 @@ def summary(mining: Mining) -> Iterator[str]:
 
 def dropped(side: PreparedSide) -> Counter[str]:
     return side.screened.dropped + Counter({"repeats": int(side.repeats.sum())})
+
+
+def owed_to_context(mining: Mining) -> dict[str, int]:
+    rounds, groups = mining.rounds, mining.selected.groups
+    if not rounds.in_context or mining.settings.unit == "document":
+        return {}
+    matched = (
+        {"documents matched": select(mining.documents, 0.5, "greedy").pairs.size}
+        if mining.documents.pairs.size
+        else {}
+    )
+    return matched | {
+        "pairs that fall short alone": int((rounds.scores_alone(groups) < mining.threshold).sum()),
+        "pairs with joined sentences": int(groups.is_joined.sum()),
+    }
 
 
 def estimated_precision(mining: Mining) -> float | None:
@@ -85,20 +106,29 @@ def remarks(mining: Mining) -> Iterator[str]:
     if not len(found):
         yield f"No pairs: {_reason_for_none(mining)}"
     if mining.rounds.scorer.calibrated and smaller:
-        likely = mining.rounds.scored.scores
+        verdict = mining.rounds.verdict
+        likely = np.append(verdict.singles.scores, verdict.joins.scores)
         if (likely >= 0.5).sum() < _LITTLE_PARALLEL_TEXT * smaller:
             yield "The corpora seem to hold little parallel text; read a sample before trusting any pair."
 
 
 def gold_summary(mining: Mining, gold: Sequence[tuple[str, str]]) -> Iterator[str]:
     rounds, total = mining.rounds, len(set(gold))
-    proposed = np.append(
-        rounds.originals(mining.finder.seen).codes(), rounds.originals(rounds.candidates).codes()
-    )
-    among = np.isin(rounds.originals(mining.finder.watched).codes(), proposed).sum()
-    yield f"Gold: {total:,} pairs, {100 * among / max(total, 1):.1f}% among the candidates"
-    if absent := total - mining.finder.watched.size:
-        yield f"  {absent:,} of them are not in the corpora, or do not have the source first"
+    if mining.settings.unit == "document":
+        yield f"Gold: {total:,} document pairs"
+    else:
+        found = [
+            mining.finder.seen,
+            rounds.candidates,
+            rounds.verdict.placed,
+            rounds.verdict.joins.groups.firsts(),
+        ]
+        among = np.isin(
+            rounds.originals(mining.finder.watched).codes(), rounds.originals(Pairs.join(found)).codes()
+        ).sum()
+        yield f"Gold: {total:,} pairs, {100 * among / max(total, 1):.1f}% among the candidates"
+        if absent := total - mining.finder.watched.size:
+            yield f"  {absent:,} of them are not in the corpora, or do not have the source first"
     evaluation = evaluate(list(mining.pairs(mining.selected)), gold)
     yield f"  {evaluation.describe()}"
     yield f"  {evaluate(list(mining.pairs(mining.all_partners)), gold).describe_best()}"
@@ -112,7 +142,7 @@ def _reason_for_none(mining: Mining) -> str:
             return f"every {label} sentence was dropped; --keep-junk keeps them."
     if mining.finder.copies.distinct().size > len(mining.source.rows) / 2:
         return "the two sides are copies of each other. Check that they are in different languages."
-    lexicon, scores = mining.task.lexicon, mining.rounds.scored.scores
+    lexicon, scores = mining.task.lexicon, mining.all_partners.scores
     stems = mining.source.corpus.terms(stem), mining.target.corpus.terms(stem)
     words = stems[0].counts * stems[0].is_word
     covered, if_swapped = (

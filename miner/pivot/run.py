@@ -8,8 +8,6 @@ from itertools import chain, islice, pairwise, product
 from pathlib import Path
 from typing import BinaryIO
 
-import regex
-
 from miner import progress
 from miner.errors import MinerError
 from miner.formats.bitext import open_bitext
@@ -23,12 +21,12 @@ from miner.pivot.ordered import align_ordered
 from miner.pivot.rows import Row, Rung, loose_key, rows_of
 from miner.pivot.unordered import align_unordered
 from miner.records import Pair, Sentence
+from miner.text.joining import joined_sentence
 
 _SAMPLE = 10_000
 # Less shared text than this may be a name or a number, and then the languages decide.
 _CONVINCING_BYTES = 20
 _LADDER_HEADER = b"source_id\ttarget_id\tsource_lines\ttarget_lines\n"
-_UNSPACED_JOINT = regex.compile(r"(?<=[\p{Han}\p{Hiragana}\p{Katakana}。！？、，；：」』）])\n")
 
 
 class _Input:
@@ -144,10 +142,7 @@ def _pairs_of(rungs: Iterable[Rung], shapes: Counter[tuple[int, int]]) -> Iterat
 
 
 def _joined(rows: list[Row]) -> Sentence:
-    if len(rows) == 1:
-        return Sentence(rows[0].id, rows[0].text)
-    text = _UNSPACED_JOINT.sub("", "\n".join(row.text for row in rows)).replace("\n", " ")
-    return Sentence("+".join(row.id for row in rows), text)
+    return joined_sentence([Sentence(row.id, row.text) for row in rows])
 
 
 def _summarise(shapes: Counter[tuple[int, int]], left: _Input, right: _Input, unordered: bool) -> None:

@@ -21,11 +21,16 @@ class Stage:
 
 @dataclass(frozen=True)
 class Sample:
-    """A pair with its word links. `correct` says whether the gold holds it, if there is gold."""
+    """A pair with its word links. `correct` says whether the gold holds it, if there is gold.
+
+    `alone` is its score without context, and `documents` the probability that its documents match.
+    """
 
     pair: Pair
     links: Sequence[Link] = ()
     correct: bool | None = None
+    alone: float | None = None
+    documents: float | None = None
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,7 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """`scores` are those of all one-to-one candidates, also the ones below `threshold`."""
+    """`scores` are those of all candidates that share no sentence, also the ones below `threshold`."""
 
     languages: tuple[str, str]
     signature: str

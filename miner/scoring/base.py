@@ -1,13 +1,13 @@
 """What every scorer offers. A scorer gives numbers; `pipeline.selection` decides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from miner.arrays import Bools, Floats, Ints, Pairs
+from miner.arrays import Bools, Floats, Groups, Ints, Pairs
 from miner.formats.options import ReadOptions
 from miner.kernels import batches, ordered_map
 from miner.lexicon.table import Lexicon, combine
@@ -44,6 +44,23 @@ class Scored(NamedTuple):
 
     def take(self, which: Ints | Bools | slice) -> "Scored":
         return Scored(self.pairs.take(which), self.scores[which])
+
+
+class ScoredGroups(NamedTuple):
+    groups: Groups
+    scores: Floats
+
+    @classmethod
+    def of(cls, scored: Scored) -> "ScoredGroups":
+        return cls(Groups.of(scored.pairs), scored.scores)
+
+    @classmethod
+    def join(cls, parts: Sequence["ScoredGroups"]) -> "ScoredGroups":
+        scores = np.concatenate([np.zeros(0, np.float32), *(part.scores for part in parts)])
+        return cls(Groups.join(part.groups for part in parts), scores)
+
+    def take(self, which: Ints | Bools | slice) -> "ScoredGroups":
+        return ScoredGroups(self.groups.take(which), self.scores[which])
 
 
 class Link(NamedTuple):
@@ -83,6 +100,10 @@ class Scorer(ABC):
 
     @abstractmethod
     def links(self, source: int, target: int) -> list[Link]: ...
+
+    def joined_links(self, group: Groups) -> list[Link]:
+        """Of one group. Positions count on through its sentences. A scorer that joins none has only pairs."""
+        return self.links(int(group.source[0, 0]), int(group.target[0, 0]))
 
     @abstractmethod
     def contributions(self, source: int, target: int, candidates: Pairs) -> list[Contribution]:

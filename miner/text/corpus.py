@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from miner import progress
-from miner.arrays import Bools, Ints, offsets_of, run_indexes
+from miner.arrays import Bools, Floats, Ints, offsets_of, run_indexes
 from miner.kernels import batches, kernel
 from miner.records import Sentence
 from miner.text.normalise import Rule, is_word, key_of
@@ -161,6 +161,10 @@ class Corpus:
     def words_of(self, row: int) -> list[str]:
         return [self.words[word] for word in self.tokens_of(row)]
 
+    def sum_rows(self, by_word: Floats | Bools) -> Floats:
+        """The sum, over each sentence's tokens, of a value for each word."""
+        return _sum_rows(self.tokens, self.offsets, by_word.astype(np.float64))
+
     def rows_of(self, keys: Ints) -> Ints:
         """The row of each key, or -1 for a key that the corpus does not hold."""
         if not len(self):
@@ -266,6 +270,15 @@ def _first_words(tokens: Ints, offsets: Ints, wordlike: Bools) -> Ints:
                 found += 1
                 break
     return firsts[:found]
+
+
+@kernel
+def _sum_rows(tokens: Ints, offsets: Ints, values: Floats) -> Floats:
+    sums = np.zeros(len(offsets) - 1)
+    for row in range(len(sums)):
+        for position in range(offsets[row], offsets[row + 1]):
+            sums[row] += values[tokens[position]]
+    return sums
 
 
 @kernel

@@ -11,7 +11,8 @@ from miner.records import Sentence
 from miner.text.corpus import MAX_TOKENS, Corpus, Terms
 from miner.text.normalise import Rule
 
-_UNSPACED_END = regex.compile(r"[。！？][”’」』）]*$")
+_UNSPACED_END = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}。！？、，；：」』）][”’]*$")
+_UNMARKED = regex.compile(r"[\p{Thai}\p{Lao}\p{Tibetan}]")
 
 
 def joined_sentence(sentences: Sequence[Sentence]) -> Sentence:
@@ -21,17 +22,31 @@ def joined_sentence(sentences: Sequence[Sentence]) -> Sentence:
         return first
     text = first.text
     for sentence in rest:
-        text += sentence.text if _UNSPACED_END.search(text[-5:]) else f" {sentence.text}"
+        text += sentence.text if _UNSPACED_END.search(text[-3:]) else f" {sentence.text}"
     return first._replace(id="+".join(sentence.id for sentence in sentences), text=text)
 
 
+def parts_of(corpus: Corpus, members: Ints) -> list[Sentence]:
+    return [corpus.sentence(row) for row in members.tolist() if row != ABSENT]
+
+
 def sentence_of(corpus: Corpus, members: Ints) -> Sentence:
-    return joined_sentence([corpus.sentence(row) for row in members.tolist() if row != ABSENT])
+    return joined_sentence(parts_of(corpus, members))
+
+
+def words_of(corpus: Corpus, members: Ints) -> list[str]:
+    return [word for row in members.tolist() if row != ABSENT for word in corpus.words_of(row)]
 
 
 def joined_lengths(corpus: Corpus, members: Ints) -> Ints:
     lengths: Ints = (corpus.lengths[members] * (members != ABSENT)).sum(axis=1)
     return lengths
+
+
+def marks_sentence_ends(corpus: Corpus) -> bool:
+    """False for a script that ends sentences as it ends clauses, and is therefore split into pieces."""
+    unmarked = np.fromiter(map(bool, map(_UNMARKED.match, corpus.words)), np.bool_, len(corpus.words))
+    return bool(2 * corpus.word_counts[unmarked].sum() <= corpus.word_counts[~unmarked].sum())
 
 
 class JoinedCorpus(Corpus):

@@ -101,7 +101,13 @@ class EmbeddedStore:
     def _publish(self, table: str, run: Run, published: Iterable[dict[str, Any]], *, replace: bool) -> None:
         sides = (run.source, run.target)
         rows = (
-            (fields["key"], *sides, fields["source"]["key"], fields["target"].get("key"), json.dumps(fields))
+            (
+                fields["key"],
+                *sides,
+                _one_key(fields["source"]),
+                _one_key(fields["target"]),
+                json.dumps(fields),
+            )
             for fields in published
         )
         with self._database.writing(begin=False) as tables:
@@ -120,6 +126,12 @@ class EmbeddedStore:
         for (revision,) in tables.execute("SELECT revision FROM collections WHERE name = ?", (name,)):
             return str(revision)
         raise no_collection(name, str(self._folder))
+
+
+def _one_key(side: dict[str, Any]) -> int | None:
+    """A joined side has several, which only its JSON lists."""
+    key = side.get("key")
+    return key if isinstance(key, int) else None
 
 
 def _entries(tables: sqlite3.Connection, name: str, unit: Unit) -> Iterator[Entry]:

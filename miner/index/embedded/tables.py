@@ -63,6 +63,13 @@ class EmbeddedShelf:
             for table in ("pairs", "traces"):
                 for side in ("source", "target"):
                     tables.executemany(f"DELETE FROM {table} WHERE {side} = ? AND {side}_key = ?", removed)
+            for side in ("source", "target") if removed else ():
+                tables.execute(
+                    f"DELETE FROM pairs WHERE {side} = ? AND {side}_key IS NULL AND EXISTS (SELECT 1"
+                    f" FROM json_each(pairs.json, '$.{side}.key')"
+                    " WHERE value IN (SELECT value FROM json_each(?)))",
+                    (self._name, _to_json([key for _, key in removed])),
+                )
             tables.execute(
                 "UPDATE collections SET revision = ? WHERE name = ?", (uuid.uuid4().hex, self._name)
             )

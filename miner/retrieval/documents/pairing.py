@@ -1,6 +1,7 @@
 """Which documents go together: by BM25 over word-by-word translations, or as the user lists them."""
 
 from collections import defaultdict
+from itertools import repeat
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,16 +9,15 @@ import numpy as np
 from scipy import sparse
 
 from miner import progress
-from miner.arrays import Bools, Floats, Ints
+from miner.arrays import ABSENT, Bools, Floats, Ints, Pairs
 from miner.errors import InputError
 from miner.formats.bitext import read_id_pairs
 from miner.index.protocol import Queries
 from miner.lexicon.lookup import Table
 from miner.lexicon.model1 import term_counts
 from miner.retrieval.base import Side
-from miner.scoring.base import Task
-from miner.settings import Settings
-from miner.text.corpus import NO_DOCUMENT, Corpus, text_key
+from miner.scoring.base import Scored, Task
+from miner.text.corpus import NO_DOCUMENT, UNDATED, Corpus, text_key
 from miner.text.normalise import stem
 
 _QUERY_TERMS = 150
@@ -40,8 +40,17 @@ def members(corpus: Corpus, included: Bools | bool = True) -> sparse.csr_array:
 class Retrieved:
     """Each document, translated word by word with `table`, is one query against the other side's."""
 
-    def __init__(self, asking: Corpus, searched: Side, table: sparse.csr_array, settings: Settings) -> None:
-        self._asking, self._table, self._settings = asking, table, settings
+    def __init__(
+        self,
+        asking: Corpus,
+        searched: Side,
+        table: sparse.csr_array,
+        window: int | None,
+        hits: int,
+        query_terms: int = _QUERY_TERMS,
+    ) -> None:
+        self._asking, self._table = asking, table
+        self._window, self._hits, self._query_terms = window, hits, query_terms
         self._members = members(asking)
         self._terms = searched.corpus.terms(stem)
         self._rarity = rarity(searched.corpus)
@@ -52,13 +61,20 @@ class Retrieved:
     def partners(self, documents: list[int]) -> list[list[Partner]]:
         """Each document's partners, the best first. A document is searched for only once."""
         if new := [document for document in documents if document not in self._found]:
-            hits = self._index.search(self._queries(np.array(new)), self._settings.document_hits)
+            pairs, scores = self.search(np.array(new))
             found: dict[int, list[Partner]] = {document: [] for document in new}
-            for query, key, score in zip(*(column.tolist() for column in hits), strict=True):
-                if key in self._numbers:
-                    found[new[query]].append(Partner(self._numbers[key], score))
+            for document, partner, score in zip(
+                *(column.tolist() for column in (*pairs, scores)), strict=True
+            ):
+                found[document].append(Partner(partner, score))
             self._found.update(found)
         return [self._found[document] for document in documents]
+
+    def search(self, documents: Ints) -> Scored:
+        """(asking document, searched document) with BM25, by document and then the best first."""
+        hits = self._index.search(self._queries(documents), self._hits)
+        partners = np.fromiter(map(self._numbers.get, hits.keys.tolist(), repeat(ABSENT)), np.int32)
+        return Scored(Pairs.of(documents[hits.queries], partners), hits.scores).take(partners != ABSENT)
 
     def _queries(self, documents: Ints) -> Queries:
         sentences = self._members[documents]
@@ -67,13 +83,12 @@ class Retrieved:
         bags = joined @ term_counts(self._asking.terms(stem), rows) @ self._table
         bags.sort_indices()
         # The root damps repeats, as BM25 does on the documents' side.
-        bags.data = np.sqrt(bags.data) * self._rarity[bags.indices]
-        best = Table.of(bags, _QUERY_TERMS)
+        bags.data = np.sqrt(bags.data) * (self._rarity * self._terms.is_word)[bags.indices]
+        best = Table.of(bags, self._query_terms)
         weights = best.probabilities / self._rarity[best.terms]
         order = np.lexsort((-weights, np.repeat(np.arange(len(documents)), np.diff(best.offsets))))
         days = self._asking.days[rows[starts[:-1]]]
-        window = self._settings.window
-        return Queries(self._terms.names, best.offsets, best.terms[order], weights[order], days, window)
+        return Queries(self._terms.names, best.offsets, best.terms[order], weights[order], days, self._window)
 
 
 class Listed:
@@ -100,12 +115,18 @@ class Listed:
                 f"{path}: {len(listed) - len(known)} of {len(listed)} pairs name a document that the corpora "
                 f"lack, such as {left} with {right}."
             )
+        self.pairs = Pairs.of(*zip(*known, strict=True))
         self._partners = defaultdict(list)
         for asking, searched in (pair[::-1] if backward else pair for pair in known):
             self._partners[asking].append(Partner(searched, np.nan))
 
     def partners(self, documents: list[int]) -> list[list[Partner]]:
         return [self._partners.get(document, []) for document in documents]
+
+
+def within_window(days: Ints, other_days: Ints, window: int | None) -> Bools:
+    near = np.abs(days - other_days) <= (np.inf if window is None else window)
+    return np.asarray(near | (days == UNDATED) | (other_days == UNDATED))
 
 
 def rarity(corpus: Corpus) -> Floats:

@@ -12,8 +12,8 @@ from miner.lexicon.lookup import Table, translations
 from miner.lexicon.table import Lexicon
 from miner.retrieval.base import Search
 from miner.retrieval.documents.overlap import OverlapFilter
-from miner.retrieval.documents.pairing import Listed, Retrieved, members
-from miner.text.corpus import NO_DOCUMENT, UNDATED, Corpus
+from miner.retrieval.documents.pairing import Listed, Retrieved, members, within_window
+from miner.text.corpus import NO_DOCUMENT, Corpus
 from miner.text.normalise import stem
 
 _TRANSLATIONS = 5
@@ -33,7 +33,9 @@ class DocumentSearch(Search):
         if path := self.settings.document_pairs:
             self._pairing = Listed(path, self.task, backward=self.backward)
         else:
-            self._pairing = Retrieved(asking, self.searched, forward, self.settings)
+            self._pairing = Retrieved(
+                asking, self.searched, forward, self.settings.window, self.settings.document_hits
+            )
 
     def candidates(self, rows: Ints) -> Pairs:
         rows = rows[self.asking.corpus.documents[rows] != NO_DOCUMENT]
@@ -80,8 +82,7 @@ class DocumentSearch(Search):
         if self.settings.window is not None:
             # The engine has seen to this, except for listed pairs.
             days = self.asking.corpus.days[pairs.source], self.searched.corpus.days[pairs.target]
-            near = np.abs(days[0] - days[1]) <= self.settings.window
-            pairs = pairs.take(near | (days[0] == UNDATED) | (days[1] == UNDATED))
+            pairs = pairs.take(within_window(*days, self.settings.window))
         pairs, overlaps = self._filter.passing(pairs)
         ranks = ranks_within(np.searchsorted(rows, pairs.source), overlaps)
         pairs, ranks = pairs.take(ranks < self.hits), ranks[ranks < self.hits]

@@ -13,6 +13,14 @@ def translated_share(trust: float) -> float:
     return 0.3 + 0.6 * trust
 
 
+def quick_each_way(source: Language, target: Language, pairs: Pairs) -> Floats:
+    """[pair, side]: the quick score of each sentence, given the other. Pairs come grouped by source."""
+    scores, by_target = np.empty((pairs.size, 2), np.float32), np.argsort(pairs.target, kind="stable")
+    scores[by_target, 0] = quick_scores(target, source, pairs.take(by_target).flipped())
+    scores[:, 1] = quick_scores(source, target, pairs)
+    return scores
+
+
 @kernel
 def quick_scores(given: Language, other: Language, pairs: Pairs) -> Floats:
     """The mean log-likelihood ratio of a token of each pair's second sentence, given the first.

@@ -25,8 +25,8 @@ class Example(NamedTuple):
 def fit(examples: Sequence[Example]) -> Model:
     right = np.concatenate([example.right for example in examples])
     own = np.concatenate([example.measures.own for example in examples])
-    rough = _fit_network(own, right, np.zeros(len(right), np.bool_), members=1, epochs=3).log_odds(own)
-    ranker = _fit_network(own, right, rough < -6)
+    rough = fit_network(own, right, np.zeros(len(right), np.bool_), members=1, epochs=3).log_odds(own)
+    ranker = fit_network(own, right, rough < -6)
     features = np.concatenate(
         [
             all_features(measures, ranker.log_odds(measures.own), labels.sum() / max(measures.room, 1))
@@ -37,10 +37,10 @@ def fit(examples: Sequence[Example]) -> Model:
     # that the seed misaligns. Fitting to those makes every probability too low.
     log_odds, leads = ranker.log_odds(own), features[:, ALL_FEATURES.index("margin")] > 0
     trusted = right | ~leads | (log_odds < 1)
-    return Model(ranker, _fit_network(features[trusted], right[trusted], log_odds[trusted] < -6))
+    return Model(ranker, fit_network(features[trusted], right[trusted], log_odds[trusted] < -6))
 
 
-def _fit_network(
+def fit_network(
     features: Floats, right: Bools, easy: Bools, members: int = _MEMBERS, epochs: int = _EPOCHS
 ) -> Network:
     """The mean of a few networks is steadier than any one, and is itself a network with one hidden layer."""

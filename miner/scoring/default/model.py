@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from miner.arrays import Floats, Pairs, ranks_within
+from miner.arrays import Floats, Pairs, columns_of, ranks_within
 from miner.scoring.default.features import SENTENCE_FEATURES
 from miner.scoring.default.network import Network
 from miner.scoring.default.rivals import RIVAL_FEATURES, margins
@@ -51,14 +51,18 @@ class Measures(NamedTuple):
     room: int
 
 
-def own_features(by_sentence: Floats, sureness: Floats) -> Floats:
-    """The length ratio is measured from that of the pairs with the highest `sureness`."""
+def usual_ratios(by_sentence: Floats, sureness: Floats) -> Floats:
+    """The log length ratios, in tokens and characters, of the pairs with the highest `sureness`."""
+    surest = by_sentence[np.argsort(-sureness, kind="stable")[: min(100, 1 + len(sureness) // 4)]]
+    return (
+        np.median(surest[:, 0, -2:] - surest[:, 1, -2:], axis=0) if len(surest) else np.zeros(2, np.float32)
+    )
+
+
+def own_features(by_sentence: Floats, usual: Floats) -> Floats:
+    """The length ratios are measured from the `usual` ones."""
     measured, lengths = by_sentence[:, :, :-2], by_sentence[:, :, -2:]
-    ratios = lengths[:, 0] - lengths[:, 1]
-    if len(ratios):
-        ratios -= np.median(
-            ratios[np.argsort(-sureness, kind="stable")[: min(100, 1 + len(ratios) // 4)]], axis=0
-        )
+    ratios = lengths[:, 0] - lengths[:, 1] - usual
     source, target = measured[:, 0], measured[:, 1]
     length = lengths[:, :, 0].mean(axis=1, keepdims=True)
     return np.hstack([np.minimum(source, target), np.maximum(source, target), np.abs(ratios), length])
@@ -76,7 +80,7 @@ def all_features(measures: Measures, own_log_odds: Floats, share: float) -> Floa
     least_margin = both[0][:, 0]
     likely = probabilities(own_log_odds) * (least_margin > 1)
     typical = likely @ compared[:, [_COMPARED.index("coverage"), -1]] + _USUAL_WEIGHT * _USUAL_PAIR
-    columns = (
+    return columns_of(
         measures.own,
         *both,
         _against_typical(compared, likely),
@@ -85,7 +89,6 @@ def all_features(measures: Measures, own_log_odds: Floats, share: float) -> Floa
         together,
         np.full(len(rivals), _share_feature(share)),
     )
-    return np.column_stack([column.astype(np.float32, copy=False) for column in columns])
 
 
 def _crowding(log_odds: Floats, leaders: Floats, likely: float) -> Floats:
@@ -117,8 +120,10 @@ class Model(NamedTuple):
     def read(cls, path: Path) -> "Model":
         data = read_model(path, "default")
         try:
-            ranker = Network.from_data(data["ranker"], len(OWN_FEATURES))
-            return cls(ranker, Network.from_data(data["decider"], len(ALL_FEATURES)))
+            # The ranker's features are the first of the decider's.
+            names = data["features"]
+            ranker = Network.from_data(data["ranker"], names[: len(data["ranker"]["mean"])], OWN_FEATURES)
+            return cls(ranker, Network.from_data(data["decider"], names, ALL_FEATURES))
         except (KeyError, TypeError, ValueError):
             raise damaged_model(path) from None
 
@@ -141,6 +146,11 @@ class Model(NamedTuple):
 
 def probabilities(log_odds: Floats) -> Floats:
     return np.asarray(1 / (1 + np.exp(-log_odds.clip(-50, 50))), np.float32)
+
+
+def log_odds_of(probabilities: Floats) -> Floats:
+    bounded = probabilities.clip(1e-6, 1 - 1e-6)
+    return np.asarray(np.log(bounded / (1 - bounded)), np.float32)
 
 
 def _share_feature(share: float) -> float:

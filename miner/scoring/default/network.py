@@ -1,10 +1,13 @@
 """A network with one hidden layer, as plain arrays."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from miner.arrays import Floats
+from miner.scoring.base import Contribution
 
 
 class Network(NamedTuple):
@@ -17,12 +20,19 @@ class Network(NamedTuple):
     offset: Floats
 
     @classmethod
-    def from_data(cls, data: dict[str, Any], inputs: int) -> "Network":
+    def from_data(cls, data: dict[str, Any], stored: Sequence[str], wanted: Sequence[str]) -> "Network":
+        """A network fitted to the features `stored`, as one that reads the features `wanted`.
+
+        A wanted feature that it never met has no weight, and one that is not given stays at its mean.
+        """
         network = cls(*(np.array(data[name], np.float32) for name in cls._fields))
-        units = len(network.bias)
+        inputs, units = len(stored), len(network.bias)
         if [array.shape for array in network] != [(inputs,), (inputs, units), (units,), (units,), ()]:
             raise ValueError("the arrays do not fit together")
-        return network
+        places = _places_by_name(stored)
+        rows = [places[name].pop(0) if places[name] else inputs for name in wanted]
+        mean, hidden = np.pad(network.mean, (0, 1)), np.pad(network.hidden, [(0, 1), (0, 0)])
+        return network._replace(mean=mean[rows], hidden=hidden[rows])
 
     def to_data(self) -> dict[str, Any]:
         return {name: np.round(np.float64(array), 5).tolist() for name, array in self._asdict().items()}
@@ -52,5 +62,24 @@ class Network(NamedTuple):
             self.hidden @ (time_on * self.output)
         )
 
+    def explain(self, features: Floats, names: Sequence[str]) -> list[Contribution]:
+        """`contributions` by name, the largest first. Features that share a name are shown as one."""
+        average, added = self.contributions(features)
+        parts = [
+            Contribution(name, float(features[places].mean()), float(added[places].sum()))
+            for name, places in _places_by_name(names).items()
+        ]
+        return [
+            Contribution("an average candidate", 0.0, average),
+            *sorted(parts, key=lambda part: -part.added),
+        ]
+
     def _activations(self, features: Floats) -> Floats:
         return np.asarray((features - self.mean) @ self.hidden + self.bias)
+
+
+def _places_by_name(names: Sequence[str]) -> defaultdict[str, list[int]]:
+    places = defaultdict(list)
+    for place, name in enumerate(names):
+        places[name].append(place)
+    return places

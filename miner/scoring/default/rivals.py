@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from miner.arrays import Floats, Ints, Pairs
+from miner.arrays import ABSENT, Floats, Groups, Ints, Pairs
 from miner.kernels import kernel
 
 RIVAL_FEATURES = ("margin", "quick margin", "quick score of the nearest rivals")
@@ -23,6 +23,17 @@ def margins(pairs: Pairs, log_odds: Floats) -> Floats:
     """[pair, side]. Squashed, since a lead of 20 says no more than a lead of 10."""
     leads = np.stack([log_odds - best_others(rows, log_odds, _NO_RIVAL)[:, 0] for rows in pairs], axis=1)
     return np.asarray(np.arcsinh(leads / 2))
+
+
+def group_margins(groups: Groups, scores: Floats, floor: float) -> Floats:
+    """[group, side]: the lead over the best other group that holds any of its sentences."""
+    scores, leads = scores.astype(np.float32), []
+    for side in groups:
+        group, column = np.nonzero(side != ABSENT)
+        rivals = np.full(side.shape, floor, np.float32)
+        rivals[group, column] = best_others(side[group, column], scores[group], floor)[:, 0]
+        leads.append(scores - rivals.max(axis=1))
+    return np.column_stack(leads)
 
 
 @kernel

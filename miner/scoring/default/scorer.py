@@ -1,27 +1,37 @@
 """A cascade: a quick score for every candidate, then word links and the networks for a shortlist."""
 
-from collections import defaultdict
 from collections.abc import Callable
 from copy import copy
 from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
+from scipy import sparse
 
-from miner.arrays import Bools, Floats, Ints, Pairs, ranks_within
+from miner.arrays import ABSENT, Bools, Floats, Groups, Ints, Pairs, ranks_within
 from miner.kernels import batches, ordered_map
 from miner.lexicon.table import Lexicon
 from miner.scoring.base import Contribution, Learnt, Link, Scored, Scorer, Task
 from miner.scoring.default.evidence import quick_scores
 from miner.scoring.default.features import sentence_features
 from miner.scoring.default.links import tie_words
-from miner.scoring.default.model import ALL_FEATURES, SHIPPED, Measures, Model, own_features, probabilities
+from miner.scoring.default.model import (
+    ALL_FEATURES,
+    SHIPPED,
+    Measures,
+    Model,
+    own_features,
+    probabilities,
+    usual_ratios,
+)
 from miner.scoring.default.rivals import quick_rivals
 from miner.scoring.default.tables import Language, language_of
 from miner.scoring.default.vocabulary import Vocabulary
+from miner.text.joining import JoinedCorpus
 
 _BATCH = 5000
 _SHOWN_STRENGTH = 0.25
+_LEAST_TRANSLATION = 0.03
 _LEAST_CONTENDERS = 15_000
 
 Languages = tuple[Language, Language]
@@ -95,15 +105,49 @@ class DefaultScorer(Scorer):
             listed |= np.isin(candidates.codes(), required.codes())
         pairs, rivals = candidates.take(listed), rivals[listed]
         features = self._features.get(pairs, partial(self._on_all_workers, sentence_features))
-        return Measures(pairs, own_features(features, rivals[:, :, 0].min(axis=1)), rivals, room)
+        own = own_features(features, usual_ratios(features, rivals[:, :, 0].min(axis=1)))
+        return Measures(pairs, own, rivals, room)
+
+    def measure_groups(self, measure: Measure, groups: Groups) -> Floats:
+        """`measure` each group as a pair of two sentences."""
+        if not groups.is_joined.any():
+            return self._each_with_its_lexicon(measure, groups.firsts())
+        source, target = (
+            JoinedCorpus(self.task.source, groups.source),
+            JoinedCorpus(self.task.target, groups.target),
+        )
+
+        def measure_joined(left: Language, right: Language, rows: Pairs) -> Floats:
+            left = left._replace(tokens=source.tokens, offsets=source.offsets)
+            return measure(left, right._replace(tokens=target.tokens, offsets=target.offsets), rows)
+
+        rows = Pairs.of(np.arange(groups.size), np.arange(groups.size))
+        return self._each_with_its_lexicon(measure_joined, rows, self._have_taught(groups))
+
+    @property
+    def characters(self) -> tuple[Floats, Floats]:
+        """The length of each sentence of both sides."""
+        return self._vocabularies[0].characters, self._vocabularies[1].characters
+
+    @property
+    def stem_tables(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """P(stem | stem) in both directions, without what only one pair has taught."""
+        source, target = (len(vocabulary.views[0]) for vocabulary in self._vocabularies)
+        return _stem_table(self._held_out[0], source, target), _stem_table(self._held_out[1], target, source)
 
     def links(self, source: int, target: int) -> list[Link]:
-        left, right = self.task.source.tokens_of(source), self.task.target.tokens_of(target)
+        return self.joined_links(Groups.of(Pairs.of([source], [target])))
+
+    def joined_links(self, group: Groups) -> list[Link]:
+        left, right = (
+            np.concatenate([corpus.tokens_of(row) for row in rows[rows != ABSENT]])
+            for corpus, rows in zip((self.task.source, self.task.target), group, strict=True)
+        )
         if not len(left) or not len(right):
             return []
         first = np.full(max(len(language.background) for language in self._languages), -1, np.int32)
-        taught = self.learnt and self._taught[source] == target
-        strengths = tie_words(*(self._held_out if taught else self._languages), left, right, first)[0]
+        languages = self._held_out if self._have_taught(group)[0] else self._languages
+        strengths = tie_words(*languages, left, right, first)[0]
         places = (np.arange(len(left))[:, None] + 0.5) / len(left) - (np.arange(len(right)) + 0.5) / len(
             right
         )
@@ -116,26 +160,16 @@ class DefaultScorer(Scorer):
         pair = Pairs.of([source], [target])
         measures = self.measure(candidates, pair)
         features = self.model.features(measures)[measures.pairs.codes() == pair.codes()][0]
-        average, added = self.model.decider.contributions(features)
-        places = defaultdict(list)
-        for place, name in enumerate(ALL_FEATURES):
-            places[name].append(place)
-        parts = [
-            Contribution(name, float(features[at].mean()), float(added[at].sum()))
-            for name, at in places.items()
-        ]
-        return [
-            Contribution("an average candidate", 0.0, average),
-            *sorted(parts, key=lambda part: -part.added),
-        ]
+        return self.model.decider.explain(features, ALL_FEATURES)
 
     def _build_tables(self) -> None:
         self._languages = self._held_out = self._languages_of(self.lexicon)
         self._quick, self._features = _Memo(), _Memo()
         if self.learnt:
             self._held_out = self._languages_of(self.merge(self.learnt.held_out))
-            self._taught = np.full(len(self.task.source), -1, np.int32)
-            self._taught[self.learnt.pairs.source] = self.learnt.pairs.target
+            taught = self.learnt.pairs
+            shape = len(self.task.source), len(self.task.target)
+            self._taught = sparse.csr_array((np.ones(taught.size, np.bool_), taught), shape=shape)
 
     def _languages_of(self, lexicon: Lexicon) -> Languages:
         source, target = self._vocabularies
@@ -148,15 +182,33 @@ class DefaultScorer(Scorer):
         measure_part = partial(self._each_with_its_lexicon, measure)
         return np.concatenate(list(ordered_map(measure_part, parts, self.task.settings.workers)))
 
-    def _each_with_its_lexicon(self, measure: Measure, pairs: Pairs) -> Floats:
+    def _each_with_its_lexicon(self, measure: Measure, pairs: Pairs, taught: Bools | None = None) -> Floats:
         """A pair that taught the lexicon is measured without what it taught."""
-        if not self.learnt:
+        if not self.learnt or not pairs.size:
             return measure(*self._languages, pairs)
-        taught = self._taught[pairs.source] == pairs.target
+        taught = self._taught[pairs.source, pairs.target] if taught is None else taught
         others = measure(*self._languages, pairs.take(~taught))
         values = np.empty((pairs.size, *others.shape[1:]), np.float32)
         values[~taught], values[taught] = others, measure(*self._held_out, pairs.take(taught))
         return values
+
+    def _have_taught(self, groups: Groups) -> Bools:
+        if not self.learnt:
+            return np.zeros(groups.size, np.bool_)
+        group, members = groups.members()
+        return np.bincount(group, self._taught[members.source, members.target], groups.size) > 0
+
+
+def _stem_table(language: Language, stems: int, other_stems: int) -> sparse.csr_array:
+    """The stems come first among a language's terms."""
+    offsets, terms, probabilities = language.table
+    end = offsets[stems]
+    likely = probabilities[:end] * (probabilities[:end] >= _LEAST_TRANSLATION)
+    table = sparse.csr_array(
+        (likely, terms[:end], offsets[: stems + 1]), shape=(stems, other_stems), copy=True
+    )
+    table.eliminate_zeros()
+    return table
 
 
 def _quick_backward(source: Language, target: Language, pairs: Pairs) -> Floats:

@@ -1,5 +1,7 @@
 """What the default scorer knows about each word of a corpus, apart from its translations."""
 
+from functools import cached_property
+
 import numpy as np
 
 from miner.arrays import Floats, Ints, offsets_of
@@ -32,6 +34,11 @@ class Vocabulary:
         self.kinds: Ints = np.array([_kind(word) for word in corpus.words], np.int32)
         self.sizes: Floats = np.fromiter(map(len, corpus.words), np.float32)
         self.spellings = Spellings.of(corpus.sounds)
+
+    @cached_property
+    def characters(self) -> Floats:
+        """Of each sentence, without spaces."""
+        return self.corpus.sum_rows(self.sizes)
 
 
 def _kind(word: str) -> int:

@@ -1,0 +1,1 @@
+"""What a sentence pair's documents and neighbours say about it, and sentences that translate as one."""

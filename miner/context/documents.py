@@ -1,0 +1,134 @@
+"""Finds each document's likely partners through the engine, and measures how far each stands out."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from miner.arrays import Bools, Floats, Ints, Pairs, columns_of, ranks_within
+from miner.context.blocks import Blocks
+from miner.kernels import batches, ordered_map
+from miner.lexicon.model1 import term_counts
+from miner.lexicon.table import scale_rows
+from miner.retrieval.documents.pairing import Retrieved, members
+from miner.scoring.default.rivals import best_others
+from miner.settings import Settings
+from miner.text.corpus import UNDATED
+from miner.text.normalise import stem
+
+DOCUMENT_FEATURES = (
+    "cosine",
+    "cosine against a typical match",
+    *["cosine over that of the nearest rivals"] * 2,
+    *["cosine over that of the best rival"] * 2,
+    "length ratio",
+    "days apart",
+    "share of documents with a clear match",
+)
+
+_HITS = 8
+_QUERY_TERMS = 30
+_QUERIES_AT_ONCE = 250
+_PAIRS_AT_ONCE = 5000
+# Added to every cosine, so that the ratio of two tiny ones says nothing.
+_SMOOTHING = 0.01
+_CLEAR_LEAD = 0.2
+_DAY_BANDS = np.array([-30, -7, -2, -1, 0, 1, 2, 3, 8, 31])
+
+# P(stem of the other side | stem), from the source and from the target.
+Tables = tuple[sparse.csr_array, sparse.csr_array]
+
+
+class Compared(NamedTuple):
+    """Pairs of blocks with their DOCUMENT_FEATURES, and which deserve a look at their sentences."""
+
+    pairs: Pairs
+    features: Floats
+    promising: Bools
+
+
+def find_partners(
+    asking: Blocks, searched: Blocks, blocks: Ints, table: sparse.csr_array, settings: Settings
+) -> Pairs:
+    """(asking block, searched block) for the best hits of each of `blocks`."""
+    if not len(blocks) or not len(searched.of_document):
+        return Pairs.of([], [])
+    retrieved = Retrieved(asking.corpus, searched.side, table, settings.window, _HITS, _QUERY_TERMS)
+    parts = (asking.documents[blocks[batch]] for batch in batches(len(blocks), _QUERIES_AT_ONCE))
+    found = Pairs.join(pairs for pairs, _ in ordered_map(retrieved.search, parts, settings.workers))
+    return Pairs.of(asking.of_document[found.source], searched.of_document[found.target])
+
+
+class Bags:
+    """The stems of each document of one side."""
+
+    def __init__(self, blocks: Blocks) -> None:
+        corpus, terms = blocks.corpus, blocks.corpus.terms(stem)
+        self.blocks = blocks
+        self.counts = members(corpus, blocks.side.usable) @ term_counts(terms, np.arange(len(corpus)))
+        self.counts.sort_indices()
+        holders = np.bincount(self.counts.indices, minlength=len(terms))
+        self._rarity = (np.log((self.counts.shape[0] + 2) / (holders + 1)) * terms.is_word).astype(np.float32)
+        self.vectors = self.weighted(self.counts)
+        self.sizes = np.log1p(self.counts.sum(axis=1))
+
+    def weighted(self, counts: sparse.csr_array) -> sparse.csr_array:
+        """Unit tf-idf vectors. The logarithm damps repeats, and keeps a doubtful translation light."""
+        vectors = counts.copy()
+        vectors.data = np.log1p(2 * vectors.data) * self._rarity[vectors.indices]
+        return scale_rows(vectors, 1 / np.sqrt(vectors.power(2).sum(axis=1) + 1e-9))
+
+
+def compare(source: Bags, target: Bags, pairs: Pairs, tables: Tables, workers: int | None) -> Compared:
+    """`pairs` are distinct blocks, all documents. Each is the rival of those that share a side with it."""
+    documents = Pairs.of(source.blocks.documents[pairs.source], target.blocks.documents[pairs.target])
+    directions = (source, target, documents, tables[0]), (target, source, documents.flipped(), tables[1])
+    forward, backward = ordered_map(lambda direction: _cosines(*direction), directions, workers)
+    cosine = np.log((forward + backward) / 2 + _SMOOTHING).astype(np.float32)
+    # A narrow window leaves few rivals, so a usual one stands in for those that are missing.
+    ranks = np.minimum(ranks_within(pairs.source, cosine), ranks_within(pairs.target, cosine))
+    usual_rival = float(np.median(np.append(cosine[ranks > 0], np.log(2 * _SMOOTHING))))
+    rivals = np.stack([best_others(side, cosine, usual_rival - 0.3) for side in pairs], axis=1)
+    leads = np.sort(cosine[:, None, None] - rivals, axis=1)
+    clear = leads[:, 0, 0] > _CLEAR_LEAD
+    ratio = source.sizes[documents.source] - target.sizes[documents.target]
+    room = min(len(np.unique(side)) for side in pairs)
+    features = columns_of(
+        cosine,
+        _against_clear(cosine, clear),
+        leads[:, :, 1],
+        leads[:, :, 0],
+        np.abs(_against_clear(ratio, clear)),
+        _date_evidence(source.blocks.days[pairs.source], target.blocks.days[pairs.target], clear),
+        np.full(pairs.size, clear.sum() / (room + 2)),
+    )
+    promising = (leads[:, 0, 0] > -0.15) | ((leads[:, 1, 0] > 0) & (leads[:, 0, 0] > -0.35))
+    return Compared(pairs, features, promising)
+
+
+def _cosines(given: Bags, other: Bags, documents: Pairs, table: sparse.csr_array) -> Floats:
+    """Of each first document, translated word by word, with its second."""
+    cosines = np.zeros(documents.size, np.float32)
+    order = np.argsort(documents.source, kind="stable")
+    for batch in batches(documents.size, _PAIRS_AT_ONCE):
+        part = documents.take(order[batch])
+        distinct, places = np.unique(part.source, return_inverse=True)
+        translated = other.weighted(given.counts[distinct] @ table)
+        translated.sort_indices()
+        cosines[order[batch]] = translated[places].multiply(other.vectors[part.target]).sum(axis=1)
+    return cosines
+
+
+def _against_clear(values: Floats, clear: Bools) -> Floats:
+    """The distance from the mean of the clear matches, shrunk to 0 when those are few."""
+    count = int(clear.sum())
+    return np.asarray((values * count - values[clear].sum()) / (count + 3))
+
+
+def _date_evidence(source_days: Ints, target_days: Ints, clear: Bools) -> Floats:
+    """The log of how much commoner a pair's delay is among the other clear matches than among all pairs."""
+    dated = (source_days != UNDATED) & (target_days != UNDATED)
+    bands = np.where(dated, 1 + np.digitize(source_days - target_days, _DAY_BANDS), 0)
+    by_chance = np.bincount(bands)[bands] / max(len(bands), 1)
+    among_clear = (np.bincount(bands, clear)[bands] - clear + 10 * by_chance) / (clear.sum() - clear + 10)
+    return np.asarray(np.log(among_clear / by_chance).clip(-4, 3))

@@ -1,0 +1,111 @@
+"""Fits the networks of context to runs whose true pairs are known."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from miner.arrays import ABSENT, Bools, Floats, Ints
+from miner.context.evidence import Candidates, Evidence, Matches
+from miner.context.judge import Layout
+from miner.context.measuring import Measured, passes_screen, quick_part
+from miner.context.model import ContextModel
+from miner.context.passages import Passages
+from miner.scoring.default.fitting import fit_network
+from miner.scoring.default.network import Network
+
+# So that a few large tasks do not outvote the rest.
+_MOST_A_TASK = 4000
+
+
+class Truth(NamedTuple):
+    """For both sides: the translation that each row is part of, and the story that each document tells."""
+
+    translations: tuple[Ints, Ints]
+    stories: tuple[Ints, Ints]
+
+
+class ContextExample(NamedTuple):
+    """`right` marks the true candidates, `doubtful` those inside a translation that none covers whole."""
+
+    matches: Matches
+    passages: Passages
+    measured: Measured
+    right: Bools
+    doubtful: Bools
+    matching: Bools
+
+    def counts_within(self) -> Bools:
+        """The candidates of passages that really match."""
+        passage = self.passages.source.passage[self.measured.slots.source[:, 0]]
+        return self.matching[self.passages.match[passage]] & ~self.doubtful
+
+    def screened(self, screen: Network) -> "ContextExample":
+        measured = self.measured
+        kept = passes_screen(screen, measured.slots, quick_part(measured.features), measured.alone)
+        return self._replace(
+            measured=measured.take(kept), right=self.right[kept], doubtful=self.doubtful[kept]
+        )
+
+
+def example_of(layout: Layout, truth: Truth) -> ContextExample:
+    measured = Measured.join(layout.measurer.measure(part, None) for part in layout.measurer.batches())
+    groups, most = measured.originals, layout.measurer.most_joined
+    translation = truth.translations[0][groups.source[:, 0]]
+    inside, whole = np.ones((2, groups.size), np.bool_)
+    sizes = []
+    for rows, numbers, side in zip(groups, truth.translations, layout.sides, strict=True):
+        inside &= ((numbers[rows] == translation[:, None]) | (rows == ABSENT)).all(axis=1)
+        sizes.append(
+            np.bincount(numbers[np.unique(side.original)], minlength=translation.max(initial=0) + 1)[
+                translation
+            ]
+        )
+        whole &= (rows != ABSENT).sum(axis=1) == sizes[-1]
+    beyond_reach = (np.minimum(*sizes) > 1) | (sizes[0] > most[0]) | (sizes[1] > most[1])
+    source, target = (
+        np.append(stories, ABSENT)[blocks.documents[own]]
+        for stories, blocks, own in zip(truth.stories, layout.sides, layout.matches.pairs, strict=True)
+    )
+    return ContextExample(
+        layout.matches, layout.passages, measured, inside & whole, inside & beyond_reach, source == target
+    )
+
+
+def fit(examples: Sequence[ContextExample]) -> ContextModel:
+    screen = _fit(
+        [(quick_part(each.measured.features), each.right, each.counts_within()) for each in examples],
+        members=1,
+    )
+    examples = [each.screened(screen) for each in examples]
+    pair = _fit([(each.measured.features, each.right, each.counts_within()) for each in examples])
+    evidence, kept = [], []
+    for example in examples:
+        candidates, own = Candidates.of(example.measured, pair)
+        evidence.append(Evidence(example.matches, example.passages, candidates))
+        kept.append(own)
+    by_match = [each.match_features() for each in evidence]
+    match = _fit([(x, e.matching, e.matches.are_documents) for x, e in zip(by_match, examples, strict=True)])
+    context = _fit(
+        [
+            (
+                each.context_features(match.log_odds(features)),
+                example.right[own],
+                each.in_core & ~example.doubtful[own],
+            )
+            for each, features, example, own in zip(evidence, by_match, examples, kept, strict=True)
+        ]
+    )
+    return ContextModel(screen, pair, match, context)
+
+
+def _fit(parts: Sequence[tuple[Floats, Bools, Bools]], members: int = 3) -> Network:
+    """Each part is a task's features, its labels, and which of them count."""
+    random = np.random.default_rng(0)
+    places = [random.permutation(np.flatnonzero(counted))[:_MOST_A_TASK] for _, _, counted in parts]
+    features, right = (
+        np.concatenate([part[column][own] for part, own in zip(parts, places, strict=True)])
+        for column in (0, 1)
+    )
+    rough = fit_network(features, right, np.zeros(len(right), np.bool_), members=1, epochs=2)
+    return fit_network(features, right, rough.log_odds(features) < -5, members)

@@ -1,0 +1,210 @@
+"""From the scores of sentences alone to scores in context."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from miner.arrays import ABSENT, Bools, Floats, Groups, Ints, Pairs, ranks_within, row_hashes
+from miner.context import model
+from miner.context.blocks import Blocks
+from miner.context.documents import DOCUMENT_FEATURES, Bags, compare, find_partners
+from miner.context.evidence import CONTEXT_FEATURES, Candidates, Evidence, Matches
+from miner.context.measuring import Measurer
+from miner.context.passages import Passages, chained, is_running_text, passages_of
+from miner.kernels import ordered_map
+from miner.retrieval.documents.pairing import Listed, within_window
+from miner.scoring.base import Contribution, Scored, ScoredGroups, Task
+from miner.scoring.default.model import probabilities
+from miner.scoring.default.scorer import DefaultScorer
+from miner.text.joining import marks_sentence_ends
+
+# A pair that scores this much alone gets its two documents compared, and places the tiles of long ones.
+_WORTH_A_LOOK = 0.05
+_SURE = 0.5
+_OPENING = 6
+_JOINED, _JOINED_PIECES = 2, 4
+
+
+class InContext(NamedTuple):
+    """Candidates as rows, each wording once, with CONTEXT_FEATURES. Documents go by their first rows."""
+
+    scored: ScoredGroups
+    features: Floats
+    documents: Scored
+
+
+class Layout(NamedTuple):
+    """Where to look, and the means to measure what is there."""
+
+    matches: Matches
+    passages: Passages
+    measurer: Measurer
+    sides: tuple[Blocks, Blocks]
+
+
+class Context:
+    """`proposed` holds the pairs of blocks that document searches have found so far."""
+
+    def __init__(self, task: Task, source: Blocks, target: Blocks, is_copy: Callable[[Pairs], Bools]) -> None:
+        self._task, self._settings, self.sides = task, task.settings, (source, target)
+        self._is_copy = None if task.settings.keep_junk else is_copy
+        self.proposed = Pairs.of([], [])
+        self.has_documents = bool(len(source.of_document) and len(target.of_document))
+
+    @cached_property
+    def model(self) -> model.ContextModel:
+        return model.ContextModel.read(model.SHIPPED)
+
+    def search(self, scorer: DefaultScorer, sources: Ints, targets: Ints) -> None:
+        """Look for the partners of the documents that hold these rows."""
+        if not self.has_documents:
+            return
+        found = []
+        for side, (rows, table) in enumerate(zip((sources, targets), scorer.stem_tables, strict=True)):
+            asking, searched = self.sides[side], self.sides[1 - side]
+            blocks = np.unique(asking.first_copy[asking.of_row[rows]])
+            found.append(
+                find_partners(asking, searched, blocks[asking.is_document[blocks]], table, self._settings)
+            )
+        self.proposed = Pairs.join([self.proposed, found[0], found[1].flipped()]).distinct()
+
+    def proposed_rows(self) -> Pairs:
+        """`proposed` as the documents' first rows, which a stored run can follow from day to day."""
+        return self._first_rows(self.proposed)
+
+    def documents_of(self, rows: Pairs) -> Pairs:
+        return self._first_rows(self._blocks_of(rows))
+
+    def recall(self, rows: Pairs) -> None:
+        self.proposed = Pairs(self.sides[0].of_row[rows.source], self.sides[1].of_row[rows.target])
+
+    def judge(self, layout: Layout) -> InContext:
+        def measure(passages: Ints) -> Candidates:
+            return Candidates.of(layout.measurer.measure(passages, self.model.screen), self.model.pair)[0]
+
+        parts = ordered_map(measure, layout.measurer.batches(), self._settings.workers)
+        evidence = Evidence(layout.matches, layout.passages, Candidates.join(parts))
+        match_log_odds = self.model.match.log_odds(evidence.match_features())
+        features = evidence.context_features(match_log_odds)
+        scores = probabilities(self.model.context.log_odds(features))
+        # Of a repeated pair, the copy with the best context speaks for all.
+        order = np.flatnonzero(evidence.in_core)
+        order = order[np.argsort(-scores[order], kind="stable")]
+        wordings = row_hashes(np.hstack(evidence.candidates.originals.take(order)))
+        best = np.sort(order[np.unique(wordings, return_index=True)[1]])
+        matches = layout.matches
+        return InContext(
+            ScoredGroups(layout.passages.rows(evidence.candidates.slots.take(best)), scores[best]),
+            features[best],
+            Scored(self._first_rows(matches.pairs), probabilities(match_log_odds)).take(
+                matches.are_documents
+            ),
+        )
+
+    def openings(self, documents: Pairs, without: Groups) -> Groups:
+        """The first sentences of the `documents` that hold nothing of `without`, joined."""
+        free = np.ones(documents.size, np.bool_)
+        sides = []
+        for blocks, firsts, paired in zip(self.sides, documents, without.firsts(), strict=True):
+            block, places = blocks.of_row[firsts], np.arange(_OPENING)
+            free &= ~np.isin(block, blocks.of_row[paired])
+            sides.append(np.where(places < blocks.sizes[block, None], firsts[:, None] + places, ABSENT))
+        return Groups(*sides).take(free)
+
+    def contributions(self, features: Floats) -> list[Contribution]:
+        return self.model.context.explain(features, CONTEXT_FEATURES)
+
+    def layout(self, scorer: DefaultScorer, alone: Scored, placed: Pairs, sources: Ints) -> Layout | None:
+        """For the blocks that hold the rows `sources`, or None if nothing there has a context.
+
+        `alone` is between originals, and `placed` gives the copies of its pairs that were found.
+        """
+        source, target = self.sides
+        leads = np.maximum(*(ranks_within(rows, alone.scores) for rows in alone.pairs)) == 0
+        in_documents = (
+            source.is_document[source.of_row[placed.source]]
+            & target.is_document[target.of_row[placed.target]]
+        )
+        likely = alone.scores >= _WORTH_A_LOOK
+        running = self._running_lines(placed.take(leads & ~in_documents & (alone.scores >= _SURE)).distinct())
+        if not self.has_documents and not running.size:
+            return None
+        found = Scored(self._blocks_of(placed), alone.scores)
+        documents, features = self._documents(scorer, found.pairs.take(likely & in_documents).distinct())
+        pairs = Pairs.join([documents, running]).distinct()
+        pairs = pairs.take(np.isin(pairs.source, source.first_copy[source.of_row[sources]]))
+        if not pairs.size:
+            return None
+        places = documents.find(pairs)
+        matches = Matches(
+            pairs,
+            places != ABSENT,
+            np.column_stack([source.sizes[pairs.source], target.sizes[pairs.target]]),
+            np.vstack([features, np.zeros((1, len(DOCUMENT_FEATURES)), np.float32)])[places],
+            np.bincount(pairs.find(found.pairs) + 1, found.scores * leads, pairs.size + 1)[1:].astype(
+                np.float32
+            ),
+        )
+        passages = passages_of(source, target, pairs, placed.take(leads & likely))
+        measurer = Measurer(scorer, self.sides, passages, alone, self._most_joined, self._is_copy)
+        return Layout(matches, passages, measurer, self.sides)
+
+    def _running_lines(self, sure: Pairs) -> Pairs:
+        """The pairs of blocks in which sure pairs follow each other, if that is no accident."""
+        if not is_running_text(sure, len(self.sides[1].corpus)):
+            return Pairs.of([], [])
+        return self._blocks_of(sure.take(chained(sure))).distinct()
+
+    def _documents(self, scorer: DefaultScorer, linked: Pairs) -> tuple[Pairs, Floats]:
+        """The promising pairs of documents and those that sentences have `linked`, with their features."""
+        if not self.has_documents:
+            return linked, np.zeros((0, len(DOCUMENT_FEATURES)), np.float32)
+        source, target = self.sides
+        proposed = Pairs.of(source.first_copy[self.proposed.source], target.first_copy[self.proposed.target])
+        listed = self._listed
+        pairs = Pairs.join([proposed, linked, *([] if listed is None else [listed])]).distinct()
+        compared = compare(*self._bags, pairs, scorer.stem_tables, self._settings.workers)
+        kept = compared.promising | (linked.find(pairs) != ABSENT)
+        if listed is not None:
+            kept &= listed.find(pairs) != ABSENT
+        return pairs.take(kept), compared.features[kept]
+
+    def _first_rows(self, blocks: Pairs) -> Pairs:
+        return Pairs(self.sides[0].starts[blocks.source], self.sides[1].starts[blocks.target])
+
+    def _blocks_of(self, rows: Pairs) -> Pairs:
+        source, target = self.sides
+        return Pairs.of(
+            source.first_copy[source.of_row[rows.source]], target.first_copy[target.of_row[rows.target]]
+        )
+
+    @cached_property
+    def _bags(self) -> tuple[Bags, Bags]:
+        return Bags(self.sides[0]), Bags(self.sides[1])
+
+    @cached_property
+    def _listed(self) -> Pairs | None:
+        """The pairs of --document-pairs that lie within the window."""
+        if not (path := self._settings.document_pairs):
+            return None
+        source, target = self.sides
+        documents = Listed(path, self._task, backward=True).pairs
+        pairs = Pairs.of(
+            source.of_document[documents.source], target.of_document[documents.target]
+        ).distinct()
+        return pairs.take(
+            within_window(source.days[pairs.source], target.days[pairs.target], self._settings.window)
+        )
+
+    @cached_property
+    def _most_joined(self) -> tuple[int, int]:
+        settings = self._settings
+        if settings.wants_runners_up:
+            return 1, 1
+        source, target = (
+            settings.max_join or (_JOINED if marks_sentence_ends(side.corpus) else _JOINED_PIECES)
+            for side in self.sides
+        )
+        return source, target

@@ -1,0 +1,117 @@
+"""The stretches of two blocks within which every sentence is compared with every other."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import bdtrc
+
+from miner.arrays import Bools, Groups, Ints, Pairs, offsets_of, renamed, run_indexes
+from miner.context.blocks import Blocks
+
+# Two blocks with more sentence pairs than this are cut into tiles, which keeps the work linear.
+_WHOLE = 48 * 48
+_TILE, _PADDING, _WIDEST = 16, 4, 96
+# An anchor places the tiles this many sentences before and after it.
+_REACH = 12
+_NEIGHBOURLY = 3
+_SIGNIFICANCE = 0.01
+_LEAST_CHAINED = 0.1
+
+
+class Slots(NamedTuple):
+    """One side's sentences, passage by passage: passage `p` has `rows[offsets[p] : offsets[p + 1]]`.
+
+    A sentence has a slot in each passage that holds it.
+    """
+
+    rows: Ints
+    offsets: Ints
+    passage: Ints
+
+    @classmethod
+    def of(cls, starts: Ints, ends: Ints) -> "Slots":
+        sizes = ends - starts
+        rows = run_indexes(starts, sizes).astype(np.int32)
+        return cls(rows, offsets_of(sizes), np.repeat(np.arange(len(sizes)), sizes))
+
+    @property
+    def sizes(self) -> Ints:
+        return np.diff(self.offsets)
+
+    def places(self, slots: Ints) -> Ints:
+        return slots - self.offsets[self.passage[slots]]
+
+
+class Passages(NamedTuple):
+    """`match` numbers each passage's pair of blocks. Source slots outside the `core` only lend context."""
+
+    source: Slots
+    target: Slots
+    match: Ints
+    core: Bools
+
+    def rows(self, slots: Groups) -> Groups:
+        return Groups(renamed(slots.source, self.source.rows), renamed(slots.target, self.target.rows))
+
+
+def chained(anchors: Pairs) -> Bools:
+    """Which of the 1-1 pairs, sorted by source, closely follow the one before them on both sides."""
+    steps = np.diff(np.array(anchors), axis=1, prepend=-2 * _NEIGHBOURLY)
+    return np.asarray(((steps > 0) & (steps <= _NEIGHBOURLY)).all(axis=0))
+
+
+def is_running_text(anchors: Pairs, targets: int) -> bool:
+    """Whether far more sure pairs have a paired neighbour than they would in shuffled lines."""
+    count, trials = int(chained(anchors).sum()), int((np.diff(anchors.source) <= _NEIGHBOURLY).sum())
+    if count < max(2, _LEAST_CHAINED * anchors.size):
+        return False
+    return bool(bdtrc(count - 1, trials, min(_NEIGHBOURLY / targets, 1)) < _SIGNIFICANCE)
+
+
+def passages_of(source: Blocks, target: Blocks, matches: Pairs, anchors: Pairs) -> Passages:
+    """`matches` are sorted pairs of blocks. Likely pairs of rows, the `anchors`, guide long ones."""
+    top, left = source.starts[matches.source], target.starts[matches.target]
+    bounds = np.column_stack(
+        [top, top + source.sizes[matches.source], left, left + target.sizes[matches.target]]
+    )
+    is_long = source.sizes[matches.source] * target.sizes[matches.target] > _WHOLE
+    short = np.flatnonzero(~is_long)
+
+    match = matches.find(Pairs.of(source.of_row[anchors.source], target.of_row[anchors.target]))
+    inside = np.append(is_long, False)[match]
+    # Two documents also correspond at their starts and their ends.
+    ends = np.flatnonzero(is_long & source.is_document[matches.source] & target.is_document[matches.target])
+    corners = Pairs.of(bounds[ends, 0], bounds[ends, 2]), Pairs.of(bounds[ends, 1] - 1, bounds[ends, 3] - 1)
+    tiles = _tiles(
+        bounds, np.concatenate([match[inside], ends, ends]), Pairs.join([anchors.take(inside), *corners])
+    )
+
+    table = np.vstack([np.column_stack([short, bounds[short], bounds[short, :2]]), tiles])
+    rows = Slots.of(table[:, 1], table[:, 2])
+    core = (rows.rows >= table[rows.passage, 5]) & (rows.rows < table[rows.passage, 6])
+    return Passages(rows, Slots.of(table[:, 3], table[:, 4]), table[:, 0], core)
+
+
+def _tiles(bounds: Ints, match: Ints, anchors: Pairs) -> Ints:
+    """Rows of (match, top, bottom, left, right, core top, core bottom).
+
+    Each anchor predicts where the tiles around it start in the target. Two or more that agree make a tile.
+    """
+    place = anchors.source - bounds[match, 0]
+    first = np.maximum(place - _REACH, 0) // _TILE
+    last = (np.minimum(anchors.source + _REACH, bounds[match, 1] - 1) - bounds[match, 0]) // _TILE
+    anchor = np.repeat(np.arange(len(match)), last - first + 1)
+    top = bounds[match[anchor], 0] + _TILE * run_indexes(first, last - first + 1)
+    predicted = anchors.target[anchor] - anchors.source[anchor] + top
+    order = np.lexsort((predicted, top, match[anchor]))
+    match, top, predicted = match[anchor[order]], top[order], predicted[order]
+
+    apart = (np.diff(match, prepend=-1) != 0) | (np.diff(top, prepend=-1) != 0)
+    firsts = np.flatnonzero(apart | (np.diff(predicted, prepend=0) > _TILE))
+    lasts = np.append(firsts, len(match))[1:] - 1
+    firsts, lasts = firsts[lasts > firsts], lasts[lasts > firsts]
+    match, top, limits = match[firsts], top[firsts], bounds[match[firsts]].T
+    left = np.maximum(predicted[firsts] - _PADDING, limits[2])
+    right = np.minimum(np.minimum(predicted[lasts] + _TILE + _PADDING, left + _WIDEST), limits[3])
+    padded = np.maximum(top - _PADDING, limits[0]), np.minimum(top + _TILE + _PADDING, limits[1])
+    return np.asarray(np.column_stack([match, *padded, left, right, top, top + _TILE])[right > left])
