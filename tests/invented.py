@@ -1,7 +1,8 @@
 """Two made-up languages that translate word for word, for tests that need corpora with known pairs."""
 
+import json
 import random
-from itertools import accumulate
+from itertools import accumulate, islice
 
 _WORDS = 600
 _WEIGHTS = list(accumulate(1 / rank for rank in range(1, _WORDS + 1)))
@@ -43,6 +44,43 @@ def comparable(shared, noise, seed):
     for side in source, target:
         random.Random(seed + len(side[0])).shuffle(side)
     return source, target, set(pairs[:shared])
+
+
+def articles(related, unrelated, seed, lines=6):
+    """Two piles of articles as lists of sentences, the pairs in them, and the pairs of article ids.
+
+    In a related article the second and third sentences are one in the source, and the last is not translated.
+    """
+    draw = random.Random(seed)
+    pairs = iter(
+        [
+            tuple(text[0].upper() + text[1:] for text in pair)
+            for pair in translations((related + 2 * unrelated) * (lines + 1), seed)
+        ]
+    )
+    source, target, gold = [], [], set()
+    for _ in range(related):
+        first, second, third, *rest, last, other = islice(pairs, lines + 1)
+        joined = f"{second[0][:-1]}, {third[0][0].lower()}{third[0][1:]}", f"{second[1]} {third[1]}"
+        source.append([first[0], joined[0], *(left for left, _ in rest), last[0]])
+        target.append([first[1], second[1], third[1], *(right for _, right in rest), other[1]])
+        gold |= {first, joined, *rest}
+    for _ in range(unrelated):
+        source.append([left for left, _ in islice(pairs, lines)])
+        target.append([right for _, right in islice(pairs, lines)])
+    order = draw.sample(range(len(target)), len(target))
+    piles = (
+        {f"a{n}": each for n, each in enumerate(source)},
+        {f"b{n}": target[at] for n, at in enumerate(order)},
+    )
+    return *piles, gold, {(f"a{n}", f"b{order.index(n)}") for n in range(related)}
+
+
+def write_articles(path, pile, **fields):
+    records = (
+        {"id": name, "text": " ".join(texts), "url": f"http://{name}.example"} for name, texts in pile.items()
+    )
+    return write_lines(path, (json.dumps(record | fields) for record in records))
 
 
 def write_lines(path, lines):

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from miner.arrays import Bools, Floats, Ints, Pairs, columns_of, ranks_within
+from miner.arrays import Bools, Floats, Groups, Ints, Pairs, columns_of, ranks_within
 from miner.context.blocks import Blocks
+from miner.context.posteriors import in_any_order
 from miner.kernels import batches, ordered_map
 from miner.lexicon.model1 import term_counts
 from miner.lexicon.table import scale_rows
@@ -21,6 +22,7 @@ DOCUMENT_FEATURES = (
     "cosine against a typical match",
     *["cosine over that of the nearest rivals"] * 2,
     *["cosine over that of the best rival"] * 2,
+    "cosine against the rivals that are free",
     "length ratio",
     "days apart",
     "share of documents with a clear match",
@@ -33,6 +35,7 @@ _PAIRS_AT_ONCE = 5000
 # Added to every cosine, so that the ratio of two tiny ones says nothing.
 _SMOOTHING = 0.01
 _CLEAR_LEAD = 0.2
+_SHARPNESS, _FAINT = 6.0, -2.0
 _DAY_BANDS = np.array([-30, -7, -2, -1, 0, 1, 2, 3, 8, 31])
 
 # P(stem of the other side | stem), from the source and from the target.
@@ -91,6 +94,11 @@ def compare(source: Bags, target: Bags, pairs: Pairs, tables: Tables, workers: i
     rivals = np.stack([best_others(side, cosine, usual_rival - 0.3) for side in pairs], axis=1)
     leads = np.sort(cosine[:, None, None] - rivals, axis=1)
     clear = leads[:, 0, 0] > _CLEAR_LEAD
+    # A rival that has a better partner of its own is none.
+    free = in_any_order(
+        Groups.of(pairs),
+        _SHARPNESS * (leads[:, :, 1].mean(axis=1, dtype=np.float64) - _CLEAR_LEAD).clip(max=3),
+    )
     ratio = source.sizes[documents.source] - target.sizes[documents.target]
     room = min(len(np.unique(side)) for side in pairs)
     features = columns_of(
@@ -98,11 +106,12 @@ def compare(source: Bags, target: Bags, pairs: Pairs, tables: Tables, workers: i
         _against_clear(cosine, clear),
         leads[:, :, 1],
         leads[:, :, 0],
+        np.arcsinh(free),
         np.abs(_against_clear(ratio, clear)),
         _date_evidence(source.blocks.days[pairs.source], target.blocks.days[pairs.target], clear),
         np.full(pairs.size, clear.sum() / (room + 2)),
     )
-    promising = (leads[:, 0, 0] > -0.15) | ((leads[:, 1, 0] > 0) & (leads[:, 0, 0] > -0.35))
+    promising = (leads[:, 0, 0] > -0.1) | (free > _FAINT)
     return Compared(pairs, features, promising)
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miner.arrays import Bools, Floats, Ints, Pairs, columns_of, offsets_of, row_hashes
+from miner.arrays import Bools, Floats, Pairs, columns_of, offsets_of, row_hashes
 from miner.context.documents import DOCUMENT_FEATURES
 from miner.context.measuring import KEPT_FEATURES, Measured
-from miner.context.passages import Passages
+from miner.context.passages import Matches, Passages
 from miner.context.posteriors import Boxes, in_any_order, in_order
 from miner.scoring.default.model import log_odds_of, probabilities
 from miner.scoring.default.network import Network
@@ -29,6 +29,7 @@ CONTEXT_FEATURES = (
     *["the documents match"] * 2,
     "lines without documents",
     *["margin in the passage"] * 2,
+    "words and lengths against a typical pair",
     "rivals in the passage",
     "rivals anywhere",
     "margin of the sentences alone",
@@ -44,6 +45,8 @@ CONTEXT_FEATURES = (
     "the run: neighbours are paired",
     "the run: share joined",
     "the run: pairs outside matched documents",
+    "the run: share of pairs that are sure alone",
+    "the run: words and lengths of a typical pair",
 )
 
 # (added to the log odds, factor for touching a neighbour): for a text with gaps, and for a close translation.
@@ -52,16 +55,6 @@ _LOOSE, _CLOSE = (0.7, 1.5), (0.0, 12.0)
 _MOST_LOG_ODDS = 9.0
 _LIMIT = 10.0
 _HOPELESS = -7.0
-
-
-class Matches(NamedTuple):
-    """Sorted pairs of blocks, with their sizes, DOCUMENT_FEATURES and summed scores without context."""
-
-    pairs: Pairs
-    are_documents: Bools
-    sizes: Ints
-    features: Floats
-    found_alone: Floats
 
 
 class Candidates(NamedTuple):
@@ -91,7 +84,7 @@ class Evidence:
         self.matches, self.passages, self.candidates = matches, passages, candidates.measured
         slots = self.candidates.slots
         self._passage = passages.source.passage[slots.source[:, 0]]
-        self.match = passages.match[self._passage]
+        self.match = passages.match_of(slots)
         self.in_core = passages.core[slots.source[:, 0]]
         self._log_odds = candidates.log_odds.clip(-30, _MOST_LOG_ODDS).astype(np.float64)
         self._free_log_odds = in_any_order(slots, self._log_odds)
@@ -165,6 +158,8 @@ class Evidence:
             in_run(sure * neighbours.mean(axis=1), sure, 0.4),
             np.sqrt(in_run(sure * candidates.slots.is_joined, sure, 0.05)),
             (alone @ (1 - by_match) + 0.3) / (alone.sum() + 3),
+            in_run(sure * (candidates.alone > 0), sure, 0.7),
+            in_run(sure * self._log_odds, sure, 3),
         )
         return columns_of(
             candidates.alone,
@@ -174,6 +169,7 @@ class Evidence:
             matched,
             ~are_documents[self.match],
             np.arcsinh(np.sort(group_margins(candidates.slots, self._log_odds, -_LIMIT), axis=1)),
+            np.minimum(self._log_odds - run[-1], 0).clip(-_LIMIT),
             self._free_log_odds.clip(-_LIMIT, _LIMIT),
             self._against_all(self._log_odds + np.log(matched + 1e-3)).clip(-_LIMIT, _LIMIT),
             np.arcsinh((candidates.alone - candidates.rival_alone) / 2),

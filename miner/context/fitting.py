@@ -6,16 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from miner.arrays import ABSENT, Bools, Floats, Ints
-from miner.context.evidence import Candidates, Evidence, Matches
+from miner.context.evidence import Candidates, Evidence
 from miner.context.judge import Layout
-from miner.context.measuring import Measured, passes_screen, quick_part
+from miner.context.measuring import Measured, Proposed
 from miner.context.model import ContextModel
-from miner.context.passages import Passages
+from miner.context.passages import Matches, Passages
 from miner.scoring.default.fitting import fit_network
 from miner.scoring.default.network import Network
 
 # So that a few large tasks do not outvote the rest.
 _MOST_A_TASK = 4000
+_AKIN = 3
 
 
 class Truth(NamedTuple):
@@ -26,30 +27,30 @@ class Truth(NamedTuple):
 
 
 class ContextExample(NamedTuple):
-    """`right` marks the true candidates, `doubtful` those inside a translation that none covers whole."""
+    """`right` marks the true candidates and `matching` the true matches. The doubtful ones teach nothing."""
 
     matches: Matches
     passages: Passages
+    proposed: Proposed
     measured: Measured
     right: Bools
     doubtful: Bools
     matching: Bools
-
-    def counts_within(self) -> Bools:
-        """The candidates of passages that really match."""
-        passage = self.passages.source.passage[self.measured.slots.source[:, 0]]
-        return self.matching[self.passages.match[passage]] & ~self.doubtful
+    doubtful_matches: Bools
 
     def screened(self, screen: Network) -> "ContextExample":
-        measured = self.measured
-        kept = passes_screen(screen, measured.slots, quick_part(measured.features), measured.alone)
+        kept = self.proposed.passing(screen)
         return self._replace(
-            measured=measured.take(kept), right=self.right[kept], doubtful=self.doubtful[kept]
+            proposed=self.proposed.take(kept),
+            measured=self.measured.take(kept),
+            right=self.right[kept],
+            doubtful=self.doubtful[kept],
         )
 
 
 def example_of(layout: Layout, truth: Truth) -> ContextExample:
-    measured = Measured.join(layout.measurer.measure(part, None) for part in layout.measurer.batches())
+    proposed = layout.measurer.propose(np.arange(len(layout.passages.match)))
+    measured = layout.measurer.measure(proposed)
     groups, most = measured.originals, layout.measurer.most_joined
     translation = truth.translations[0][groups.source[:, 0]]
     inside, whole = np.ones((2, groups.size), np.bool_)
@@ -67,25 +68,38 @@ def example_of(layout: Layout, truth: Truth) -> ContextExample:
         np.append(stories, ABSENT)[blocks.documents[own]]
         for stories, blocks, own in zip(truth.stories, layout.sides, layout.matches.pairs, strict=True)
     )
-    return ContextExample(
-        layout.matches, layout.passages, measured, inside & whole, inside & beyond_reach, source == target
+    # Articles from neighbouring lines often share a subject. If neither has a partner, they may well match.
+    partnered = np.intersect1d(*truth.stories)
+    akin = (
+        (source != target)
+        & (np.abs(source - target) <= _AKIN)
+        & ~np.isin(source, partnered)
+        & ~np.isin(target, partnered)
     )
+    labels = inside & whole, inside & beyond_reach, source == target, akin | ~layout.matches.are_documents
+    return ContextExample(layout.matches, layout.passages, proposed, measured, *labels)
 
 
 def fit(examples: Sequence[ContextExample]) -> ContextModel:
-    screen = _fit(
-        [(quick_part(each.measured.features), each.right, each.counts_within()) for each in examples],
-        members=1,
-    )
+    screen = _fit([(each.proposed.features, each.right, ~each.doubtful) for each in examples], members=1)
     examples = [each.screened(screen) for each in examples]
-    pair = _fit([(each.measured.features, each.right, each.counts_within()) for each in examples])
+    pair = _fit(
+        [
+            (
+                each.measured.features,
+                each.right,
+                each.matching[each.passages.match_of(each.measured.slots)] & ~each.doubtful,
+            )
+            for each in examples
+        ]
+    )
     evidence, kept = [], []
     for example in examples:
         candidates, own = Candidates.of(example.measured, pair)
         evidence.append(Evidence(example.matches, example.passages, candidates))
         kept.append(own)
     by_match = [each.match_features() for each in evidence]
-    match = _fit([(x, e.matching, e.matches.are_documents) for x, e in zip(by_match, examples, strict=True)])
+    match = _fit([(x, e.matching, ~e.doubtful_matches) for x, e in zip(by_match, examples, strict=True)])
     context = _fit(
         [
             (

@@ -10,9 +10,9 @@ from miner.arrays import ABSENT, Bools, Floats, Groups, Ints, Pairs, ranks_withi
 from miner.context import model
 from miner.context.blocks import Blocks
 from miner.context.documents import DOCUMENT_FEATURES, Bags, compare, find_partners
-from miner.context.evidence import CONTEXT_FEATURES, Candidates, Evidence, Matches
+from miner.context.evidence import CONTEXT_FEATURES, Candidates, Evidence
 from miner.context.measuring import Measurer
-from miner.context.passages import Passages, chained, is_running_text, passages_of
+from miner.context.passages import Matches, Passages, chained, is_running_text, passages_of
 from miner.kernels import ordered_map
 from miner.retrieval.documents.pairing import Listed, within_window
 from miner.scoring.base import Contribution, Scored, ScoredGroups, Task
@@ -82,7 +82,9 @@ class Context:
 
     def judge(self, layout: Layout) -> InContext:
         def measure(passages: Ints) -> Candidates:
-            return Candidates.of(layout.measurer.measure(passages, self.model.screen), self.model.pair)[0]
+            proposed = layout.measurer.propose(passages)
+            measured = layout.measurer.measure(proposed.take(proposed.passing(self.model.screen)))
+            return Candidates.of(measured, self.model.pair)[0]
 
         parts = ordered_map(measure, layout.measurer.batches(), self._settings.workers)
         evidence = Evidence(layout.matches, layout.passages, Candidates.join(parts))
@@ -148,7 +150,7 @@ class Context:
             ),
         )
         passages = passages_of(source, target, pairs, placed.take(leads & likely))
-        measurer = Measurer(scorer, self.sides, passages, alone, self._most_joined, self._is_copy)
+        measurer = Measurer(scorer, self.sides, matches, passages, alone, self._most_joined, self._is_copy)
         return Layout(matches, passages, measurer, self.sides)
 
     def _running_lines(self, sure: Pairs) -> Pairs:

@@ -19,7 +19,8 @@ from miner.arrays import (
 )
 from miner.context.blocks import Blocks
 from miner.context.candidates import Grid
-from miner.context.passages import Passages
+from miner.context.documents import DOCUMENT_FEATURES
+from miner.context.passages import Matches, Passages
 from miner.context.posteriors import in_any_order
 from miner.scoring.base import Scored
 from miner.scoring.default.evidence import quick_each_way
@@ -31,12 +32,12 @@ from miner.scoring.default.scorer import DefaultScorer
 
 # These reach the last network too.
 KEPT_FEATURES = (
-    "coverage against a typical pair",
     "length ratio against its usual spread",
     "sentences joined",
     "joined sentences are no neighbours",
+    "coverage against a typical pair",
 )
-QUICK_FEATURES = (
+_QUICK_FEATURES = (
     "a typical pair: coverage",
     "a typical pair: spread of the length ratio",
     "sure pairs in the run",
@@ -47,9 +48,10 @@ QUICK_FEATURES = (
     "quick score gained by joining",
     "share of the shortest part",
     "characters",
-    *KEPT_FEATURES[1:],
+    *KEPT_FEATURES[:-1],
 )
-PAIR_FEATURES = (*OWN_FEATURES, "all words together", *QUICK_FEATURES[:-3], *KEPT_FEATURES)
+SCREEN_FEATURES = (*_QUICK_FEATURES, "the sentences alone", *DOCUMENT_FEATURES, "pairs found alone")
+PAIR_FEATURES = (*OWN_FEATURES, "all words together", *_QUICK_FEATURES, KEPT_FEATURES[-1])
 
 # The log odds of a pair that sentence search did not put forward.
 UNSEEN = -10.0
@@ -59,6 +61,31 @@ _NO_RIVAL = -0.2
 _TYPICAL_PAIRS = 1000
 _PAIRS_AT_ONCE = 30_000
 _COVERAGE = SENTENCE_FEATURES.index("coverage")
+
+
+class Proposed(NamedTuple):
+    """Candidates as slots, with their SCREEN_FEATURES."""
+
+    slots: Groups
+    features: Floats
+
+    @property
+    def alone(self) -> Floats:
+        """The log odds without context. A join has those of its best part."""
+        return self.features[:, len(_QUICK_FEATURES)]
+
+    def passing(self, screen: Network) -> Bools:
+        """Those that stand a chance among their rivals, or have a score without context to correct."""
+        log_odds, single = (
+            screen.log_odds(self.features).clip(-30, 9).astype(np.float64),
+            ~self.slots.is_joined,
+        )
+        # Quick scores cannot tell a join from its half, so those are no rivals yet.
+        log_odds[single] = in_any_order(self.slots.take(single), log_odds[single])
+        return (log_odds > _SCREENED_OUT) | ((self.alone > _NOTED) & single)
+
+    def take(self, which: Bools) -> "Proposed":
+        return Proposed(self.slots.take(which), self.features[which])
 
 
 class Measured(NamedTuple):
@@ -100,12 +127,16 @@ class Measurer:
         self,
         scorer: DefaultScorer,
         sides: tuple[Blocks, Blocks],
+        matches: Matches,
         passages: Passages,
         alone: Scored,
         most_joined: tuple[int, int],
         is_copy: Callable[[Pairs], Bools] | None,
     ) -> None:
         self._scorer, self._sides, self._passages, self._alone = scorer, sides, passages, alone
+        self._by_match = columns_of(
+            matches.features, matches.found_alone / matches.sizes.min(axis=1).clip(max=20)
+        )
         self.most_joined, self._is_copy = most_joined, is_copy
         self._log_odds = np.append(log_odds_of(alone.scores).clip(UNSEEN), np.float32(UNSEEN))
         self._partners = [np.append(rows, ABSENT) for rows in alone.pairs]
@@ -123,24 +154,20 @@ class Measurer:
         pairs = offsets_of(self._passages.source.sizes * self._passages.target.sizes)[:-1]
         yield from np.split(np.arange(len(pairs)), np.flatnonzero(np.diff(pairs // _PAIRS_AT_ONCE)) + 1)
 
-    def measure(self, passages: Ints, screen: Network | None) -> Measured:
-        """Linking words is the costly step, so only what passes the `screen` gets there. Thread-safe."""
-        scorer, typical = self._scorer, self._typical
-        slots, quick, alone = self._quick_candidates(passages)
-        if screen:
-            kept = passes_screen(screen, slots, quick, alone)
-            slots, quick, alone = slots.take(kept), quick[kept], alone[kept]
+    def measure(self, proposed: Proposed) -> Measured:
+        """Linking words is the costly step, so a run screens what it brings here. Thread-safe."""
+        scorer, typical, slots = self._scorer, self._typical, proposed.slots
         originals = self._originals(slots)
         by_sentence = scorer.measure_groups(sentence_features, originals)
         own = own_features(by_sentence, typical.ratios)
         together = scorer.model.ranker.log_odds(own).clip(-20, 15)
         coverage = (by_sentence[:, :, _COVERAGE].mean(axis=1) + 0.1) / (typical.coverage + 0.1)
-        features = columns_of(own, together, quick[:, :-3], coverage, quick[:, -3:])
+        features = columns_of(own, together, proposed.features[:, : len(_QUICK_FEATURES)], coverage)
         rivals = np.maximum(self._rivals_alone(originals, 0), self._rivals_alone(originals, 1))
-        return Measured(slots, originals, features, alone, rivals)
+        return Measured(slots, originals, features, proposed.alone, rivals)
 
-    def _quick_candidates(self, passages: Ints) -> tuple[Groups, Floats, Floats]:
-        """Their slots, QUICK_FEATURES and log odds without context. A join has those of its best part."""
+    def propose(self, passages: Ints) -> Proposed:
+        """Thread-safe."""
         scorer, typical = self._scorer, self._typical
         pairs = self._usable_pairs(passages)
         originals = self._originals(Groups.of(pairs))
@@ -171,8 +198,10 @@ class Measurer:
             np.minimum(grid.misfits(slots) / typical.spread, 8),
             np.log2(counts.max(axis=1)),
             ~slots.are_neighbours,
+            np.maximum.reduceat(alone[part], starts),
+            self._by_match[self._passages.match_of(slots)],
         )
-        return slots, features, np.maximum.reduceat(alone[part], starts)
+        return Proposed(slots, features)
 
     def _rivals_alone(self, originals: Groups, side: int) -> Floats:
         places = np.hstack([self._best_alone[side][rows] for rows in originals[side].T])
@@ -194,19 +223,6 @@ class Measurer:
     def _originals(self, slots: Groups) -> Groups:
         rows = self._passages.rows(slots)
         return Groups(self._sides[0].originals(rows.source), self._sides[1].originals(rows.target))
-
-
-def passes_screen(screen: Network, slots: Groups, quick: Floats, alone: Floats) -> Bools:
-    """Those that stand a chance among their rivals, or have a score without context to correct."""
-    log_odds, single = screen.log_odds(quick).clip(-30, 9).astype(np.float64), ~slots.is_joined
-    # Quick scores cannot tell a join from its half, so those are no rivals yet.
-    log_odds[single] = in_any_order(slots.take(single), log_odds[single])
-    return (log_odds > _SCREENED_OUT) | ((alone > _NOTED) & single)
-
-
-def quick_part(features: Floats) -> Floats:
-    """The QUICK_FEATURES among PAIR_FEATURES."""
-    return np.delete(features[:, -len(QUICK_FEATURES) - 1 :], -len(KEPT_FEATURES), axis=1)
 
 
 def _two_best(rows: Ints, scores: Floats, size: int) -> Ints:

@@ -4,18 +4,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from miner.context.evidence import CONTEXT_FEATURES, MATCH_FEATURES
-from miner.context.measuring import PAIR_FEATURES, QUICK_FEATURES
+from miner.context.measuring import PAIR_FEATURES, SCREEN_FEATURES
 from miner.scoring.default.network import Network
 from miner.scoring.model_file import read_model
 
 SHIPPED = Path(__file__).with_name("weights.json")
 
-_FEATURES = QUICK_FEATURES, PAIR_FEATURES, MATCH_FEATURES, CONTEXT_FEATURES
+_FEATURES = SCREEN_FEATURES, PAIR_FEATURES, MATCH_FEATURES, CONTEXT_FEATURES
 
 
 class ContextModel(NamedTuple):
-    """Each gives log odds: of a candidate if its passages match, roughly and then closely; of two documents;
-    and of the candidate, all told.
+    """Each gives log odds: of a candidate, roughly; of a candidate, if its passages match; of two documents;
+    and of a candidate, all told.
     """
 
     screen: Network

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import bdtrc
 
-from miner.arrays import Bools, Groups, Ints, Pairs, offsets_of, renamed, run_indexes
+from miner.arrays import Bools, Floats, Groups, Ints, Pairs, offsets_of, renamed, run_indexes
 from miner.context.blocks import Blocks
 
 # Two blocks with more sentence pairs than this are cut into tiles, which keeps the work linear.
@@ -16,6 +16,16 @@ _REACH = 12
 _NEIGHBOURLY = 3
 _SIGNIFICANCE = 0.01
 _LEAST_CHAINED = 0.1
+
+
+class Matches(NamedTuple):
+    """Sorted pairs of blocks, with their sizes, DOCUMENT_FEATURES and summed scores without context."""
+
+    pairs: Pairs
+    are_documents: Bools
+    sizes: Ints
+    features: Floats
+    found_alone: Floats
 
 
 class Slots(NamedTuple):
@@ -49,6 +59,9 @@ class Passages(NamedTuple):
     target: Slots
     match: Ints
     core: Bools
+
+    def match_of(self, slots: Groups) -> Ints:
+        return self.match[self.source.passage[slots.source[:, 0]]]
 
     def rows(self, slots: Groups) -> Groups:
         return Groups(renamed(slots.source, self.source.rows), renamed(slots.target, self.target.rows))

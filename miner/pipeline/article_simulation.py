@@ -25,6 +25,8 @@ from miner.text.corpus import Corpus
 from miner.text.splitting import split_sentences
 
 _FINAL_MARK = regex.compile(r"\s*\p{Sentence_Terminal}+$")
+_NAME = regex.compile(r"(?<= )\p{Lu}\w+")
+_DIGITS = regex.compile(r"[0-9]{1,9}")
 _FIRST_DAY = datetime.date(2020, 1, 1)
 _REPRINTED = 0.02
 
@@ -40,9 +42,13 @@ class ArticleRecipe(NamedTuple):
     # Of the articles: those that both sides cover; of the others, those that the source has.
     related: float
     on_source: float
-    # Of a related article's lines, those on both sides. Of all lines: moved within their article, quoted in
-    # an article on something else, and run together with the next one on one side.
+    # Of a related article's lines, those on both sides. Of those: with another sentence in the translation's
+    # place, and with other names and numbers, as in reports that follow a template.
     translated: float
+    replaced: float
+    altered: float
+    # Of all lines: moved within their article, quoted in an article on something else, and run together with
+    # the next one on one side.
     moved: float
     quoted: float
     merged: float
@@ -68,6 +74,8 @@ class ArticleRecipe(NamedTuple):
             related=among(0.05, 0.2, 0.4, 0.6, 0.6, 0.8, 0.95, 1),
             on_source=among(0.15, 0.5, 0.85),
             translated=among(0.1, 0.25, 0.4, 0.6, 0.6, 0.8, 0.9, 1),
+            replaced=among(0, 0, 0, 0.05, 0.15, 0.4),
+            altered=among(0, 0, 0, 0, 0.3, 0.7),
             moved=among(0, 0, 0, 0, 0.05, 0.2, 1),
             quoted=among(0, 0, 0, 0, 0.01, 0.05, 0.3),
             merged=among(0, 0.02, 0.05, 0.1, 0.25),
@@ -121,14 +129,15 @@ def simulate_articles(
     lexicon = Lexicon.empty(source.language, target.language)
     if recipe.lexicon_lines:
         taught = np.delete(np.arange(len(source)), slice(lines[0], lines[-1] + 1))[-recipe.lexicon_lines :]
-        lexicon = model1.Aligner(source, target, Pairs.of(taught, taught)).lexicon()
+        lexicon = model1.Aligner(source, target, Pairs.of(taught, taught), workers=1).lexicon()
     fresh = ~(paraphrases(source, lines) | paraphrases(target, lines))
 
     sides: tuple[list[_Article], list[_Article]] = [], []
     numbers = count()
     for story, rows in enumerate(np.split(lines[fresh], np.flatnonzero(np.diff(stories[fresh])) + 1)):
         dealt = _dealt(list(_translations(source, target, rows)), recipe, random)
-        numbered = [(next(numbers), each) for each in _merged(dealt, recipe, random)]
+        spoilt = _spoilt(_merged(dealt, recipe, random), recipe, random)
+        numbered = [(next(numbers), each) for each in spoilt]
         day = int(random.integers(recipe.days + 1))
         for side, articles in enumerate(sides):
             runs = [(number, each[side]) for number, each in numbered if each[side]]
@@ -147,7 +156,7 @@ def examples_of(task: ArticleTask, rounds: int | None, model: ContextModel | Non
 
     With no `model` yet, the run goes without context, which only looks at its result.
     """
-    settings = Settings(window=task.recipe.window, max_join=task.recipe.max_join, rounds=rounds)
+    settings = Settings(window=task.recipe.window, max_join=task.recipe.max_join, rounds=rounds, workers=1)
     sides = Loaded("source", task.source), Loaded("target", task.target)
     with mining_in_memory(*sides, settings, ReadOptions(), task.lexicon) as mining, progress.silence():
         course, context = mining.rounds, mining.rounds.context
@@ -208,6 +217,36 @@ def _merged(
             each = _Translation(*parts)
         merged.append(each)
     return merged
+
+
+def _spoilt(
+    article: list[_Translation], recipe: ArticleRecipe, random: np.random.Generator
+) -> Iterator[_Translation]:
+    """Put a sentence that is no translation just where the translation would stand."""
+    waiting = article[::-1]
+    names = [name for each in article for text in each.target for name in _NAME.findall(text)]
+    while waiting:
+        each = waiting.pop()
+        others = [other for other in waiting[-3:] if other.target]
+        text = " ".join(each.target)
+        if not (each.source and each.target):
+            yield each
+        elif others and random.random() < recipe.replaced:
+            other = min(others, key=lambda other: abs(len(" ".join(other.target)) - len(text)))
+            waiting.remove(other)
+            yield from (each._replace(target=[]), other._replace(source=[]))
+        elif random.random() < recipe.altered and (altered := _altered(text, names, random)):
+            yield from (each._replace(target=[]), _Translation([], [altered]))
+        else:
+            yield each
+
+
+def _altered(text: str, names: list[str], random: np.random.Generator) -> str | None:
+    """The text with other names and numbers, if it has enough of them for that to say something else."""
+    others = [name for name in names if name not in text] or ["Other"]
+    text, renamed = _NAME.subn(lambda _: others[random.integers(len(others))], text)
+    text, renumbered = _DIGITS.subn(lambda number: str(int(number[0]) + random.integers(1, 10)), text)
+    return text if renamed + 2 * renumbered >= max(2, len(text.split()) / 6) else None
 
 
 def _moved(

@@ -264,7 +264,7 @@ class Rounds:
     def _confident(self) -> Groups:
         """The sure pairs, and then the sure documents that hold none."""
         sure = self.choose(self.verdict, self.scorer.confident_score(), "greedy").groups
-        if self.context and self.in_context and not __import__("os").environ.get("NODOC"):
+        if self.context and self.in_context:
             documents = select(self.in_context.documents, self.scorer.confident_score(), "greedy").pairs
             sure = Groups.join([sure, self.context.openings(documents, without=sure)])
         return self.originals(sure)

@@ -10,7 +10,8 @@ from miner.index.opening import open_store
 from miner.index.options import StoreOptions
 from miner.pipeline import candidates, state
 from miner.records import Record
-from tests.invented import comparable, f1, texts_of
+from tests.index.samples import published
+from tests.invented import articles, comparable, f1, texts_of
 
 SOURCE, TARGET, GOLD = comparable(shared=120, noise=280, seed=5)
 
@@ -126,9 +127,9 @@ def test_a_newer_or_damaged_run_is_named(add, mine, store_options, monkeypatch):
     add("xx", SOURCE[:20])
     add("yy", TARGET[:20])
     with monkeypatch.context() as patch:
-        patch.setattr(state, "VERSION", 2)
+        patch.setattr(state, "VERSION", state.VERSION + 1)
         mine()
-    with pytest.raises(miner.MinerError, match="format version 2"):
+    with pytest.raises(miner.MinerError, match=f"format version {state.VERSION + 1}"):
         mine()
     with open_store(store_options) as store, store.state(store.runs()[0], exclusive=True) as blobs:
         blobs.put("result", blobs.get("result")[:200])
@@ -144,6 +145,33 @@ def test_a_repeat_takes_over_when_its_original_changes(add, mine):
     (first,) = (pair.source.id for pair in mine() if pair.source.text == left)
     add("xx", ["bebe dodo gaga koko."], prefix=first[0])
     assert (left, right) in texts_of(mine())
+
+
+def test_joins_and_documents_go_from_day_to_day(mine, store_options):
+    source, target, gold, _ = articles(related=20, unrelated=10, seed=7)
+
+    def add(name, pile):
+        with open_store(store_options) as store:
+            store.add(name, name, [Record(key, " ".join(texts), True) for key, texts in pile.items()])
+
+    add("xx", source)
+    add("yy", dict(list(target.items())[:15]))
+    first = mine()
+    add("yy", target)
+    additions, everything = mine(new=True), mine()
+    assert f1(everything, gold) > 0.97
+    assert texts_of(additions) == texts_of(everything) - texts_of(first)
+    assert all(any("+" in pair.target.id for pair in pairs) for pairs in (first, additions))
+    assert mine() == everything
+    assert mine(new=True) == []
+
+    # Only the second of the two joined sentences changes.
+    joined = next(pair.target for pair in everything if "+" in pair.target.id)
+    texts = target[joined.document]
+    add("yy", {joined.document: [*texts[:2], "Fifi pupu riri sasa.", *texts[3:]]})
+    standing = {pair["target"]["id"] for pair in published(store_options)}
+    assert standing == {pair.target.id for pair in everything} - {joined.id}
+    assert joined.text not in {pair.target.text for pair in mine()}
 
 
 def test_a_run_of_format_version_1_goes_on(tmp_path, notes):

@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from miner.arrays import Pairs
+from miner.arrays import Groups, Pairs
 from miner.pipeline import selection
 from miner.pipeline.evaluation import evaluate
 from miner.records import Pair, Sentence
-from miner.scoring.base import Scored
+from miner.scoring.base import Scored, ScoredGroups
 
 
 def select(scores, threshold, method, n_best=None):
@@ -66,3 +66,12 @@ def test_evaluation():
     assert evaluation.describe() == "P 60.0  R 75.0  F1 66.7  F0.2 60.5"
     assert evaluation.thresholds.tolist() == [np.inf, 0.9, 0.8, 0.5]
     assert evaluate([], [("1", "1")]).describe() == "P 0.0  R 0.0  F1 0.0  F0.2 0.0"
+
+
+def test_a_join_takes_its_sentences_only_from_weaker_pairs():
+    singles = Scored(Pairs.of([0, 1, 2, 3], [0, 1, 2, 5]), np.array([0.6, 0.7, 0.95, 0.8], np.float32))
+    groups = Groups(np.array([[0], [2], [4]], np.int32), np.array([[0, 1], [2, 3], [6, 7]], np.int32))
+    chosen, free = selection.select_joins(
+        singles, ScoredGroups(groups, np.array([0.9, 0.9, 0.4], np.float32)), 0.5
+    )
+    assert (chosen.tolist(), free.pairs.source.tolist()) == ([0], [2, 3])

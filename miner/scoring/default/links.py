@@ -12,6 +12,7 @@ from miner.text.spelling import Spellings, common_letters, count_bits
 
 _STEMS = len(RULES)
 _COLUMNS = _STEMS + PARTS
+_ONE, _HALF = np.float32(1), np.float32(0.5)
 
 
 class Grid(NamedTuple):
@@ -27,32 +28,42 @@ def translation_grid(given: Language, other: Language, left: Ints, right: Ints, 
 
     That is cheaper than a lookup for every pair of words. `first` is all -1, before and after.
     """
-    grid = Grid(np.zeros((len(left), len(right)), np.float32), np.zeros((len(left), len(right)), np.float32))
+    probability, lift = (
+        np.zeros((len(left), len(right)), np.float32),
+        np.zeros((len(left), len(right)), np.float32),
+    )
     offsets, terms, probabilities = given.table
-    following = np.empty(len(right) * _COLUMNS, np.int32)
-    for cell in range(len(following)):
-        term = other.terms[right[cell // _COLUMNS], cell % _COLUMNS]
-        if term >= 0:
-            following[cell], first[term] = first[term], cell
-    for i in range(len(left)):
+    given_terms, given_shares, other_terms = given.terms, given.shares, other.terms
+    # A cell is one term of one right word. All that the inner loop needs of it lies side by side.
+    chain, factors = (
+        np.empty((len(right) * _COLUMNS, 3), np.int32),
+        np.empty((len(right) * _COLUMNS, 2), np.float32),
+    )
+    cells = 0
+    for j in range(len(right)):
         for column in range(_COLUMNS):
-            term = given.terms[left[i], column]
+            term = other_terms[right[j], column]
             if term < 0:
                 break
-            for entry in range(offsets[term], offsets[term + 1]):
-                cell = first[terms[entry]]
+            chain[cells, 0], chain[cells, 1], chain[cells, 2], first[term] = first[term], j, term, cells
+            factors[cells, 0] = other.shares[right[j], column] if column >= _STEMS else 1
+            factors[cells, 1] = factors[cells, 0] / other.background[term]
+            cells += 1
+    for i in range(len(left)):
+        for column in range(_COLUMNS):
+            term = given_terms[left[i], column]
+            if term < 0:
+                break
+            for entry in range(np.uint64(offsets[term]), np.uint64(offsets[term + 1])):
+                cell = first[np.uint32(terms[entry])]
                 while cell >= 0:
-                    share = given.shares[left[i], column] * probabilities[entry]
-                    if cell % _COLUMNS >= _STEMS:
-                        share *= other.shares[right[cell // _COLUMNS], cell % _COLUMNS]
-                    grid.probability[i, cell // _COLUMNS] += share
-                    grid.lift[i, cell // _COLUMNS] += share / other.background[terms[entry]]
-                    cell = following[cell]
-    for cell in range(len(following)):
-        term = other.terms[right[cell // _COLUMNS], cell % _COLUMNS]
-        if term >= 0:
-            first[term] = -1
-    return grid
+                    share, at = given_shares[left[i], column] * probabilities[entry], np.uint32(cell)
+                    probability[i, np.uint32(chain[at, 1])] += share * factors[at, 0]
+                    lift[i, np.uint32(chain[at, 1])] += share * factors[at, 1]
+                    cell = chain[at, 0]
+    for cell in range(cells):
+        first[chain[cell, 2]] = -1
+    return Grid(probability, lift)
 
 
 @kernel
@@ -85,11 +96,13 @@ def tie_words(
     forward = translation_grid(source, target, left, right, first)
     backward = translation_grid(target, source, right, left, first)
     likeness = likeness_grid(source.spellings, target.spellings, left, right)
-    strengths = np.empty_like(likeness)
+    strengths, there, back = np.empty_like(likeness), forward.probability, backward.probability
+    # Two passes, since the first has no branch and so runs on several words at once.
     for i in range(len(left)):
         for j in range(len(right)):
-            there, back = min(forward.probability[i, j], 1), min(backward.probability[j, i], 1)
-            strengths[i, j] = (np.sqrt(there) + np.sqrt(back)) / 2
+            strengths[i, j] = (np.sqrt(min(there[i, j], _ONE)) + np.sqrt(min(back[j, i], _ONE))) * _HALF
+    for i in range(len(left)):
+        for j in range(len(right)):
             if likeness[i, j]:
                 # Spelling says little about words whose translations are well known.
                 like = likeness[i, j] * (1 - 0.8 * min(source.trust[left[i]], target.trust[right[j]]))

@@ -7,7 +7,7 @@ import pytest
 import miner
 from miner.scoring.default.model import SHIPPED, Model
 from miner.scoring.default.network import Network
-from tests.invented import comparable, f1, write_lines
+from tests.invented import articles, comparable, f1, write_articles, write_lines
 
 
 def network(seed):
@@ -30,10 +30,22 @@ def test_a_blend_averages_log_odds():
     assert one.blend(other, 0.3).log_odds(points) == pytest.approx(expected)
 
 
+def test_features_are_matched_by_name():
+    stored, point = network(0), np.arange(5.0)
+    read = Network.from_data(stored.to_data(), ["a", "b", "b", "c", "gone"], ["c", "new", "b", "a", "b"])
+    expected = stored.log_odds(np.append(point[:4], stored.mean[4]))
+    assert read.log_odds(np.array([point[3], 99, point[1], point[0], point[2]])) == pytest.approx(
+        expected, abs=1e-3
+    )
+
+
 def test_a_model_of_format_version_1_still_mines(tmp_path, seed):
     source, target, gold = comparable(shared=40, noise=100, seed=1)
     files = write_lines(tmp_path / "a.txt", source), write_lines(tmp_path / "b.txt", target)
     model = Path(__file__).with_name("version-1.json")
+    assert f1(miner.mine(*files, src_lang="xx", tgt_lang="yy", seed=seed, model=model), gold) > 0.9
+    source, target, gold, _ = articles(related=10, unrelated=10, seed=1)
+    files = write_articles(tmp_path / "a.jsonl", source), write_articles(tmp_path / "b.jsonl", target)
     assert f1(miner.mine(*files, src_lang="xx", tgt_lang="yy", seed=seed, model=model), gold) > 0.9
 
 

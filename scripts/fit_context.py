@@ -1,0 +1,60 @@
+"""Rebuild the shipped weights for context, from articles simulated out of the seeds and languages/.
+
+FLORES is left out, since the benchmarks score on it. Run this after fit_default_scorer.py.
+
+Usage: python scripts/fit_context.py
+"""
+
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+from benchmarking import DATA, read_rows
+from threadpoolctl import threadpool_limits
+
+from miner.context.fitting import ContextExample, fit
+from miner.context.model import SHIPPED, ContextModel
+from miner.pipeline.article_simulation import ArticleRecipe, examples_of, simulate_articles
+from miner.scoring.model_file import write_model
+from miner.text.corpus import Corpus
+
+LINES = 20_000
+# Context meets every stage of feedback, but its last word matters most.
+ROUNDS = 0, 1, None, None, None
+
+
+def bitexts() -> list[Path]:
+    languages = [path for path in (DATA / "languages").glob("*/*.tsv.gz") if path.parent.name != "flores"]
+    return sorted([*languages, *(DATA / "seed").glob("*.tsv.gz")])
+
+
+def examples_from(number: int, tasks: int, model: ContextModel | None) -> list[ContextExample]:
+    path, random = bitexts()[number], np.random.default_rng([number, tasks])
+    rows, languages = read_rows(path)[:LINES], path.name.split(".")[0].split("-")
+    source, target = (Corpus.from_texts((row[side] for row in rows), languages[side]) for side in (0, 1))
+    examples = []
+    with threadpool_limits(1):
+        for _ in range(tasks):
+            task = simulate_articles(source, target, ArticleRecipe.draw(random), random)
+            examples += examples_of(task, ROUNDS[random.integers(len(ROUNDS))], model)
+    return examples
+
+
+def main() -> None:
+    # Feedback in context needs a model, so a first one is fitted to runs without context.
+    model = None
+    for tasks in 2, 10:
+        with ProcessPoolExecutor() as pool:
+            parts = pool.map(partial(examples_from, tasks=tasks, model=model), range(len(bitexts())))
+            examples = list(chain.from_iterable(parts))
+        model = fit(examples)
+        print(
+            f"Fitted to {len(examples)} tasks with {sum(each.right.sum() for each in examples):,} true pairs."
+        )
+    write_model(SHIPPED, "context", model.to_data())
+
+
+if __name__ == "__main__":
+    main()
