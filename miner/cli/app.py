@@ -10,6 +10,7 @@ from typer.core import TyperCommand, TyperGroup
 
 _COMMANDS = {
     "mine": ("mine:mine", "Find the sentences of two corpora that translate each other."),
+    "align": ("align:align", "Link the sentences of a text and its translation, in order."),
     "score": ("score:score", "Score given pairs, to filter an existing corpus."),
     "explain": ("explain:explain", "Show why a sentence got its partner."),
     "eval": ("eval:evaluate", "Measure pairs against gold."),

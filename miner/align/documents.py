@@ -1,0 +1,79 @@
+"""Pairs the documents of two texts, and puts the target's in the order of their partners."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from miner.align.bags import bags
+from miner.align.edition import Edition
+from miner.arrays import Floats, Ints, Pairs, ranks_within, run_indexes
+from miner.formats.languages import code_in, is_same
+from miner.kernels import batches
+from miner.pipeline.selection import select
+from miner.scoring.base import Scored
+from miner.scoring.default.tables import Language
+
+# Commoner terms say little, and would make the time quadratic.
+_MOST_DOCUMENTS_A_TERM = 200
+_RIVALS = 5
+_SIZE_SPREAD = 0.3
+_BATCH = 500
+
+
+def paired_by_name(source: Edition, target: Edition) -> Pairs:
+    """Names match apart from case, punctuation, leading zeros and the side's language."""
+    left, right = _names(source), _names(target)
+    shared = [name for name in left if name in right]
+    return Pairs.of([left[name] for name in shared], [right[name] for name in shared])
+
+
+def _names(edition: Edition) -> dict[tuple[str, ...], int]:
+    """The number of each document whose name no other has."""
+    corpus = edition.corpus
+
+    def bare(name: str) -> tuple[str, ...]:
+        parts = re.findall(r"\d+|[^\W\d_]+", re.sub(r"(\.[a-z]+)+$", "", name.lower()))
+        return tuple(part.lstrip("0") for part in parts if not is_same(code_in(part) or "", corpus.language))
+
+    numbers = corpus.documents[edition.document_edges[:-1]]
+    names = [bare(corpus.document_ids[number]) if number >= 0 else () for number in numbers]
+    counts = Counter(names)
+    return {name: place for place, name in enumerate(names) if name and counts[name] == 1}
+
+
+def paired_by_content(source: Edition, target: Edition, languages: tuple[Language, Language]) -> Pairs:
+    """One to one, by size and by the cosine of the translated words over that of the nearest rivals."""
+    edges = source.document_edges, target.document_edges
+    left, right = bags(*languages, *edges)
+    is_rare = np.bincount(right.indices, minlength=right.shape[1]) <= _MOST_DOCUMENTS_A_TERM
+    left, postings = left[:, is_rare], right[:, is_rare].T.tocsr()
+    sizes = [
+        np.log(np.add.reduceat(edition.sizes, own[:-1]) + 1.0)
+        for edition, own in zip((source, target), edges, strict=True)
+    ]
+    ratio = np.median(sizes[1]) - np.median(sizes[0])
+    parts = []
+    for batch in batches(left.shape[0], _BATCH):
+        found = (left[batch] @ postings).tocoo()
+        pairs = Pairs.of(found.row + batch.start, found.col)
+        misfit = (sizes[1][pairs.target] - sizes[0][pairs.source] - ratio) / _SIZE_SPREAD
+        scores = found.data / np.sqrt(1 + misfit**2)
+        parts.append(Scored(pairs, scores).take(ranks_within(found.row, scores) < 4 * _RIVALS))
+    pairs, scores = Pairs.join(part.pairs for part in parts), np.concatenate([part.scores for part in parts])
+    margins = scores / (_level(pairs.source, scores) + _level(pairs.target, scores))
+    return select(Scored(pairs, margins), 0, "greedy").pairs
+
+
+def _level(documents: Ints, scores: Floats) -> Floats:
+    """For each pair, the sum of its document's best scores."""
+    return np.bincount(documents, scores * (ranks_within(documents, scores) < _RIVALS))[documents]
+
+
+def target_order(pairs: Pairs, edges: Ints) -> Ints:
+    """The target's rows, in the order of the source. A document without a partner follows the one before it."""
+    partners = np.full(len(edges) - 1, -1)
+    partners[pairs.target] = pairs.source
+    leaders = np.maximum.accumulate(np.arange(len(partners)) * (partners >= 0))
+    order = np.argsort(partners[leaders], kind="stable")
+    return run_indexes(edges[order], np.diff(edges)[order])

@@ -1,0 +1,72 @@
+"""Reads a text. Paragraphs are split into sentences, and lines that are sentences keep their numbers."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+from miner import progress
+from miner.align.edition import Edition
+from miner.errors import InputError
+from miner.formats.corpus import open_corpus
+from miner.formats.options import ReadOptions
+from miner.records import Record, Sentence
+from miner.text.splitting import split_sentences
+
+_SAMPLED_LINES = 500
+
+
+class Input(NamedTuple):
+    name: str
+    edition: Edition
+    skipped: Counter[str]
+
+
+def read_input(spec: str | Path, language: str | None, options: ReadOptions) -> Input:
+    reading = open_corpus([spec], language, options)
+    records, language = list(reading.records()), reading.language
+    if not records:
+        raise InputError(spec, None, "holds no text", "Check the path and the reading options")
+    has_files = len(reading.files) > 1
+    if has_files and not any(record.has_own_id for record in records):
+        records.sort(key=lambda record: _natural(record.id))
+    split = options.split == "always" or (options.split == "auto" and _has_paragraphs(records, language))
+    if split and not any(record.is_document for record in records):
+        progress.note(f"{spec}: its lines are paragraphs, and are split; --split never keeps them whole.")
+
+    def paragraphs() -> Iterator[list[Sentence]]:
+        for record in records:
+            if record.is_document:
+                yield from _lines_of(record, language, split or record.has_own_id)
+                continue
+            # The lines of several files have ids such as "one.txt:7".
+            file = record.id.rpartition(":")[0] if has_files and not record.has_own_id else None
+            whole = Sentence(record.id, record.text, file, record.date, record.url)
+            texts = split_sentences(record.text, language) if split else []
+            parts = [whole._replace(id=f"{record.id}:{n}", text=text) for n, text in enumerate(texts, 1)]
+            yield parts or [whole]
+
+    return Input(str(spec), Edition.of(paragraphs(), language), reading.skipped)
+
+
+def _lines_of(document: Record, language: str, split: bool) -> Iterator[list[Sentence]]:
+    numbers = count(1)
+    for line in document.text.split("\n"):
+        texts = split_sentences(line, language) if split else [line.strip()]
+        named = [(f"{document.id}:{next(numbers)}", text) for text in texts]
+        yield [Sentence(name, text, document.id, document.date, document.url) for name, text in named if text]
+
+
+def _natural(name: str) -> list[str]:
+    """Sorts chapter 2 before chapter 10."""
+    return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]
+
+
+def _has_paragraphs(records: list[Record], language: str) -> bool:
+    """Whether most of the text stands in lines of several sentences."""
+    lines = [line for record in records for line in record.text.split("\n") if line]
+    sample = lines[:: 1 + len(lines) // _SAMPLED_LINES]
+    several = (line for line in sample if len(split_sentences(line, language)) > 1)
+    return 2 * sum(map(len, several)) > sum(map(len, sample))

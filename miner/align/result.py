@@ -1,0 +1,134 @@
+"""A finished alignment, as pairs, as rows to read, and in words."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import version
+
+import numpy as np
+
+from miner.align.choice import DEFAULT_THRESHOLD, threshold_for
+from miner.align.options import AlignSettings
+from miner.align.reading import Input
+from miner.align.rounds import Alignment
+from miner.arrays import ABSENT, Ints
+from miner.formats.languages import UNKNOWN
+from miner.lexicon.table import Lexicon
+from miner.pipeline.evaluation import evaluate
+from miner.pipeline.summary import listed
+from miner.records import Pair
+from miner.report.side_by_side import Passage
+from miner.text.joining import sentence_of
+
+# Of the text that is better covered.
+_LEAST_LINKED = 0.3
+
+
+@dataclass(frozen=True)
+class Aligned:
+    source: Input
+    target: Input
+    lexicon: Lexicon
+    settings: AlignSettings
+    found: Alignment
+
+    @property
+    def languages(self) -> tuple[str, str]:
+        return self.source.edition.corpus.language, self.target.edition.corpus.language
+
+    @cached_property
+    def threshold(self) -> float:
+        if self.settings.precision:
+            return threshold_for(self.found.probabilities, self.settings.precision)
+        return DEFAULT_THRESHOLD if self.settings.threshold is None else self.settings.threshold
+
+    @cached_property
+    def kept(self) -> Alignment:
+        return self.found.above(self.threshold)
+
+    def pairs(self) -> Iterator[Pair]:
+        return self._pairs(self.kept)
+
+    def passages(self) -> Iterator[Passage]:
+        """Both texts in full: each link, and what lies between two links."""
+        source, target = self.source.edition.corpus, self.target.edition.corpus
+        order = self.kept.target_order
+        places = np.argsort(order)
+
+        def passage(score: float | None, rows: Sequence[int], columns: Ints) -> Passage:
+            return Passage(score, list(map(source.sentence, rows)), list(map(target.sentence, columns)))
+
+        i = j = 0
+        for score, left, right in zip(self.kept.probabilities.tolist(), *self.kept.links, strict=True):
+            row, column = left[0], places[right[0]]
+            if (row, column) != (i, j):
+                yield passage(None, range(i, row), order[j:column])
+            i, j = left.max() + 1, places[right.max()] + 1
+            yield passage(score, range(row, i), order[column:j])
+        if (i, j) != (len(source), len(target)):
+            yield passage(None, range(i, len(source)), order[j:])
+
+    def summary(self) -> Iterator[str]:
+        links, scores = self.kept.links, self.kept.probabilities
+        sizes = [(side != ABSENT).sum(axis=1) for side in links]
+        for label, side, own in zip(("Source", "Target"), (self.source, self.target), sizes, strict=True):
+            size, language = side.edition.size, side.edition.corpus.language
+            read = f"{label} {side.name} ({language}): {size:,} sentence{'s' * (size != 1)}"
+            yield f"{read}, {size - own.sum():,} unlinked{listed('skipped', side.skipped)}"
+        yield from self._documents()
+        result = f"Found {links.size:,} link{'s' * (links.size != 1)} at threshold {self.threshold:.3g}"
+        if links.size:
+            shapes = Counter(map("{}-{}".format, *sizes)).most_common()
+            shown = shapes if len(shapes) <= 5 else [*shapes[:4], ("other", sum(n for _, n in shapes[4:]))]
+            result += f" ({', '.join(f'{shape}: {count:,}' for shape, count in shown)})"
+            result += f"; expected precision {scores.mean():.1%}"
+        yield result
+
+    def warnings(self) -> Iterator[str]:
+        source, target = self.languages
+        if source == target != UNKNOWN:
+            yield f"Warning: both texts seem to be in {source}."
+        sure = self.found.above(DEFAULT_THRESHOLD)
+        share = max(
+            sure.probabilities
+            @ (side.edition.sizes[rows] * (rows != ABSENT)).sum(axis=1)
+            / side.edition.sizes.sum()
+            for side, rows in zip((self.source, self.target), sure.links, strict=True)
+        )
+        if share < _LEAST_LINKED:
+            advice = "" if self.lexicon else "If they are, give a --seed or --lexicon. "
+            yield (
+                f"Warning: the texts do not seem to be translations of each other; only {share:.0%} could be "
+                f"linked. {advice}`miner mine` finds sentences in any order."
+            )
+
+    def signature(self) -> str:
+        """All that decides the result besides the texts."""
+        parts = {
+            "miner": version("miner"),
+            "langs": "-".join(self.languages),
+            "max_join": self.settings.max_join,
+            "rounds": self.settings.rounds,
+            "threshold": f"{self.threshold:.4g}",
+            "lexicon": self.lexicon.fingerprint()[:8] if self.lexicon else "none",
+        }
+        return "|".join(f"{name}:{value}" for name, value in parts.items())
+
+    def gold_summary(self, gold: Sequence[tuple[str, str]]) -> Iterator[str]:
+        yield f"Gold: {len(set(gold)):,} links"
+        yield f"  {evaluate(list(self.pairs()), gold).describe()}"
+        yield f"  {evaluate(list(self._pairs(self.found)), gold).describe_best()}"
+
+    def _pairs(self, alignment: Alignment) -> Iterator[Pair]:
+        source, target = self.source.edition.corpus, self.target.edition.corpus
+        for score, left, right in zip(alignment.probabilities.tolist(), *alignment.links, strict=True):
+            yield Pair(score, sentence_of(source, left), sentence_of(target, right))
+
+    def _documents(self) -> Iterator[str]:
+        sides = self.source.edition.corpus, self.target.edition.corpus
+        totals = [len(corpus.document_ids) for corpus in sides]
+        if min(totals) > 1:
+            rows = self.kept.links.firsts()
+            left, right = (len(np.unique(c.documents[own])) for c, own in zip(sides, rows, strict=True))
+            yield f"Documents with links: {left:,} of {totals[0]:,} and {right:,} of {totals[1]:,}"

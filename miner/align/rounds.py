@@ -1,0 +1,134 @@
+"""Aligns, learns from the sure links, and aligns again."""
+
+from collections.abc import Iterator
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from miner import progress
+from miner.align.choice import consistent
+from miner.align.documents import paired_by_content, paired_by_name, target_order
+from miner.align.edition import Edition
+from miner.align.form import Form, first_form, outline_of
+from miner.align.lattice import Posterior, shapes_up_to
+from miner.align.options import AlignSettings
+from miner.align.search import BeadSearch
+from miner.arrays import ABSENT, Floats, Groups, Ints, Pairs
+from miner.lexicon.table import Lexicon, combine
+from miner.pipeline.feedback import learn
+from miner.scoring.base import Learnt, Task
+from miner.scoring.default.tables import Language, language_of
+from miner.scoring.default.vocabulary import Vocabulary
+from miner.settings import Settings
+from miner.text.joining import JoinedCorpus
+
+_SURE = 0.5
+_LEAST_GROWTH = 1.02
+# More would cost time and memory for little gain.
+_MOST_TEACHERS = 15_000
+# While much is unlinked the blocks' path may be wrong, so the corridor is as wide as these cells allow.
+_WIDE_CELLS, _LEAST_REACH = 2_000_000, 8
+_MOSTLY_LINKED = 0.8
+# In nats. Another order of the documents must be clearly better than the one that their names give.
+_CLEARLY_BETTER = 10.0
+
+
+class Alignment(NamedTuple):
+    """Links in order, as rows of the two editions, down to the least likely."""
+
+    links: Groups
+    probabilities: Floats
+    target_order: Ints
+    rounds: int
+
+    def above(self, threshold: float) -> "Alignment":
+        kept = self.probabilities >= np.float32(threshold)
+        return self._replace(links=self.links.take(kept), probabilities=self.probabilities[kept])
+
+
+class _Attempt(NamedTuple):
+    search: BeadSearch
+    order: Ints
+    form: Form
+    posterior: Posterior
+
+
+def align(source: Edition, target: Edition, lexicon: Lexicon, settings: AlignSettings) -> Alignment:
+    texts = _Texts(source, target, settings)
+    forms, current, sure = texts.first_forms(), lexicon, 0.0
+    with progress.bar("Aligning") as advance:
+        for rounds in count():
+            best = texts.best_attempt(current, forms, sure)
+            forms = [best.search.refitted(best.form, best.posterior)]
+            found = texts.alignment(best.posterior, best.order, rounds).above(_SURE)
+            before, sure = sure, float(found.probabilities.sum())
+            advance(1)
+            if rounds == settings.rounds or sure <= _LEAST_GROWTH * before:
+                break
+            current = combine([lexicon, learn_from(found.links, source, target, lexicon, settings).held_out])
+        return texts.alignment(best.search.close(forms[0]), best.order, rounds)
+
+
+def learn_from(
+    links: Groups, source: Edition, target: Edition, lexicon: Lexicon, settings: AlignSettings
+) -> Learnt:
+    links = links.take(slice(None, None, 1 + links.size // _MOST_TEACHERS))
+    corpora = JoinedCorpus(source.corpus, links.source), JoinedCorpus(target.corpus, links.target)
+    rows = np.arange(links.size)
+    return learn(Task(*corpora, lexicon, Settings(workers=settings.workers)), Pairs.of(rows, rows))
+
+
+class _Texts:
+    """What stays the same in all rounds."""
+
+    def __init__(self, source: Edition, target: Edition, settings: AlignSettings) -> None:
+        self._source, self._target, self._settings = source, target, settings
+        self._shapes = shapes_up_to(settings.max_join)
+        self._vocabularies = Vocabulary(source.corpus), Vocabulary(target.corpus)
+        self._outline = outline_of(source, settings.max_join)
+        self._named = target_order(paired_by_name(source, target), target.document_edges)
+
+    def first_forms(self) -> list[Form]:
+        """If one text has more sentences, they are either shorter or have no partner."""
+        ratio = float(np.log(self._target.size / self._source.size))
+        return [
+            first_form(self._shapes, guess) for guess in ([0.0, ratio] if abs(ratio) > 0.1 else [ratio / 2])
+        ]
+
+    def best_attempt(self, lexicon: Lexicon, forms: list[Form], sure: float) -> _Attempt:
+        """The likeliest quick alignment over the forms, and over the orders of the target's documents."""
+        own, other = self._vocabularies
+        languages = language_of(own, other, lexicon), language_of(other, own, lexicon.flipped())
+        sizes = self._source.size, self._target.size
+        cells = _WIDE_CELLS if sure < _MOSTLY_LINKED * min(sizes) else _WIDE_CELLS // 4
+        reach = max(cells // (2 * sum(sizes)), _LEAST_REACH)
+        attempts = (
+            _Attempt(search, order, form, search.quick(form))
+            for order in self._orders(languages)
+            for search in [self._search(languages, order, reach)]
+            for form in forms
+        )
+        return max(
+            attempts, key=lambda a: a.posterior.likelihood + _CLEARLY_BETTER * (a.order is self._named)
+        )
+
+    def alignment(self, posterior: Posterior, order: Ints, rounds: int) -> Alignment:
+        kept = consistent(posterior, self._shapes)
+        source, target = posterior.beads.take(kept).groups(self._shapes)
+        links = Groups(source, np.where(target == ABSENT, ABSENT, order[target]))
+        return Alignment(links, posterior.probabilities[kept], order, rounds)
+
+    def _orders(self, languages: tuple[Language, Language]) -> Iterator[Ints]:
+        yield self._named
+        edges = self._target.document_edges
+        if min(len(self._source.document_edges), len(edges)) > 2:
+            order = target_order(paired_by_content(self._source, self._target, languages), edges)
+            if not np.array_equal(order, self._named):
+                yield order
+
+    def _search(self, languages: tuple[Language, Language], order: Ints, reach: int) -> BeadSearch:
+        target = self._target.reordered(order)
+        language = languages[1]._replace(tokens=target.corpus.tokens, offsets=target.corpus.offsets)
+        outlines = self._outline, outline_of(target, self._settings.max_join)
+        return BeadSearch((languages[0], language), outlines, self._shapes, reach, self._settings.workers)

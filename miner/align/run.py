@@ -1,0 +1,77 @@
+"""`miner align`, from two texts to all that is written."""
+
+from pathlib import Path
+
+from miner import progress
+from miner.align.choice import DEFAULT_THRESHOLD
+from miner.align.options import AlignFiles, AlignSettings
+from miner.align.reading import Input, read_input
+from miner.align.result import Aligned
+from miner.align.rounds import align, learn_from
+from miner.errors import MinerError
+from miner.formats.files import check_output, is_standard_output
+from miner.formats.inputs import find_files
+from miner.formats.options import OutputOptions, ReadOptions
+from miner.formats.output import Output
+from miner.lexicon import storage
+from miner.lexicon.loading import load_lexicon
+from miner.lexicon.table import Lexicon, combine
+from miner.pipeline.evaluation import read_gold
+from miner.pipeline.sides import collection_name
+from miner.report.side_by_side import SideBySide, write_side_by_side
+
+
+def align_inputs(source: Input, target: Input, settings: AlignSettings, reading: ReadOptions) -> Aligned:
+    lexicon = load_lexicon(settings, source.edition.corpus, target.edition.corpus, reading)
+    return Aligned(
+        source, target, lexicon, settings, align(source.edition, target.edition, lexicon, settings)
+    )
+
+
+def align_files(
+    source: str,
+    target: str,
+    settings: AlignSettings,
+    reading: ReadOptions,
+    files: AlignFiles,
+    writing: OutputOptions,
+) -> None:
+    if collection_name(source) or collection_name(target):
+        raise MinerError("A collection has no order to align by. Name the files or folders themselves.")
+    inputs = [*settings.seed, *settings.lexicon, *filter(None, [files.gold])]
+    inputs += [file.path for side in (source, target) for file in find_files([side])]
+    output = Output(writing.output, writing.format, inputs)
+    _check_outputs([writing.output or Path("-"), files.report, files.save_lexicon], inputs, [source, target])
+    gold = read_gold(files.gold, reading) if files.gold else []
+
+    texts = read_input(source, settings.src_lang, reading), read_input(target, settings.tgt_lang, reading)
+    aligned = align_inputs(*texts, settings, reading)
+    summary, warnings, signature = list(aligned.summary()), list(aligned.warnings()), aligned.signature()
+    if files.save_lexicon:
+        storage.save(_final_lexicon(aligned), files.save_lexicon)
+    if files.report:
+        page = SideBySide(aligned.languages, signature, summary, warnings, aligned.passages())
+        write_side_by_side(page, files.report)
+    output.write(aligned.pairs(), aligned.languages)
+    for line in *summary, *warnings, f"Signature: {signature}", *(aligned.gold_summary(gold) if gold else ()):
+        progress.note(line)
+
+
+def _check_outputs(outputs: list[Path | None], inputs: list[Path], sides: list[str]) -> None:
+    taken: set[Path | None] = set()
+    for path in filter(None, outputs):
+        check_output(path, inputs)
+        place = None if is_standard_output(path) else path.resolve()
+        if place in taken:
+            raise MinerError(f"Two outputs go to {path}. Give each its own file.")
+        if place and any(Path(side).resolve() in place.parents for side in sides):
+            raise MinerError(f"{path} is in an input folder, where the next run would read it. Name another.")
+        taken.add(place)
+
+
+def _final_lexicon(aligned: Aligned) -> Lexicon:
+    links, given = aligned.found.above(DEFAULT_THRESHOLD).links, aligned.lexicon
+    if not links.size or not aligned.settings.rounds:
+        return given
+    learnt = learn_from(links, aligned.source.edition, aligned.target.edition, given, aligned.settings)
+    return combine([given, learnt.lexicon])

@@ -1,0 +1,82 @@
+"""Aligns two texts once, with a lexicon that stays as it is."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from miner.align.coarse import corridor_of
+from miner.align.form import Form, FormTables, Outline, fill_form_scores, form_scores, refitted
+from miner.align.lattice import Lattice, Posterior, posterior_of
+from miner.align.words import add_quick_scores, close_scores, odds_of
+from miner.arrays import Floats, Ints
+from miner.kernels import batches, ordered_map
+from miner.pipeline.selection import LOWEST_PROBABILITY
+from miner.scoring.default.tables import Language
+
+# Words are not independent, as Model 1 takes them to be.
+_WORD_WEIGHT = 0.8
+# Beads get a close look if they are this likely when the quick scores count half.
+_PLAUSIBLE = 1e-3
+_EM_STEPS = 3
+_ROWS, _BEADS = 1000, 5000
+
+
+class BeadSearch:
+    def __init__(
+        self,
+        languages: tuple[Language, Language],
+        outlines: tuple[Outline, Outline],
+        shapes: Ints,
+        reach: int,
+        workers: int | None,
+    ) -> None:
+        source, target = languages
+        self._outlines, self._shapes, self._workers = outlines, shapes, workers
+        self._corridor = corridor_of(source, target, reach)
+        self._odds = odds_of(source, target), odds_of(target, source)
+
+    def quick(self, form: Form) -> Posterior:
+        """Every bead of the corridor, by its form and its stems."""
+        return self._posterior(form, self._quick_scores(form), LOWEST_PROBABILITY)
+
+    def close(self, form: Form) -> Posterior:
+        """The plausible beads, by all the evidence. The form is refitted as it goes."""
+        scores = self._quick_scores(form)
+        scores /= 2
+        beads = self._posterior(form, scores, _PLAUSIBLE).beads
+        parts = map(beads.take, batches(len(beads.shape), _BEADS))
+        found = ordered_map(partial(close_scores, *self._odds, self._shapes), parts, self._workers)
+        words = _WORD_WEIGHT * np.concatenate([np.zeros(0), *found])
+        places = self._corridor.cells(beads.source, beads.target), beads.shape
+        scores.fill(-np.inf)
+        for _ in range(_EM_STEPS):
+            scores[places] = words + form_scores(FormTables.of(form, *self._outlines, self._shapes), beads)
+            posterior = self._posterior(form, scores, LOWEST_PROBABILITY)
+            form = self.refitted(form, posterior)
+        return posterior
+
+    def refitted(self, form: Form, posterior: Posterior) -> Form:
+        return refitted(form, *self._outlines, self._shapes, posterior)
+
+    def _quick_scores(self, form: Form) -> Floats:
+        corridor, shapes, (source, target) = self._corridor, self._shapes, self._odds
+        scores = np.empty((corridor.size, len(shapes)), np.float32)
+        tables = FormTables.of(form, *self._outlines, shapes)
+        self._by_rows(partial(fill_form_scores, tables, corridor, scores), len(corridor.low))
+        for given, odds, area, sizes, flipped in (
+            (source.language, target, corridor, shapes, None),
+            (target.language, source, corridor.transposed(), shapes[:, ::-1].copy(), corridor),
+        ):
+            add = partial(add_quick_scores, given, odds, area, sizes, scores, _WORD_WEIGHT / 2, flipped)
+            self._by_rows(add, len(area.low))
+        return scores
+
+    def _by_rows(self, work: Callable[[tuple[int, int]], None], height: int) -> None:
+        list(ordered_map(work, ((part.start, part.stop) for part in batches(height, _ROWS)), self._workers))
+
+    def _posterior(self, form: Form, scores: Floats, least: float) -> Posterior:
+        source, target = self._outlines
+        skips = form.skips[0][source.kinds], form.skips[1][target.kinds]
+        lattice = Lattice(self._corridor, self._shapes, scores, *skips, source.breaks, target.breaks)
+        return posterior_of(lattice, least)

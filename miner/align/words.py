@@ -1,0 +1,195 @@
+"""What a bead's words say: the log-likelihood ratio of Model 1 against chance, in both directions."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from miner.align.corridor import Corridor, cell_at
+from miner.align.lattice import Beads
+from miner.arrays import Floats, Ints, Pairs
+from miner.kernels import kernel
+from miner.scoring.default.links import tie_words
+from miner.scoring.default.tables import Language
+
+TENSION = 5.0
+
+
+class Odds(NamedTuple):
+    """A token of word w has the likelihood ratio `missed[w] + found[w] * lift`.
+
+    Its lift is its probability given the other side, over its unigram probability.
+    """
+
+    language: Language
+    missed: Floats
+    found: Floats
+
+
+def odds_of(own: Language, other: Language) -> Odds:
+    """Scaled so that the ratio averages 1 among unrelated sentences.
+
+    A word that nothing in the other text translates to therefore counts neither for nor against a bead.
+    """
+    offsets, terms, probabilities = other.table
+    table = sparse.csr_array((probabilities, terms, offsets), (len(other.background), len(own.background)))
+    counts = np.bincount(other.terms[:, 0][other.tokens], minlength=len(other.background))
+    by_chance = ((counts / max(counts.sum(), 1)) @ table / own.background)[own.terms[:, 0]]
+    # The weight of Model 1 against the unigram model: missing a well-known word costs more.
+    share = 0.4 + 0.5 * own.trust
+    missed, found = 1 - share * by_chance.clip(max=1), share / by_chance.clip(1)
+    return Odds(own, missed.astype(np.float32), found.astype(np.float32))
+
+
+@kernel
+def add_quick_scores(
+    given: Language,
+    odds: Odds,
+    corridor: Corridor,
+    shapes: Ints,
+    scores: Floats,
+    weight: float,
+    flipped: Corridor | None,
+    rows: tuple[int, int],
+) -> None:
+    """Add one direction's ratio, by stems and without word order, to the beads that end in `rows`.
+
+    It is then a sum over the generated sentences, so one walk over each serves every shape. If `given` is
+    the target, `corridor` and `shapes` are transposed, and `flipped` numbers the cells.
+    """
+    other, most = odds.language, shapes.max()
+    # Column m sums the translations of the last m + 1 given sentences.
+    translated = np.zeros((len(other.background), most), np.float32)
+    products, lengths = np.empty(most), np.empty(most)
+    for i in range(max(rows[0], 1), rows[1]):
+        _scatter(given, i, translated, True)
+        for m in range(most):
+            lengths[m] = 1 / max(given.offsets[i] - given.offsets[max(i - m - 1, 0)], 1)
+        first = max(corridor.low[i] - most, 0)
+        totals = np.zeros((corridor.high[i] - first, most))
+        for j in range(first, corridor.high[i] - 1):
+            total, start, end = totals[j - first + 1], other.offsets[j], other.offsets[j + 1]
+            total[:] = totals[j - first]
+            # Logarithms would take most of the time, so one serves as many factors as cannot overflow.
+            for part in range(start, end, 40):
+                products[:] = 1
+                for position in range(part, min(part + 40, end)):
+                    word = other.tokens[position]
+                    term, missed = other.terms[word, 0], odds.missed[word]
+                    found = odds.found[word] / other.background[term]
+                    for m in range(most):
+                        products[m] *= missed + found * translated[term, m] * lengths[m]
+                for m in range(most):
+                    total[m] += np.log(products[m])
+        for j in range(corridor.low[i], corridor.high[i]):
+            cell = cell_at(corridor, i, j) if flipped is None else cell_at(flipped, j, i)
+            for shape in range(len(shapes)):
+                m, start = shapes[shape, 0] - 1, max(j - shapes[shape, 1], 0)
+                scores[cell, shape] += weight * (totals[j - first, m] - totals[start - first, m])
+        _scatter(given, i, translated, False)
+
+
+@kernel
+def _scatter(given: Language, place: int, translated: Floats, add: bool) -> None:
+    """Add the translations of the sentences before `place`, or wipe them again."""
+    offsets, terms, probabilities = given.table
+    most = translated.shape[1]
+    for back in range(min(most, place)):
+        for position in range(given.offsets[place - back - 1], given.offsets[place - back]):
+            term = given.terms[given.tokens[position], 0]
+            for entry in range(offsets[term], offsets[term + 1]):
+                for m in range(back, most):
+                    translated[terms[entry], m] = add * (translated[terms[entry], m] + probabilities[entry])
+
+
+class Ties(NamedTuple):
+    """Sentence pair p has the ties `offsets[p] : offsets[p + 1]`: two token positions, and two lifts."""
+
+    offsets: Ints
+    positions: Ints
+    lifts: Floats
+
+
+def close_scores(source: Odds, target: Odds, shapes: Ints, beads: Beads) -> Floats:
+    """The mean of both directions' ratios, with all that `tie_words` knows and a pull to the diagonal."""
+    bead, pairs = beads.groups(shapes).members()
+    # Beads overlap, so each pair of sentences is tied only once.
+    _, firsts, pair = np.unique(pairs.codes(), return_index=True, return_inverse=True)
+    ties = _ties(source.language, target.language, pairs.take(firsts))
+    starts = np.searchsorted(bead, np.arange(len(beads.shape) + 1))
+    return _close_scores(source, target, beads, shapes, ties, pair, starts)
+
+
+@kernel
+def _ties(source: Language, target: Language, pairs: Pairs) -> Ties:
+    offsets = np.zeros(len(pairs.source) + 1, np.int64)
+    positions, lifts = np.empty((0, 2), np.int64), np.empty((0, 2), np.float32)
+    first = np.full(max(len(source.background), len(target.background)), -1, np.int32)
+    size = 0
+    for pair in range(len(pairs.source)):
+        row, column = pairs.source[pair], pairs.target[pair]
+        left = source.tokens[source.offsets[row] : source.offsets[row + 1]]
+        right = target.tokens[target.offsets[column] : target.offsets[column + 1]]
+        _, forward, backward = tie_words(source, target, left, right, first)
+        if size + forward.size > len(lifts):
+            positions = np.concatenate((positions, np.empty((size + forward.size, 2), np.int64)))
+            lifts = np.concatenate((lifts, np.empty((size + forward.size, 2), np.float32)))
+        for i in range(len(left)):
+            for j in range(len(right)):
+                if forward[i, j] or backward[j, i]:
+                    positions[size, 0], positions[size, 1] = (
+                        source.offsets[row] + i,
+                        target.offsets[column] + j,
+                    )
+                    lifts[size, 0], lifts[size, 1] = backward[j, i], forward[i, j]
+                    size += 1
+        offsets[pair + 1] = size
+    return Ties(offsets, positions, lifts)
+
+
+@kernel
+def _close_scores(
+    source: Odds, target: Odds, beads: Beads, shapes: Ints, ties: Ties, pairs: Ints, starts: Ints
+) -> Floats:
+    """Bead b holds the sentence pairs `pairs[starts[b] : starts[b + 1]]`."""
+    scores = np.empty(len(beads.shape), np.float32)
+    for bead in range(len(scores)):
+        i, j, shape = beads.source[bead], beads.target[bead], beads.shape[bead]
+        left, right = (
+            source.language.offsets[i - shapes[shape, 0]],
+            target.language.offsets[j - shapes[shape, 1]],
+        )
+        heres = _growth(source.language.offsets[i] - left)
+        theres = _growth(target.language.offsets[j] - right)
+        source_lifts, target_lifts = np.zeros(len(heres)), np.zeros(len(theres))
+        for pair in pairs[starts[bead] : starts[bead + 1]]:
+            for tie in range(ties.offsets[pair], ties.offsets[pair + 1]):
+                here, there = ties.positions[tie, 0] - left, ties.positions[tie, 1] - right
+                nearness = min(heres[here], theres[there]) / max(heres[here], theres[there])
+                source_lifts[here] += nearness * ties.lifts[tie, 0]
+                target_lifts[there] += nearness * ties.lifts[tie, 1]
+        backward = _log_ratio(source, left, source_lifts, heres, len(theres))
+        scores[bead] = (backward + _log_ratio(target, right, target_lifts, theres, len(heres))) / 2
+    return scores
+
+
+@kernel
+def _growth(length: int) -> Floats:
+    """exp(TENSION * x) for each token's place x from 0 to 1. The ratio of two is their nearness."""
+    growth, step = np.empty(length), np.exp(TENSION / max(length, 1))
+    for place in range(length):
+        growth[place] = growth[place - 1] * step if place else np.sqrt(step)
+    return growth
+
+
+@kernel
+def _log_ratio(odds: Odds, start: int, lifts: Floats, growth: Floats, given: int) -> float:
+    total, product, end = 0.0, 1.0, np.exp(-TENSION)
+    for place in range(len(lifts)):
+        word = odds.language.tokens[start + place]
+        # The integral of the nearness over the given side.
+        spread = max(given, 1) * (2 - 1 / growth[place] - growth[place] * end) / TENSION
+        product *= odds.missed[word] + odds.found[word] * lifts[place] / spread
+        if place % 32 == 31:
+            total, product = total + np.log(product), 1.0
+    return float(total + np.log(product))
