@@ -153,7 +153,7 @@ def _joins(outline: Outline, members: Ints, weights: Floats) -> Floats:
 
 
 def _skips(outline: Outline, skipped: Floats) -> Floats:
-    usual = (skipped.sum() + _SMOOTHING * _FIRST_SKIP) / (len(skipped) + _SMOOTHING)
+    usual = (skipped.sum() + 1) / (len(skipped) + 1 / _FIRST_SKIP)
     counts = np.bincount(outline.kinds, skipped, _KINDS) + _SMOOTHING * usual
     return np.log(counts / (np.bincount(outline.kinds, minlength=_KINDS) + _SMOOTHING))
 

@@ -14,7 +14,7 @@ from miner.kernels import kernel
 
 # Log probabilities. A gap costs much to open and little to continue, so a missing chapter stays in one piece.
 GAP_OPENS, GAP_CLOSES = -9.0, -3.0
-GAP_CONTINUES, GAP_CHANGES_SIDE = -0.02, -3.0
+GAP_CONTINUES, GAP_CHANGES_SIDE = -0.05, -3.0
 # Gaps are common where both texts are between documents, or at their start or end.
 GAP_OPENS_AT_BREAK, GAP_CLOSES_AT_BREAK = -2.0, -0.5
 

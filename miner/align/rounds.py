@@ -29,7 +29,7 @@ _LEAST_GROWTH = 1.02
 _MOST_TEACHERS = 15_000
 # While much is unlinked the blocks' path may be wrong, so the corridor is as wide as these cells allow.
 _WIDE_CELLS, _LEAST_REACH = 2_000_000, 8
-_MOSTLY_LINKED = 0.8
+_MOSTLY_LINKED = 0.5
 # In nats. Another order of the documents must be clearly better than the one that their names give.
 _CLEARLY_BETTER = 10.0
 
@@ -101,8 +101,9 @@ class _Texts:
         own, other = self._vocabularies
         languages = language_of(own, other, lexicon), language_of(other, own, lexicon.flipped())
         sizes = self._source.size, self._target.size
-        cells = _WIDE_CELLS if sure < _MOSTLY_LINKED * min(sizes) else _WIDE_CELLS // 4
-        reach = max(cells // (2 * sum(sizes)), _LEAST_REACH)
+        reach = max(_WIDE_CELLS // (2 * sum(sizes)), _LEAST_REACH)
+        if sure >= _MOSTLY_LINKED * min(sizes):
+            reach = min(reach, 2 * _LEAST_REACH)
         attempts = (
             _Attempt(search, order, form, search.quick(form))
             for order in self._orders(languages)

@@ -8,7 +8,7 @@ import numpy as np
 from miner.align.coarse import corridor_of
 from miner.align.form import Form, FormTables, Outline, fill_form_scores, form_scores, refitted
 from miner.align.lattice import Lattice, Posterior, posterior_of
-from miner.align.words import add_quick_scores, close_scores, odds_of
+from miner.align.words import add_quick_scores, close_odds, close_scores, quick_odds
 from miner.arrays import Floats, Ints
 from miner.kernels import batches, ordered_map
 from miner.pipeline.selection import LOWEST_PROBABILITY
@@ -34,7 +34,8 @@ class BeadSearch:
         source, target = languages
         self._outlines, self._shapes, self._workers = outlines, shapes, workers
         self._corridor = corridor_of(source, target, reach)
-        self._odds = odds_of(source, target), odds_of(target, source)
+        self._languages = languages
+        self._odds = quick_odds(source, target), quick_odds(target, source)
 
     def quick(self, form: Form) -> Posterior:
         """Every bead of the corridor, by its form and its stems."""
@@ -46,7 +47,10 @@ class BeadSearch:
         scores /= 2
         beads = self._posterior(form, scores, _PLAUSIBLE).beads
         parts = map(beads.take, batches(len(beads.shape), _BEADS))
-        found = ordered_map(partial(close_scores, *self._odds, self._shapes), parts, self._workers)
+        odds = ordered_map(
+            lambda sides: close_odds(*sides), [self._languages, self._languages[::-1]], self._workers
+        )
+        found = ordered_map(partial(close_scores, *odds, self._shapes), parts, self._workers)
         words = _WORD_WEIGHT * np.concatenate([np.zeros(0), *found])
         places = self._corridor.cells(beads.source, beads.target), beads.shape
         scores.fill(-np.inf)
