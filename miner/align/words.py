@@ -93,35 +93,45 @@ def add_quick_scores(
     the target, `corridor` and `shapes` are transposed, and `flipped` numbers the cells.
     """
     other, most = odds.language, shapes.max()
+    # Each generated token is read for many rows, so its figures are first laid side by side.
+    skipped = max(corridor.low[rows[0]] - most, 0)
+    offsets = other.offsets[skipped : corridor.high[rows[1] - 1]]
+    words = other.tokens[offsets[0] : offsets[-1]]
+    offsets, terms, missed = offsets - offsets[0], other.terms[:, 0][words], odds.missed[words]
+    found = odds.found[words] / other.background[terms]
     # Column m sums the translations of the last m + 1 given sentences.
-    translated = np.zeros((len(other.background), most), np.float32)
-    products, lengths = np.empty(most), np.empty(most)
+    translated, shares = np.zeros((len(other.background), most), np.float32), np.empty(most)
     for i in range(max(rows[0], 1), rows[1]):
         _scatter(given, i, translated, True)
         for m in range(most):
-            lengths[m] = 1 / max(given.offsets[i] - given.offsets[max(i - m - 1, 0)], 1)
+            shares[m] = 1 / max(given.offsets[i] - given.offsets[max(i - m - 1, 0)], 1)
         first = max(corridor.low[i] - most, 0)
-        totals = np.zeros((corridor.high[i] - first, most))
-        for j in range(first, corridor.high[i] - 1):
-            total, start, end = totals[j - first + 1], other.offsets[j], other.offsets[j + 1]
-            total[:] = totals[j - first]
-            # Logarithms would take most of the time, so one serves as many factors as cannot overflow.
-            for part in range(start, end, 40):
-                products[:] = 1
-                for position in range(part, min(part + 40, end)):
-                    word = other.tokens[position]
-                    term, missed = other.terms[word, 0], odds.missed[word]
-                    found = odds.found[word] / other.background[term]
-                    for m in range(most):
-                        products[m] *= missed + found * translated[term, m] * lengths[m]
-                for m in range(most):
-                    total[m] += np.log(products[m])
+        own = offsets[first - skipped : corridor.high[i] - skipped]
+        totals = _running_totals(own, terms, missed, found, translated, shares)
         for j in range(corridor.low[i], corridor.high[i]):
             cell = cell_at(corridor, i, j) if flipped is None else cell_at(flipped, j, i)
             for shape in range(len(shapes)):
                 m, start = shapes[shape, 0] - 1, max(j - shapes[shape, 1], 0)
                 scores[cell, shape] += weight * (totals[j - first, m] - totals[start - first, m])
         _scatter(given, i, translated, False)
+
+
+@kernel
+def _running_totals(
+    offsets: Ints, terms: Ints, missed: Floats, found: Floats, translated: Floats, shares: Floats
+) -> Floats:
+    """The log ratio of the generated sentences before each offset, for each number of given ones."""
+    totals = np.zeros((len(offsets), len(shares)))
+    for row in range(1, len(offsets)):
+        for m in range(len(shares)):
+            total, product = totals[row - 1, m], 1.0
+            for token in range(offsets[row - 1], offsets[row]):
+                product *= missed[token] + found[token] * translated[terms[token], m] * shares[m]
+                # Logarithms would take most of the time, so one serves many factors.
+                if not 1e-200 < product < 1e200:
+                    total, product = total + np.log(product), 1.0
+            totals[row, m] = total + np.log(product)
+    return totals
 
 
 @kernel
