@@ -1,4 +1,4 @@
-"""Measures `miner align`: python scripts/benchmark_align.py [books] [languages] [folders] [unrelated] [scale]"""
+"""Accuracy, time and memory of `miner align`. Prints the tables of docs/align.md."""
 
 import random
 import re

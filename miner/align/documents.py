@@ -67,11 +67,12 @@ def paired_by_content(source: Edition, target: Edition, languages: tuple[Languag
 
 def _level(documents: Ints, scores: Floats) -> Floats:
     """For each pair, the sum of its document's best scores."""
-    return np.bincount(documents, scores * (ranks_within(documents, scores) < _RIVALS))[documents]
+    best = ranks_within(documents, scores) < _RIVALS
+    return np.bincount(documents, scores * best).astype(np.float64)[documents]
 
 
 def target_order(pairs: Pairs, edges: Ints) -> Ints:
-    """The target's rows, in the order of the source. A document without a partner follows the one before it."""
+    """The target's rows in the source's order. A document with no partner follows the one before it."""
     partners = np.full(len(edges) - 1, -1)
     partners[pairs.target] = pairs.source
     leaders = np.maximum.accumulate(np.arange(len(partners)) * (partners >= 0))

@@ -110,8 +110,9 @@ def first_form(shapes: Ints, ratio: float) -> Form:
 
 
 def _first_shapes(shapes: Ints) -> Floats:
-    weights: Floats = _FIRST_JOIN ** (shapes.sum(axis=1) - 2.0)
-    return weights / weights.sum()
+    weights = _FIRST_JOIN ** (shapes.sum(axis=1) - 2.0)
+    shares: Floats = weights / weights.sum()
+    return shares
 
 
 def refitted(form: Form, source: Outline, target: Outline, shapes: Ints, posterior: Posterior) -> Form:
@@ -155,7 +156,8 @@ def _joins(outline: Outline, members: Ints, weights: Floats) -> Floats:
 def _skips(outline: Outline, skipped: Floats) -> Floats:
     usual = (skipped.sum() + 1) / (len(skipped) + 1 / _FIRST_SKIP)
     counts = np.bincount(outline.kinds, skipped, _KINDS) + _SMOOTHING * usual
-    return np.log(counts / (np.bincount(outline.kinds, minlength=_KINDS) + _SMOOTHING))
+    skips: Floats = np.log(counts / (np.bincount(outline.kinds, minlength=_KINDS) + _SMOOTHING))
+    return skips
 
 
 class FormTables(NamedTuple):

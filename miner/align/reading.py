@@ -13,7 +13,7 @@ from miner.errors import InputError
 from miner.formats.corpus import open_corpus
 from miner.formats.options import ReadOptions
 from miner.records import Record, Sentence
-from miner.text.splitting import split_sentences
+from miner.text.splitting import record_sentences, split_sentences
 
 _SAMPLED_LINES = 500
 
@@ -27,31 +27,44 @@ class Input(NamedTuple):
 def read_input(spec: str | Path, language: str | None, options: ReadOptions) -> Input:
     reading = open_corpus([spec], language, options)
     records, language = list(reading.records()), reading.language
-    if not records:
-        raise InputError(spec, None, "holds no text", "Check the path and the reading options")
     has_files = len(reading.files) > 1
-    if has_files and not any(record.has_own_id for record in records):
+    is_numbered = not any(record.has_own_id for record in records)
+    if has_files and is_numbered:
         records.sort(key=lambda record: _natural(record.id))
     split = options.split == "always" or (options.split == "auto" and _has_paragraphs(records, language))
     if split and not any(record.is_document for record in records):
-        progress.note(f"{spec}: its lines are paragraphs, and are split; --split never keeps them whole.")
+        progress.note(f"{spec}: align splits its paragraphs by itself; --split never keeps them whole.")
+    if not has_files and _only_seem_documents(records, split, options):
+        records, split = [record._replace(is_document=False) for record in records], True
 
     def paragraphs() -> Iterator[list[Sentence]]:
         for record in records:
             if record.is_document:
-                yield from _lines_of(record, language, split or record.has_own_id)
+                yield from _lines_of(
+                    record, language, split or record.has_own_id or bool(record.wrapped_text)
+                )
                 continue
             # The lines of several files have ids such as "one.txt:7".
-            file = record.id.rpartition(":")[0] if has_files and not record.has_own_id else None
-            whole = Sentence(record.id, record.text, file, record.date, record.url)
-            texts = split_sentences(record.text, language) if split else []
-            parts = [whole._replace(id=f"{record.id}:{n}", text=text) for n, text in enumerate(texts, 1)]
-            yield parts or [whole]
+            file = record.id.rpartition(":")[0] if has_files and is_numbered else None
+            sentences = record_sentences(record._replace(is_document=split), language)
+            yield [sentence._replace(document=file) for sentence in sentences]
 
-    return Input(str(spec), Edition.of(paragraphs(), language), reading.skipped)
+    edition = Edition.of(paragraphs(), language)
+    if not len(edition.corpus.tokens):
+        raise InputError(spec, None, "holds no text", "Check the path and the reading options")
+    return Input(str(spec), edition, reading.skipped)
+
+
+def _only_seem_documents(records: list[Record], split: bool, options: ReadOptions) -> bool:
+    """Single sentences in JSON, and a plain file's wrapped or split lines, are parts of one running text."""
+    if not all(record.is_document and "\n" not in record.text for record in records):
+        return False
+    is_plain = all(not r.has_own_id and (r.wrapped_text or options.split == "always") for r in records)
+    return is_plain or not split
 
 
 def _lines_of(document: Record, language: str, split: bool) -> Iterator[list[Sentence]]:
+    """Without `split`, a sentence's number is that of its line."""
     numbers = count(1)
     for line in document.text.split("\n"):
         texts = split_sentences(line, language) if split else [line.strip()]

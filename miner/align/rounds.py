@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from miner import progress
-from miner.align.choice import consistent
+from miner.align.choice import DEFAULT_THRESHOLD, consistent
 from miner.align.documents import paired_by_content, paired_by_name, target_order
 from miner.align.edition import Edition
 from miner.align.form import Form, first_form, outline_of
@@ -23,10 +23,10 @@ from miner.scoring.default.vocabulary import Vocabulary
 from miner.settings import Settings
 from miner.text.joining import JoinedCorpus
 
-_SURE = 0.5
 _LEAST_GROWTH = 1.02
 # More would cost time and memory for little gain.
 _MOST_TEACHERS = 15_000
+LEAST_TEACHERS = 5
 # While much is unlinked the blocks' path may be wrong, so the corridor is as wide as these cells allow.
 _WIDE_CELLS, _LEAST_REACH = 2_000_000, 8
 _MOSTLY_LINKED = 0.5
@@ -35,12 +35,11 @@ _CLEARLY_BETTER = 10.0
 
 
 class Alignment(NamedTuple):
-    """Links in order, as rows of the two editions, down to the least likely."""
+    """Links in order, as rows of the two editions. `target_order` is that in which the target was read."""
 
     links: Groups
     probabilities: Floats
     target_order: Ints
-    rounds: int
 
     def above(self, threshold: float) -> "Alignment":
         kept = self.probabilities >= np.float32(threshold)
@@ -61,13 +60,17 @@ def align(source: Edition, target: Edition, lexicon: Lexicon, settings: AlignSet
         for rounds in count():
             best = texts.best_attempt(current, forms, sure)
             forms = [best.search.refitted(best.form, best.posterior)]
-            found = texts.alignment(best.posterior, best.order, rounds).above(_SURE)
+            found = texts.alignment(best.posterior, best.order).above(DEFAULT_THRESHOLD)
             before, sure = sure, float(found.probabilities.sum())
             advance(1)
-            if rounds == settings.rounds or sure <= _LEAST_GROWTH * before:
+            if (
+                rounds == settings.rounds
+                or sure <= _LEAST_GROWTH * before
+                or found.links.size < LEAST_TEACHERS
+            ):
                 break
             current = combine([lexicon, learn_from(found.links, source, target, lexicon, settings).held_out])
-        return texts.alignment(best.search.close(forms[0]), best.order, rounds)
+        return texts.alignment(best.search.close(forms[0]), best.order)
 
 
 def learn_from(
@@ -114,11 +117,11 @@ class _Texts:
             attempts, key=lambda a: a.posterior.likelihood + _CLEARLY_BETTER * (a.order is self._named)
         )
 
-    def alignment(self, posterior: Posterior, order: Ints, rounds: int) -> Alignment:
+    def alignment(self, posterior: Posterior, order: Ints) -> Alignment:
         kept = consistent(posterior, self._shapes)
         source, target = posterior.beads.take(kept).groups(self._shapes)
         links = Groups(source, np.where(target == ABSENT, ABSENT, order[target]))
-        return Alignment(links, posterior.probabilities[kept], order, rounds)
+        return Alignment(links, posterior.probabilities[kept], order)
 
     def _orders(self, languages: tuple[Language, Language]) -> Iterator[Ints]:
         yield self._named

@@ -7,7 +7,7 @@ from miner.align.choice import DEFAULT_THRESHOLD
 from miner.align.options import AlignFiles, AlignSettings
 from miner.align.reading import Input, read_input
 from miner.align.result import Aligned
-from miner.align.rounds import align, learn_from
+from miner.align.rounds import LEAST_TEACHERS, align, learn_from
 from miner.errors import MinerError
 from miner.formats.files import check_output, is_standard_output
 from miner.formats.inputs import find_files
@@ -71,7 +71,7 @@ def _check_outputs(outputs: list[Path | None], inputs: list[Path], sides: list[s
 
 def _final_lexicon(aligned: Aligned) -> Lexicon:
     links, given = aligned.found.above(DEFAULT_THRESHOLD).links, aligned.lexicon
-    if not links.size or not aligned.settings.rounds:
+    if links.size < LEAST_TEACHERS or not aligned.settings.rounds:
         return given
     learnt = learn_from(links, aligned.source.edition, aligned.target.edition, given, aligned.settings)
     return combine([given, learnt.lexicon])

@@ -47,10 +47,10 @@ class BeadSearch:
         scores /= 2
         beads = self._posterior(form, scores, _PLAUSIBLE).beads
         parts = map(beads.take, batches(len(beads.shape), _BEADS))
-        odds = ordered_map(
+        source, target = ordered_map(
             lambda sides: close_odds(*sides), [self._languages, self._languages[::-1]], self._workers
         )
-        found = ordered_map(partial(close_scores, *odds, self._shapes), parts, self._workers)
+        found = ordered_map(partial(close_scores, source, target, self._shapes), parts, self._workers)
         words = _WORD_WEIGHT * np.concatenate([np.zeros(0), *found])
         places = self._corridor.cells(beads.source, beads.target), beads.shape
         scores.fill(-np.inf)
