@@ -1,6 +1,5 @@
 """Aligns, learns from the sure links, and aligns again."""
 
-from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
@@ -25,7 +24,7 @@ from miner.text.joining import JoinedCorpus
 
 _LEAST_GROWTH = 1.02
 # More would cost time and memory for little gain.
-_MOST_TEACHERS = 15_000
+_MOST_TEACHERS = 10_000
 LEAST_TEACHERS = 5
 # While much is unlinked the blocks' path may be wrong, so the corridor is as wide as these cells allow.
 _WIDE_CELLS, _LEAST_REACH = 2_000_000, 8
@@ -55,12 +54,14 @@ class _Attempt(NamedTuple):
 
 def align(source: Edition, target: Edition, lexicon: Lexicon, settings: AlignSettings) -> Alignment:
     texts = _Texts(source, target, settings)
-    forms, current, sure = texts.first_forms(), lexicon, 0.0
+    forms, current, sure, order = texts.first_forms(), lexicon, 0.0, texts.named_order
     with progress.bar("Aligning") as advance:
         for rounds in count():
-            best = texts.best_attempt(current, forms, sure)
+            is_settled = sure >= _MOSTLY_LINKED * min(source.size, target.size)
+            best = texts.best_attempt(current, forms, is_settled, order)
+            order = best.order
             forms = [best.search.refitted(best.form, best.posterior)]
-            found = texts.alignment(best.posterior, best.order).above(DEFAULT_THRESHOLD)
+            found = texts.alignment(best.posterior, order).above(DEFAULT_THRESHOLD)
             before, sure = sure, float(found.probabilities.sum())
             advance(1)
             if (
@@ -70,7 +71,7 @@ def align(source: Edition, target: Edition, lexicon: Lexicon, settings: AlignSet
             ):
                 break
             current = combine([lexicon, learn_from(found.links, source, target, lexicon, settings).held_out])
-        return texts.alignment(best.search.close(forms[0]), best.order)
+        return texts.alignment(best.search.close(forms[0]), order)
 
 
 def learn_from(
@@ -90,7 +91,7 @@ class _Texts:
         self._shapes = shapes_up_to(settings.max_join)
         self._vocabularies = Vocabulary(source.corpus), Vocabulary(target.corpus)
         self._outline = outline_of(source, settings.max_join)
-        self._named = target_order(paired_by_name(source, target), target.document_edges)
+        self.named_order = target_order(paired_by_name(source, target), target.document_edges)
 
     def first_forms(self) -> list[Form]:
         """If one text has more sentences, they are either shorter or have no partner."""
@@ -99,22 +100,25 @@ class _Texts:
             first_form(self._shapes, guess) for guess in ([0.0, ratio] if abs(ratio) > 0.1 else [ratio / 2])
         ]
 
-    def best_attempt(self, lexicon: Lexicon, forms: list[Form], sure: float) -> _Attempt:
+    def best_attempt(
+        self, lexicon: Lexicon, forms: list[Form], is_settled: bool, last_order: Ints
+    ) -> _Attempt:
         """The likeliest quick alignment over the forms, and over the orders of the target's documents."""
         own, other = self._vocabularies
         languages = language_of(own, other, lexicon), language_of(other, own, lexicon.flipped())
-        sizes = self._source.size, self._target.size
-        reach = max(_WIDE_CELLS // (2 * sum(sizes)), _LEAST_REACH)
-        if sure >= _MOSTLY_LINKED * min(sizes):
-            reach = min(reach, 2 * _LEAST_REACH)
+        reach = max(_WIDE_CELLS // (2 * (self._source.size + self._target.size)), _LEAST_REACH)
+        reach = min(reach, 2 * _LEAST_REACH) if is_settled else reach
+        orders = self._orders(languages)
+        if is_settled and last_order is not self.named_order:
+            orders = orders[-1:]
         attempts = (
             _Attempt(search, order, form, search.quick(form))
-            for order in self._orders(languages)
+            for order in orders
             for search in [self._search(languages, order, reach)]
             for form in forms
         )
         return max(
-            attempts, key=lambda a: a.posterior.likelihood + _CLEARLY_BETTER * (a.order is self._named)
+            attempts, key=lambda a: a.posterior.likelihood + _CLEARLY_BETTER * (a.order is self.named_order)
         )
 
     def alignment(self, posterior: Posterior, order: Ints) -> Alignment:
@@ -123,13 +127,13 @@ class _Texts:
         links = Groups(source, np.where(target == ABSENT, ABSENT, order[target]))
         return Alignment(links, posterior.probabilities[kept], order)
 
-    def _orders(self, languages: tuple[Language, Language]) -> Iterator[Ints]:
-        yield self._named
+    def _orders(self, languages: tuple[Language, Language]) -> list[Ints]:
+        """By name, and by content if that differs."""
         edges = self._target.document_edges
-        if min(len(self._source.document_edges), len(edges)) > 2:
-            order = target_order(paired_by_content(self._source, self._target, languages), edges)
-            if not np.array_equal(order, self._named):
-                yield order
+        if min(len(self._source.document_edges), len(edges)) <= 2:
+            return [self.named_order]
+        order = target_order(paired_by_content(self._source, self._target, languages), edges)
+        return [self.named_order] if np.array_equal(order, self.named_order) else [self.named_order, order]
 
     def _search(self, languages: tuple[Language, Language], order: Ints, reach: int) -> BeadSearch:
         target = self._target.reordered(order)
