@@ -64,11 +64,8 @@ def align(source: Edition, target: Edition, lexicon: Lexicon, settings: AlignSet
             found = texts.alignment(best.posterior, order).above(DEFAULT_THRESHOLD)
             before, sure = sure, float(found.probabilities.sum())
             advance(1)
-            if (
-                rounds == settings.rounds
-                or sure <= _LEAST_GROWTH * before
-                or found.links.size < LEAST_TEACHERS
-            ):
+            has_grown = sure > _LEAST_GROWTH * before and found.links.size >= LEAST_TEACHERS
+            if rounds == settings.rounds or not has_grown:
                 break
             current = combine([lexicon, learn_from(found.links, source, target, lexicon, settings).held_out])
         return texts.alignment(best.search.close(forms[0]), order)
@@ -109,6 +106,7 @@ class _Texts:
         reach = max(_WIDE_CELLS // (2 * (self._source.size + self._target.size)), _LEAST_REACH)
         reach = min(reach, 2 * _LEAST_REACH) if is_settled else reach
         orders = self._orders(languages)
+        # Once the order by content has linked most of the text, the names need no further try.
         if is_settled and last_order is not self.named_order:
             orders = orders[-1:]
         attempts = (

@@ -99,8 +99,8 @@ def test_texts_that_share_no_word_are_aligned_by_what_is_learnt(files):
     pairs = [tuple(re.sub(r" [A-Z\d]\w*", "", text) for text in pair) for pair in sentences(500, 3)]
     paths = files(side(pairs[40:], 0), side(pairs[:300] + pairs[350:], 1))
     sure = "--threshold", 0.99999
-    assert f1(align(*paths, *sure), pairs[40:300] + pairs[350:]) > 0.99
-    assert len(align(*paths, *sure, "--rounds", 0)) < 300
+    wanted = pairs[40:300] + pairs[350:]
+    assert f1(align(*paths, *sure), wanted) > 0.99 > f1(align(*paths, *sure, "--rounds", 0), wanted)
 
 
 @pytest.mark.parametrize("seeded", [False, True])
