@@ -26,8 +26,9 @@ _LEAST_GROWTH = 1.02
 # More would cost time and memory for little gain.
 _MOST_TEACHERS = 10_000
 LEAST_TEACHERS = 5
-# While much is unlinked the blocks' path may be wrong, so the corridor is as wide as these cells allow.
-_WIDE_CELLS, _LEAST_REACH = 2_000_000, 8
+# The corridor is as wide as these cells allow. While most is unlinked, the blocks' path may be far off.
+_WIDE_CELLS, _WIDE_REACH = 2_000_000, (8, 1000)
+_NARROW_CELLS, _NARROW_REACH = 500_000, (5, 16)
 _MOSTLY_LINKED = 0.5
 # In nats. Another order of the documents must be clearly better than the one that their names give.
 _CLEARLY_BETTER = 10.0
@@ -103,8 +104,8 @@ class _Texts:
         """The likeliest quick alignment over the forms, and over the orders of the target's documents."""
         own, other = self._vocabularies
         languages = language_of(own, other, lexicon), language_of(other, own, lexicon.flipped())
-        reach = max(_WIDE_CELLS // (2 * (self._source.size + self._target.size)), _LEAST_REACH)
-        reach = min(reach, 2 * _LEAST_REACH) if is_settled else reach
+        cells, limits = (_NARROW_CELLS, _NARROW_REACH) if is_settled else (_WIDE_CELLS, _WIDE_REACH)
+        reach = int(np.clip(cells // (2 * (self._source.size + self._target.size)), *limits))
         orders = self._orders(languages)
         # Once the order by content has linked most of the text, the names need no further try.
         if is_settled and last_order is not self.named_order:

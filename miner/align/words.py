@@ -99,52 +99,66 @@ def add_quick_scores(
     words = other.tokens[offsets[0] : offsets[-1]]
     offsets, terms, missed = offsets - offsets[0], other.terms[:, 0][words], odds.missed[words]
     found = odds.found[words] / other.background[terms]
-    # Column m sums the translations of the last m + 1 given sentences.
+    # The translations of the last few given sentences. Sentence r has the column r % most.
     translated, shares = np.zeros((len(other.background), most), np.float32), np.empty(most)
+    for row in range(max(rows[0] - most - 1, 0), rows[0] - 1):
+        _scatter(given, row, translated, True)
     for i in range(max(rows[0], 1), rows[1]):
-        _scatter(given, i, translated, True)
+        if i > most:
+            _scatter(given, i - 1 - most, translated, False)
+        _scatter(given, i - 1, translated, True)
         for m in range(most):
             shares[m] = 1 / max(given.offsets[i] - given.offsets[max(i - m - 1, 0)], 1)
         first = max(corridor.low[i] - most, 0)
         own = offsets[first - skipped : corridor.high[i] - skipped]
-        totals = _running_totals(own, terms, missed, found, translated, shares)
+        totals = _running_totals(
+            own, terms, missed, found, translated, (i - 1 - np.arange(most)) % most, shares
+        )
         for j in range(corridor.low[i], corridor.high[i]):
             cell = cell_at(corridor, i, j) if flipped is None else cell_at(flipped, j, i)
             for shape in range(len(shapes)):
                 m, start = shapes[shape, 0] - 1, max(j - shapes[shape, 1], 0)
                 scores[cell, shape] += weight * (totals[j - first, m] - totals[start - first, m])
-        _scatter(given, i, translated, False)
 
 
 @kernel
 def _running_totals(
-    offsets: Ints, terms: Ints, missed: Floats, found: Floats, translated: Floats, shares: Floats
+    offsets: Ints,
+    terms: Ints,
+    missed: Floats,
+    found: Floats,
+    translated: Floats,
+    columns: Ints,
+    shares: Floats,
 ) -> Floats:
-    """The log ratio of the generated sentences before each offset, for each number of given ones."""
-    totals = np.zeros((len(offsets), len(shares)))
+    """The log ratio of the generated sentences before each offset, given the first 1, 2, ... of `columns`."""
+    totals, products = np.zeros((len(offsets), len(shares))), np.ones(len(shares))
     for row in range(1, len(offsets)):
         for m in range(len(shares)):
-            total, product = totals[row - 1, m], 1.0
-            for token in range(offsets[row - 1], offsets[row]):
-                product *= missed[token] + found[token] * translated[terms[token], m] * shares[m]
-                # Logarithms would take most of the time, so one serves many factors.
-                if not 1e-200 < product < 1e200:
-                    total, product = total + np.log(product), 1.0
-            totals[row, m] = total + np.log(product)
+            totals[row, m] = totals[row - 1, m]
+        # Logarithms would take most of the time, so one serves as many factors as cannot overflow.
+        for start in range(offsets[row - 1], offsets[row], 48):
+            for token in range(start, min(start + 48, offsets[row])):
+                # Unsigned, which spares a test for negative indexes.
+                term, least, gain, total = np.uint64(terms[token]), missed[token], found[token], 0.0
+                for m in range(len(shares)):
+                    total += translated[term, np.uint64(columns[m])]
+                    products[m] *= least + gain * total * shares[m]
+            for m in range(len(shares)):
+                totals[row, m] += np.log(products[m])
+                products[m] = 1
     return totals
 
 
 @kernel
-def _scatter(given: Language, place: int, translated: Floats, add: bool) -> None:
-    """Add the translations of the sentences before `place`, or wipe them again."""
+def _scatter(given: Language, row: int, translated: Floats, add: bool) -> None:
+    """Add a sentence's translations to its column, or wipe them again."""
     offsets, terms, probabilities = given.table
-    most = translated.shape[1]
-    for back in range(min(most, place)):
-        for position in range(given.offsets[place - back - 1], given.offsets[place - back]):
-            term = given.terms[given.tokens[position], 0]
-            for entry in range(offsets[term], offsets[term + 1]):
-                for m in range(back, most):
-                    translated[terms[entry], m] = add * (translated[terms[entry], m] + probabilities[entry])
+    column = translated[:, row % translated.shape[1]]
+    for position in range(given.offsets[row], given.offsets[row + 1]):
+        term = given.terms[given.tokens[position], 0]
+        for entry in range(offsets[term], offsets[term + 1]):
+            column[terms[entry]] = add * (column[terms[entry]] + probabilities[entry])
 
 
 class Ties(NamedTuple):
