@@ -13,6 +13,8 @@ from miner.errors import InputError
 from miner.formats.corpus import open_corpus
 from miner.formats.options import ReadOptions
 from miner.records import Record, Sentence
+from miner.text.language_codes import primary
+from miner.text.sentence_ends import marked_ends
 from miner.text.splitting import record_sentences, split_sentences
 
 _SAMPLED_LINES = 500
@@ -40,9 +42,8 @@ def read_input(spec: str | Path, language: str | None, options: ReadOptions) -> 
     def paragraphs() -> Iterator[list[Sentence]]:
         for record in records:
             if record.is_document:
-                yield from _lines_of(
-                    record, language, split or record.has_own_id or bool(record.wrapped_text)
-                )
+                is_prose = split or record.has_own_id or record.wrapped_text is not None
+                yield from _lines_of(record, language, is_prose)
                 continue
             # The lines of several files have ids such as "one.txt:7".
             file = record.id.rpartition(":")[0] if has_files and is_numbered else None
@@ -81,5 +82,10 @@ def _has_paragraphs(records: list[Record], language: str) -> bool:
     """Whether most of the text stands in lines of several sentences."""
     lines = [line for record in records for line in record.text.split("\n") if line]
     sample = lines[:: 1 + len(lines) // _SAMPLED_LINES]
-    several = (line for line in sample if len(split_sentences(line, language)) > 1)
+    # In a script without full stops, such as Thai, one cut at a space says little.
+    several = (
+        line
+        for line in sample
+        if any(marked_ends(line, primary(language))) or len(split_sentences(line, language)) > 2
+    )
     return 2 * sum(map(len, several)) > sum(map(len, sample))

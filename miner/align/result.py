@@ -26,7 +26,7 @@ _LEAST_LINKED = 0.3
 
 
 @dataclass(frozen=True)
-class Aligned:
+class Outcome:
     source: Input
     target: Input
     lexicon: Lexicon

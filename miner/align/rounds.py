@@ -13,14 +13,13 @@ from miner.align.form import Form, first_form, outline_of
 from miner.align.lattice import Posterior, shapes_up_to
 from miner.align.options import AlignSettings
 from miner.align.search import BeadSearch
-from miner.arrays import ABSENT, Floats, Groups, Ints, Pairs
+from miner.arrays import ABSENT, Floats, Groups, Ints
 from miner.lexicon.table import Lexicon, combine
 from miner.pipeline.feedback import learn
 from miner.scoring.base import Learnt, Task
 from miner.scoring.default.tables import Language, language_of
 from miner.scoring.default.vocabulary import Vocabulary
 from miner.settings import Settings
-from miner.text.joining import JoinedCorpus
 
 _LEAST_GROWTH = 1.02
 # More would cost time and memory for little gain.
@@ -76,9 +75,7 @@ def learn_from(
     links: Groups, source: Edition, target: Edition, lexicon: Lexicon, settings: AlignSettings
 ) -> Learnt:
     links = links.take(slice(None, None, 1 + links.size // _MOST_TEACHERS))
-    corpora = JoinedCorpus(source.corpus, links.source), JoinedCorpus(target.corpus, links.target)
-    rows = np.arange(links.size)
-    return learn(Task(*corpora, lexicon, Settings(workers=settings.workers)), Pairs.of(rows, rows))
+    return learn(Task(source.corpus, target.corpus, lexicon, Settings(workers=settings.workers)), links)
 
 
 class _Texts:

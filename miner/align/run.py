@@ -6,7 +6,7 @@ from miner import progress
 from miner.align.choice import DEFAULT_THRESHOLD
 from miner.align.options import AlignFiles, AlignSettings
 from miner.align.reading import Input, read_input
-from miner.align.result import Aligned
+from miner.align.result import Outcome
 from miner.align.rounds import LEAST_TEACHERS, align, learn_from
 from miner.errors import MinerError
 from miner.formats.files import check_output, is_standard_output
@@ -21,9 +21,9 @@ from miner.pipeline.sides import collection_name
 from miner.report.side_by_side import SideBySide, write_side_by_side
 
 
-def align_inputs(source: Input, target: Input, settings: AlignSettings, reading: ReadOptions) -> Aligned:
+def align_inputs(source: Input, target: Input, settings: AlignSettings, reading: ReadOptions) -> Outcome:
     lexicon = load_lexicon(settings, source.edition.corpus, target.edition.corpus, reading)
-    return Aligned(
+    return Outcome(
         source, target, lexicon, settings, align(source.edition, target.edition, lexicon, settings)
     )
 
@@ -69,7 +69,7 @@ def _check_outputs(outputs: list[Path | None], inputs: list[Path], sides: list[s
         taken.add(place)
 
 
-def _final_lexicon(aligned: Aligned) -> Lexicon:
+def _final_lexicon(aligned: Outcome) -> Lexicon:
     links, given = aligned.found.above(DEFAULT_THRESHOLD).links, aligned.lexicon
     if links.size < LEAST_TEACHERS or not aligned.settings.rounds:
         return given

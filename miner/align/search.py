@@ -5,10 +5,12 @@ from functools import partial
 
 import numpy as np
 
+from miner.align.close import close_scores
 from miner.align.coarse import corridor_of
 from miner.align.form import Form, FormTables, Outline, fill_form_scores, form_scores, refitted
 from miner.align.lattice import Lattice, Posterior, posterior_of
-from miner.align.words import add_quick_scores, close_odds, close_scores, quick_odds
+from miner.align.odds import close_odds, quick_odds
+from miner.align.quick import add_quick_scores
 from miner.arrays import Floats, Ints
 from miner.kernels import batches, ordered_map
 from miner.pipeline.selection import LOWEST_PROBABILITY

@@ -8,11 +8,14 @@ import numpy as np
 import pytest
 from scipy import sparse, stats
 
-from miner.align import coarse, form, lattice, words
+from miner.align import coarse, form, lattice
 from miner.align.choice import consistent, threshold_for
+from miner.align.close import TENSION, close_scores
 from miner.align.corridor import Corridor
 from miner.align.edition import Edition
 from miner.align.lattice import Beads, Lattice, Posterior, posterior_of, shapes_up_to
+from miner.align.odds import close_odds, quick_odds
+from miner.align.quick import add_quick_scores
 from miner.lexicon import model1
 from miner.lexicon.lookup import Table
 from miner.records import Sentence
@@ -115,13 +118,11 @@ def test_quick_scores_are_model_1_against_chance(languages):
         return np.log(odds.missed[right] + odds.found[right] * lifts).sum()
 
     source, target = languages
-    there, back = words.quick_odds(target, source), words.quick_odds(source, target)
+    there, back = quick_odds(target, source), quick_odds(source, target)
     scores = np.zeros((BENT.size, len(SHAPES)), np.float32)
     for rows in (0, 5), (5, 7):
-        words.add_quick_scores(source, there, BENT, SHAPES, scores, 0.5, None, rows)
-        words.add_quick_scores(
-            target, back, BENT.transposed(), SHAPES[:, ::-1].copy(), scores, 0.5, BENT, rows
-        )
+        add_quick_scores(source, there, BENT, SHAPES, scores, 0.5, None, rows)
+        add_quick_scores(target, back, BENT.transposed(), SHAPES[:, ::-1].copy(), scores, 0.5, BENT, rows)
     for i, j, shape in zip(*beads_in(BENT), strict=True):
         left, right = tokens(source, i, SHAPES[shape, 0]), tokens(target, j, SHAPES[shape, 1])
         expected = (plain(source, there, left, right) + plain(target, back, right, left)) / 2
@@ -135,14 +136,14 @@ def lifts_of(given, other, left, right):
 def test_close_scores_favour_the_diagonal(languages):
     def plain(given, odds, left, right):
         x, y = ((np.arange(len(side)) + 0.5) / len(side) for side in (left, right))
-        nearness = np.exp(-words.TENSION * abs(x[:, None] - y))
-        integral = (2 - np.exp(-words.TENSION * y) - np.exp(-words.TENSION * (1 - y))) / words.TENSION
+        nearness = np.exp(-TENSION * abs(x[:, None] - y))
+        integral = (2 - np.exp(-TENSION * y) - np.exp(-TENSION * (1 - y))) / TENSION
         lifts = (nearness * lifts_of(given, odds.language, left, right)).mean(axis=0) / integral
         return np.log(odds.missed[right] + odds.found[right] * lifts).sum()
 
     (source, target), beads = languages, beads_in(BENT)
-    back, there = words.close_odds(source, target), words.close_odds(target, source)
-    for score, i, j, shape in zip(words.close_scores(back, there, SHAPES, beads), *beads, strict=True):
+    back, there = close_odds(source, target), close_odds(target, source)
+    for score, i, j, shape in zip(close_scores(back, there, SHAPES, beads), *beads, strict=True):
         left, right = tokens(source, i, SHAPES[shape, 0]), tokens(target, j, SHAPES[shape, 1])
         expected = (plain(source, there, left, right) + plain(target, back, right, left)) / 2
         assert score == pytest.approx(expected, abs=1e-3)
@@ -150,7 +151,7 @@ def test_close_scores_favour_the_diagonal(languages):
 
 def test_a_word_gains_nothing_from_chance(languages):
     source, target = languages
-    odds, every = words.close_odds(target, source), np.unique(target.tokens)
+    odds, every = close_odds(target, source), np.unique(target.tokens)
     ratios = odds.missed[every] + odds.found[every] * lifts_of(source, target, source.tokens, every).mean(
         axis=0
     )

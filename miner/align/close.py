@@ -1,0 +1,103 @@
+"""The word score of a plausible bead: Model 1 against chance, with spellings and word order."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from miner.align.lattice import Beads
+from miner.align.odds import Odds
+from miner.arrays import Floats, Ints, Pairs
+from miner.kernels import kernel
+from miner.scoring.default.links import tie_words
+from miner.scoring.default.tables import Language
+
+TENSION = 5.0
+
+
+class Ties(NamedTuple):
+    """Sentence pair p has the ties `offsets[p] : offsets[p + 1]`: two token positions, and two lifts."""
+
+    offsets: Ints
+    positions: Ints
+    lifts: Floats
+
+
+def close_scores(source: Odds, target: Odds, shapes: Ints, beads: Beads) -> Floats:
+    """The mean of both directions' ratios, with all that `tie_words` knows and a pull to the diagonal."""
+    bead, pairs = beads.groups(shapes).members()
+    # Beads overlap, so each pair of sentences is tied only once.
+    _, firsts, pair = np.unique(pairs.codes(), return_index=True, return_inverse=True)
+    ties = _ties(source.language, target.language, pairs.take(firsts))
+    starts = np.searchsorted(bead, np.arange(len(beads.shape) + 1))
+    return _close_scores(source, target, beads, shapes, ties, pair, starts)
+
+
+@kernel
+def _ties(source: Language, target: Language, pairs: Pairs) -> Ties:
+    offsets = np.zeros(len(pairs.source) + 1, np.int64)
+    positions, lifts = np.empty((0, 2), np.int64), np.empty((0, 2), np.float32)
+    first = np.full(max(len(source.background), len(target.background)), -1, np.int32)
+    size = 0
+    for pair in range(len(pairs.source)):
+        row, column = pairs.source[pair], pairs.target[pair]
+        left = source.tokens[source.offsets[row] : source.offsets[row + 1]]
+        right = target.tokens[target.offsets[column] : target.offsets[column + 1]]
+        _, forward, backward = tie_words(source, target, left, right, first)
+        if size + forward.size > len(lifts):
+            positions = np.concatenate((positions, np.empty((size + forward.size, 2), np.int64)))
+            lifts = np.concatenate((lifts, np.empty((size + forward.size, 2), np.float32)))
+        for i in range(len(left)):
+            for j in range(len(right)):
+                if forward[i, j] or backward[j, i]:
+                    positions[size, 0] = source.offsets[row] + i
+                    positions[size, 1] = target.offsets[column] + j
+                    lifts[size, 0], lifts[size, 1] = backward[j, i], forward[i, j]
+                    size += 1
+        offsets[pair + 1] = size
+    return Ties(offsets, positions, lifts)
+
+
+@kernel
+def _close_scores(
+    source: Odds, target: Odds, beads: Beads, shapes: Ints, ties: Ties, pairs: Ints, starts: Ints
+) -> Floats:
+    """Bead b holds the sentence pairs `pairs[starts[b] : starts[b + 1]]`."""
+    scores = np.empty(len(beads.shape), np.float32)
+    for bead in range(len(scores)):
+        i, j, shape = beads.source[bead], beads.target[bead], beads.shape[bead]
+        left = source.language.offsets[i - shapes[shape, 0]]
+        right = target.language.offsets[j - shapes[shape, 1]]
+        heres = _growth(source.language.offsets[i] - left)
+        theres = _growth(target.language.offsets[j] - right)
+        source_lifts, target_lifts = np.zeros(len(heres)), np.zeros(len(theres))
+        for pair in pairs[starts[bead] : starts[bead + 1]]:
+            for tie in range(ties.offsets[pair], ties.offsets[pair + 1]):
+                here, there = ties.positions[tie, 0] - left, ties.positions[tie, 1] - right
+                nearness = min(heres[here], theres[there]) / max(heres[here], theres[there])
+                source_lifts[here] += nearness * ties.lifts[tie, 0]
+                target_lifts[there] += nearness * ties.lifts[tie, 1]
+        backward = _log_ratio(source, left, source_lifts, heres, len(theres))
+        scores[bead] = (backward + _log_ratio(target, right, target_lifts, theres, len(heres))) / 2
+    return scores
+
+
+@kernel
+def _growth(length: int) -> Floats:
+    """exp(TENSION * x) for each token's place x from 0 to 1. The ratio of two is their nearness."""
+    growth, step = np.empty(length), np.exp(TENSION / max(length, 1))
+    for place in range(length):
+        growth[place] = growth[place - 1] * step if place else np.sqrt(step)
+    return growth
+
+
+@kernel
+def _log_ratio(odds: Odds, start: int, lifts: Floats, growth: Floats, given: int) -> float:
+    total, product, end = 0.0, 1.0, np.exp(-TENSION)
+    for place in range(len(lifts)):
+        word = odds.language.tokens[start + place]
+        # The integral of the nearness over the given side.
+        spread = max(given, 1) * (2 - 1 / growth[place] - growth[place] * end) / TENSION
+        product *= odds.missed[word] + odds.found[word] * lifts[place] / spread
+        if place % 32 == 31:
+            total, product = total + np.log(product), 1.0
+    return float(total + np.log(product))

@@ -1,0 +1,73 @@
+"""What it says for or against a bead that a word is translated, or is not."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from miner.arrays import Floats, Ints
+from miner.kernels import kernel
+from miner.scoring.default.links import tie_words
+from miner.scoring.default.tables import Language
+from miner.scoring.default.vocabulary import PUNCTUATION
+
+_SAMPLED_TOKENS = 3000
+
+
+class Odds(NamedTuple):
+    """A token of word w has the likelihood ratio `missed[w] + found[w] * lift`.
+
+    Its lift is its probability given the other side, over its unigram probability.
+    """
+
+    language: Language
+    missed: Floats
+    found: Floats
+
+
+def quick_odds(own: Language, other: Language) -> Odds:
+    return _odds(own, _chance_lifts(own, other))
+
+
+def close_odds(own: Language, other: Language) -> Odds:
+    """Like spellings and parts of compounds tie by chance too. A sample of the other text says how often."""
+    sample = other.tokens[:: 1 + len(other.tokens) // _SAMPLED_TOKENS]
+    words, counts = np.unique(sample, return_counts=True)
+    sampled = _sampled_lifts(own, other, words, counts / max(len(sample), 1))
+    return _odds(own, np.maximum(_chance_lifts(own, other), sampled))
+
+
+def _odds(own: Language, by_chance: Floats) -> Odds:
+    """Scaled so that the ratio averages 1 among unrelated sentences.
+
+    A word that nothing in the other text translates to therefore counts neither for nor against a bead.
+    """
+    # The weight of Model 1 against the unigram model: missing a well-known word costs more.
+    share = 0.4 + 0.5 * own.trust
+    # The usual full stop would tie any two sentences, since it stands at the same place in both.
+    lasts = own.tokens[own.offsets[1:][np.diff(own.offsets) > 0] - 1]
+    share[(own.kinds == PUNCTUATION) & (np.bincount(lasts, minlength=len(share)) > len(lasts) / 4)] = 0
+    missed, found = 1 - share * by_chance.clip(max=1), share / by_chance.clip(1)
+    return Odds(own, missed.astype(np.float32), found.astype(np.float32))
+
+
+def _chance_lifts(own: Language, other: Language) -> Floats:
+    """Each word's lift by stems, given the whole of the other text."""
+    offsets, terms, probabilities = other.table
+    table = sparse.csr_array((probabilities, terms, offsets), (len(other.background), len(own.background)))
+    counts = np.bincount(other.terms[:, 0][other.tokens], minlength=len(other.background))
+    lifts: Floats = ((counts / max(counts.sum(), 1)) @ table / own.background)[own.terms[:, 0]]
+    return lifts
+
+
+@kernel
+def _sampled_lifts(own: Language, other: Language, words: Ints, shares: Floats) -> Floats:
+    lifts = np.zeros(len(own.trust))
+    first = np.full(max(len(own.background), len(other.background)), -1, np.int32)
+    for start in range(0, len(lifts), 256):
+        part = np.arange(start, min(start + 256, len(lifts))).astype(words.dtype)
+        grid = tie_words(other, own, words, part, first)[1]
+        for i in range(len(words)):
+            for j in range(len(part)):
+                lifts[start + j] += shares[i] * grid[i, j]
+    return lifts
