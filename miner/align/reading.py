@@ -18,6 +18,8 @@ from miner.text.sentence_ends import marked_ends
 from miner.text.splitting import record_sentences, split_sentences
 
 _SAMPLED_LINES = 500
+# Of the characters. Files that are meant to have a sentence a line reach about half.
+_IN_PARAGRAPHS = 2 / 3
 
 
 class Input(NamedTuple):
@@ -88,4 +90,4 @@ def _has_paragraphs(records: list[Record], language: str) -> bool:
         for line in sample
         if any(marked_ends(line, primary(language))) or len(split_sentences(line, language)) > 2
     )
-    return 2 * sum(map(len, several)) > sum(map(len, sample))
+    return sum(map(len, several)) > _IN_PARAGRAPHS * sum(map(len, sample))
