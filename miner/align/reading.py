@@ -22,14 +22,15 @@ _SAMPLED_LINES = 500
 _IN_PARAGRAPHS = 2 / 3
 
 
-class Input(NamedTuple):
+class NamedText(NamedTuple):
     name: str
     edition: Edition
     skipped: Counter[str]
 
 
-def read_input(spec: str | Path, language: str | None, options: ReadOptions) -> Input:
+def read_input(spec: str | Path, language: str | None, options: ReadOptions) -> NamedText:
     reading = open_corpus([spec], language, options)
+    reading.notes_paragraphs = False
     records, language = list(reading.records()), reading.language
     has_files = len(reading.files) > 1
     is_numbered = not any(record.has_own_id for record in records)
@@ -37,7 +38,7 @@ def read_input(spec: str | Path, language: str | None, options: ReadOptions) -> 
         records.sort(key=lambda record: _natural(record.id))
     split = options.split == "always" or (options.split == "auto" and _has_paragraphs(records, language))
     if split and not any(record.is_document for record in records):
-        progress.note(f"{spec}: align splits its paragraphs by itself; --split never keeps them whole.")
+        progress.note(f"{spec}: its lines are paragraphs, and are split; --split never keeps them whole.")
     if not has_files and _only_seem_documents(records, split, options):
         records, split = [record._replace(is_document=False) for record in records], True
 
@@ -55,7 +56,7 @@ def read_input(spec: str | Path, language: str | None, options: ReadOptions) -> 
     edition = Edition.of(paragraphs(), language)
     if not len(edition.corpus.tokens):
         raise InputError(spec, None, "holds no text", "Check the path and the reading options")
-    return Input(str(spec), edition, reading.skipped)
+    return NamedText(str(spec), edition, reading.skipped)
 
 
 def _only_seem_documents(records: list[Record], split: bool, options: ReadOptions) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 
 from miner.align.choice import DEFAULT_THRESHOLD, threshold_for
 from miner.align.options import AlignSettings
-from miner.align.reading import Input
+from miner.align.reading import NamedText
 from miner.align.rounds import Alignment
 from miner.arrays import ABSENT, Ints
 from miner.formats.languages import UNKNOWN
@@ -27,8 +27,8 @@ _LEAST_LINKED = 0.3
 
 @dataclass(frozen=True)
 class Outcome:
-    source: Input
-    target: Input
+    source: NamedText
+    target: NamedText
     lexicon: Lexicon
     settings: AlignSettings
     found: Alignment

@@ -5,11 +5,11 @@ from pathlib import Path
 from miner import progress
 from miner.align.choice import DEFAULT_THRESHOLD
 from miner.align.options import AlignFiles, AlignSettings
-from miner.align.reading import Input, read_input
+from miner.align.reading import NamedText, read_input
 from miner.align.result import Outcome
 from miner.align.rounds import LEAST_TEACHERS, align, learn_from
 from miner.errors import MinerError
-from miner.formats.files import check_output, is_standard_output
+from miner.formats.files import check_outputs
 from miner.formats.inputs import find_files
 from miner.formats.options import OutputOptions, ReadOptions
 from miner.formats.output import Output
@@ -21,7 +21,9 @@ from miner.pipeline.sides import collection_name
 from miner.report.side_by_side import SideBySide, write_side_by_side
 
 
-def align_inputs(source: Input, target: Input, settings: AlignSettings, reading: ReadOptions) -> Outcome:
+def align_inputs(
+    source: NamedText, target: NamedText, settings: AlignSettings, reading: ReadOptions
+) -> Outcome:
     lexicon = load_lexicon(settings, source.edition.corpus, target.edition.corpus, reading)
     return Outcome(
         source, target, lexicon, settings, align(source.edition, target.edition, lexicon, settings)
@@ -41,7 +43,7 @@ def align_files(
     inputs = [*settings.seed, *settings.lexicon, *filter(None, [files.gold])]
     inputs += [file.path for side in (source, target) for file in find_files([side])]
     output = Output(writing.output, writing.format, inputs)
-    _check_outputs([writing.output or Path("-"), files.report, files.save_lexicon], inputs, [source, target])
+    check_outputs([writing.output or Path("-"), files.report, files.save_lexicon], inputs, [source, target])
     gold = read_gold(files.gold, reading) if files.gold else []
 
     texts = read_input(source, settings.src_lang, reading), read_input(target, settings.tgt_lang, reading)
@@ -55,18 +57,6 @@ def align_files(
     output.write(aligned.pairs(), aligned.languages)
     for line in *summary, *warnings, f"Signature: {signature}", *(aligned.gold_summary(gold) if gold else ()):
         progress.note(line)
-
-
-def _check_outputs(outputs: list[Path | None], inputs: list[Path], sides: list[str]) -> None:
-    taken: set[Path | None] = set()
-    for path in filter(None, outputs):
-        check_output(path, inputs)
-        place = None if is_standard_output(path) else path.resolve()
-        if place in taken:
-            raise MinerError(f"Two outputs go to {path}. Give each its own file.")
-        if place and any(Path(side).resolve() in place.parents for side in sides):
-            raise MinerError(f"{path} is in an input folder, where the next run would read it. Name another.")
-        taken.add(place)
 
 
 def _final_lexicon(aligned: Outcome) -> Lexicon:

@@ -13,7 +13,7 @@ _APART_MISFIT = 0.35
 _APART_CONTRAST = 0.1
 
 
-class Grid:
+class PassageGrid:
     """All usable pairs of some passages, as sorted slots, with the quick score of each side given the other.
 
     `contrast` takes from each score the mean of that sentence's. That removes what any sentence on the same

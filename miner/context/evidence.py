@@ -57,14 +57,14 @@ _LIMIT = 10.0
 _HOPELESS = -7.0
 
 
-class Candidates(NamedTuple):
+class Contenders(NamedTuple):
     """What is kept of `Measured`, with KEPT_FEATURES only, and log odds given that the passages match."""
 
     measured: Measured
     log_odds: Floats
 
     @classmethod
-    def of(cls, measured: Measured, network: Network) -> tuple["Candidates", Bools]:
+    def of(cls, measured: Measured, network: Network) -> tuple["Contenders", Bools]:
         """Those that stand a chance or have a score to correct, and which of `measured` they are."""
         log_odds = network.log_odds(measured.features)
         kept = (log_odds > _HOPELESS) | ((measured.alone > _HOPELESS) & ~measured.slots.is_joined)
@@ -72,7 +72,7 @@ class Candidates(NamedTuple):
         return cls(measured.take(kept), log_odds[kept]), kept
 
     @classmethod
-    def join(cls, parts: Iterable["Candidates"]) -> "Candidates":
+    def join(cls, parts: Iterable["Contenders"]) -> "Contenders":
         measured, log_odds = zip(*parts, strict=True)
         return cls(Measured.join(measured), np.concatenate(log_odds))
 
@@ -80,7 +80,7 @@ class Candidates(NamedTuple):
 class Evidence:
     """The candidates of each passage, weighed against each other."""
 
-    def __init__(self, matches: Matches, passages: Passages, candidates: Candidates) -> None:
+    def __init__(self, matches: Matches, passages: Passages, candidates: Contenders) -> None:
         self.matches, self.passages, self.candidates = matches, passages, candidates.measured
         slots = self.candidates.slots
         self._passage = passages.source.passage[slots.source[:, 0]]

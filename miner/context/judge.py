@@ -10,7 +10,7 @@ from miner.arrays import ABSENT, Bools, Floats, Groups, Ints, Pairs, ranks_withi
 from miner.context import model
 from miner.context.blocks import Blocks
 from miner.context.documents import DOCUMENT_FEATURES, Bags, compare, find_partners
-from miner.context.evidence import CONTEXT_FEATURES, Candidates, Evidence
+from miner.context.evidence import CONTEXT_FEATURES, Contenders, Evidence
 from miner.context.measuring import Measurer
 from miner.context.passages import Matches, Passages, chained, is_running_text, passages_of
 from miner.kernels import ordered_map
@@ -35,7 +35,7 @@ class InContext(NamedTuple):
     documents: Scored
 
 
-class Layout(NamedTuple):
+class Survey(NamedTuple):
     """Where to look, and the means to measure what is there."""
 
     matches: Matches
@@ -80,14 +80,14 @@ class Context:
     def recall(self, rows: Pairs) -> None:
         self.proposed = Pairs(self.sides[0].of_row[rows.source], self.sides[1].of_row[rows.target])
 
-    def judge(self, layout: Layout) -> InContext:
-        def measure(passages: Ints) -> Candidates:
-            proposed = layout.measurer.propose(passages)
-            measured = layout.measurer.measure(proposed.take(proposed.passing(self.model.screen)))
-            return Candidates.of(measured, self.model.pair)[0]
+    def judge(self, survey: Survey) -> InContext:
+        def measure(passages: Ints) -> Contenders:
+            proposed = survey.measurer.propose(passages)
+            measured = survey.measurer.measure(proposed.take(proposed.passing(self.model.screen)))
+            return Contenders.of(measured, self.model.pair)[0]
 
-        parts = ordered_map(measure, layout.measurer.batches(), self._settings.workers)
-        evidence = Evidence(layout.matches, layout.passages, Candidates.join(parts))
+        parts = ordered_map(measure, survey.measurer.batches(), self._settings.workers)
+        evidence = Evidence(survey.matches, survey.passages, Contenders.join(parts))
         match_log_odds = self.model.match.log_odds(evidence.match_features())
         features = evidence.context_features(match_log_odds)
         scores = probabilities(self.model.context.log_odds(features))
@@ -96,9 +96,9 @@ class Context:
         order = order[np.argsort(-scores[order], kind="stable")]
         wordings = row_hashes(np.hstack(evidence.candidates.originals.take(order)))
         best = np.sort(order[np.unique(wordings, return_index=True)[1]])
-        matches = layout.matches
+        matches = survey.matches
         return InContext(
-            ScoredGroups(layout.passages.rows(evidence.candidates.slots.take(best)), scores[best]),
+            ScoredGroups(survey.passages.rows(evidence.candidates.slots.take(best)), scores[best]),
             features[best],
             Scored(self._first_rows(matches.pairs), probabilities(match_log_odds)).take(
                 matches.are_documents
@@ -118,7 +118,7 @@ class Context:
     def contributions(self, features: Floats) -> list[Contribution]:
         return self.model.context.explain(features, CONTEXT_FEATURES)
 
-    def layout(self, scorer: DefaultScorer, alone: Scored, placed: Pairs, sources: Ints) -> Layout | None:
+    def survey(self, scorer: DefaultScorer, alone: Scored, placed: Pairs, sources: Ints) -> Survey | None:
         """For the blocks that hold the rows `sources`, or None if nothing there has a context.
 
         `alone` is between originals, and `placed` gives the copies of its pairs that were found.
@@ -151,7 +151,7 @@ class Context:
         )
         passages = passages_of(source, target, pairs, placed.take(leads & likely))
         measurer = Measurer(scorer, self.sides, matches, passages, alone, self._most_joined, self._is_copy)
-        return Layout(matches, passages, measurer, self.sides)
+        return Survey(matches, passages, measurer, self.sides)
 
     def _running_lines(self, sure: Pairs) -> Pairs:
         """The pairs of blocks in which sure pairs follow each other, if that is no accident."""

@@ -18,7 +18,7 @@ from miner.arrays import (
     run_indexes,
 )
 from miner.context.blocks import Blocks
-from miner.context.candidates import Grid
+from miner.context.candidates import PassageGrid
 from miner.context.documents import DOCUMENT_FEATURES
 from miner.context.passages import Matches, Passages
 from miner.context.posteriors import in_any_order
@@ -171,7 +171,9 @@ class Measurer:
         scorer, typical = self._scorer, self._typical
         pairs = self._usable_pairs(passages)
         originals = self._originals(Groups.of(pairs))
-        grid = Grid(self._passages, pairs, scorer.measure_groups(quick_each_way, originals), self._lengths)
+        grid = PassageGrid(
+            self._passages, pairs, scorer.measure_groups(quick_each_way, originals), self._lengths
+        )
         alone = self._log_odds[self._alone.pairs.find(originals.firsts())]
         listed, joins = grid.singles() | (alone > _NOTED), grid.joins(self.most_joined)
         slots = Groups.join([Groups.of(pairs.take(listed)), joins])

@@ -47,6 +47,8 @@ class Reading:
         self.files = [given.path for given in inputs]
         self.skipped: Counter[str] = Counter()
         self._inputs, self._options = inputs, options
+        # A caller that splits paragraphs by itself turns this off.
+        self.notes_paragraphs = options.split == "auto"
         named = self._named_language()
         self._expected = language or named
         self._parts = self._read()
@@ -159,7 +161,7 @@ class Reading:
             )
 
     def _holds_paragraphs(self, batch: Batch) -> bool:
-        if self._options.split != "auto":
+        if not self.notes_paragraphs:
             return False
         sample = batch.records[:: 1 + len(batch.records) // _SAMPLE_LINES]
         lines = [record.text[:2000] for record in sample if not record.is_document]

@@ -5,7 +5,7 @@ import os
 import secrets
 import shutil
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -34,6 +34,19 @@ def check_output(path: Path | None, inputs: Iterable[Path] = ()) -> None:
             probe.unlink()
     except OSError as error:
         raise _unwritable(path, error) from None
+
+
+def check_outputs(paths: Iterable[Path | None], inputs: Sequence[Path], sides: Sequence[str | Path]) -> None:
+    """Check each of a command's outputs, and that they go neither to one place nor into an input folder."""
+    taken: set[Path | None] = set()
+    for path in filter(None, paths):
+        check_output(path, inputs)
+        place = None if is_standard_output(path) else path.resolve()
+        if place in taken:
+            raise MinerError(f"Two outputs name the same file, {path}. Give each its own.")
+        if place and any(Path(side).resolve() in place.parents for side in sides):
+            raise MinerError(f"{path} is in an input folder, where the next run would read it. Name another.")
+        taken.add(place)
 
 
 @contextmanager

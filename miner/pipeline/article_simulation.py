@@ -169,8 +169,8 @@ def examples_of(task: ArticleTask, rounds: int | None, model: ContextModel | Non
             mining.run()
             course.context = context
             context.search(course.scorer, mining.source.rows, mining.target.rows)
-        layout = course.layout()
-        return [example_of(layout, task.truth)] if layout else []
+        survey = course.survey()
+        return [example_of(survey, task.truth)] if survey else []
 
 
 def _translations(source: Corpus, target: Corpus, rows: Ints) -> Iterator[_Translation]:

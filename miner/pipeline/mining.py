@@ -6,7 +6,7 @@ from pathlib import Path
 
 from miner import progress
 from miner.errors import MinerError
-from miner.formats.files import check_output, is_standard_output
+from miner.formats.files import check_outputs
 from miner.formats.inputs import find_files
 from miner.formats.options import OutputOptions, ReadOptions
 from miner.formats.output import Output
@@ -40,7 +40,8 @@ def mined(
         file.path for side in (source, target) if not collection_name(side) for file in find_files([side])
     ]
     output = Output(writing.output, writing.format, inputs) if writing and not run.part else None
-    _check_outputs(run, writing, inputs, [Path(side) for side in (source, target)])
+    outputs = run.report, run.save_lexicon, run.write_document_pairs, writing.output if writing else None
+    check_outputs(outputs, inputs, [source, target])
     gold = read_gold(run.gold, reading) if run.gold else []
     part = Part(*map(int, run.part.split("/"))) if run.part else None
 
@@ -75,19 +76,6 @@ def _check_combination(source: str | Path, target: str | Path, settings: Setting
         raise MinerError("--write-document-pairs needs --search documents.")
     if run.trace and settings.search != "sentences":
         raise MinerError("--trace needs --search sentences, where each sentence has a query.")
-
-
-def _check_outputs(
-    run: RunOptions, writing: OutputOptions | None, inputs: list[Path], sides: list[Path]
-) -> None:
-    named = run.report, run.save_lexicon, run.write_document_pairs, writing.output if writing else None
-    paths = [path for path in named if path]
-    for path in paths:
-        check_output(path, inputs)
-        if not is_standard_output(path) and any(side.resolve() in path.resolve().parents for side in sides):
-            raise MinerError(f"{path} is in an input folder, where the next run would read it. Name another.")
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise MinerError("Two outputs name the same file. Give each its own.")
 
 
 def _write_side_outputs(mining: Mining, run: RunOptions, gold: list[tuple[str, str]]) -> None:

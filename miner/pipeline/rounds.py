@@ -8,7 +8,7 @@ import numpy as np
 from miner import progress
 from miner.arrays import Bools, Floats, Groups, Ints, Pairs, ranks_within, renamed
 from miner.context.blocks import Blocks
-from miner.context.judge import Context, InContext, Layout
+from miner.context.judge import Context, InContext, Survey
 from miner.pipeline.candidates import Finder, Part
 from miner.pipeline.feedback import learn
 from miner.pipeline.selection import select, select_joins
@@ -87,14 +87,14 @@ class Rounds:
     @cached_property
     def in_context(self) -> InContext | None:
         """What the context made of `alone`, if there is any."""
-        layout = self.layout()
-        return self.context.judge(layout) if self.context and layout else None
+        survey = self.survey()
+        return self.context.judge(survey) if self.context and survey else None
 
-    def layout(self) -> Layout | None:
+    def survey(self) -> Survey | None:
         if not self.context:
             return None
         assert isinstance(self.scorer, DefaultScorer)
-        return self.context.layout(
+        return self.context.survey(
             self.scorer, self.alone, self._found_copies(self.alone.pairs), self._sources
         )
 

@@ -38,11 +38,6 @@ def words_of(corpus: Corpus, members: Ints) -> list[str]:
     return [word for row in members.tolist() if row != ABSENT for word in corpus.words_of(row)]
 
 
-def joined_lengths(corpus: Corpus, members: Ints) -> Ints:
-    lengths: Ints = (corpus.lengths[members] * (members != ABSENT)).sum(axis=1)
-    return lengths
-
-
 def marks_sentence_ends(corpus: Corpus) -> bool:
     """False for a script that ends sentences as it ends clauses, and is therefore split into pieces."""
     unmarked = np.fromiter(map(bool, map(_UNMARKED.match, corpus.words)), np.bool_, len(corpus.words))
