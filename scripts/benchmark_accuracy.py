@@ -123,8 +123,8 @@ def ablation(folder: Path) -> None:
 
 
 def _stages(mining: Mining) -> Iterator[tuple[str, Pairs, Floats]]:
-    candidates = mining.rounds.originals(mining.rounds.candidates).distinct()
-    first, last = DefaultScorer(mining.task), mining.rounds.scorer
+    candidates = mining.standing.originals(mining.standing.candidates).distinct()
+    first, last = DefaultScorer(mining.task), mining.standing.scorer
     measures = first.measure(candidates)
     pairs, quick = measures.pairs, first.quick_both_ways(measures.pairs)
     yield "quick score", pairs, quick
@@ -136,7 +136,7 @@ def _stages(mining: Mining) -> Iterator[tuple[str, Pairs, Floats]]:
         "with feedback, pairs vouching for themselves",
         *last.after(last.learnt._replace(held_out=last.learnt.lexicon)).judge(candidates),
     )
-    yield "with feedback, held out", *mining.rounds.alone
+    yield "with feedback, held out", *mining.standing.alone
 
 
 def _best_f1(mining: Mining, scored: Scored, gold: list[tuple[str, str]]) -> float:

@@ -15,7 +15,7 @@ from miner.context.measuring import Measurer
 from miner.context.passages import Matches, Passages, chained, is_running_text, passages_of
 from miner.kernels import ordered_map
 from miner.retrieval.documents.pairing import Listed, within_window
-from miner.scoring.base import Contribution, Scored, ScoredGroups, Task
+from miner.scoring.base import Contribution, Scored, ScoredGroups, Scorer, Task
 from miner.scoring.default.model import probabilities
 from miner.scoring.default.scorer import DefaultScorer
 from miner.text.joining import marks_sentence_ends
@@ -57,10 +57,11 @@ class Context:
     def model(self) -> model.ContextModel:
         return model.ContextModel.read(model.SHIPPED)
 
-    def search(self, scorer: DefaultScorer, sources: Ints, targets: Ints) -> None:
+    def search(self, scorer: Scorer, sources: Ints, targets: Ints) -> None:
         """Look for the partners of the documents that hold these rows."""
         if not self.has_documents:
             return
+        assert isinstance(scorer, DefaultScorer)
         found = []
         for side, (rows, table) in enumerate(zip((sources, targets), scorer.stem_tables, strict=True)):
             asking, searched = self.sides[side], self.sides[1 - side]
@@ -118,11 +119,12 @@ class Context:
     def contributions(self, features: Floats) -> list[Contribution]:
         return self.model.context.explain(features, CONTEXT_FEATURES)
 
-    def survey(self, scorer: DefaultScorer, alone: Scored, placed: Pairs, sources: Ints) -> Survey | None:
+    def survey(self, scorer: Scorer, alone: Scored, placed: Pairs, sources: Ints) -> Survey | None:
         """For the blocks that hold the rows `sources`, or None if nothing there has a context.
 
         `alone` is between originals, and `placed` gives the copies of its pairs that were found.
         """
+        assert isinstance(scorer, DefaultScorer)
         source, target = self.sides
         leads = np.maximum(*(ranks_within(rows, alone.scores) for rows in alone.pairs)) == 0
         in_documents = (
@@ -149,7 +151,7 @@ class Context:
                 np.float32
             ),
         )
-        passages = passages_of(source, target, pairs, placed.take(leads & likely))
+        passages = passages_of(source, target, pairs, placed.take(leads & likely).distinct())
         measurer = Measurer(scorer, self.sides, matches, passages, alone, self._most_joined, self._is_copy)
         return Survey(matches, passages, measurer, self.sides)
 

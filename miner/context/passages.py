@@ -82,7 +82,7 @@ def is_running_text(anchors: Pairs, targets: int) -> bool:
 
 
 def passages_of(source: Blocks, target: Blocks, matches: Pairs, anchors: Pairs) -> Passages:
-    """`matches` are sorted pairs of blocks. Likely pairs of rows, the `anchors`, guide long ones."""
+    """`matches` are pairs of blocks, and `anchors` likely pairs of rows that guide long ones. Both sorted."""
     top, left = source.starts[matches.source], target.starts[matches.target]
     bounds = np.column_stack(
         [top, top + source.sizes[matches.source], left, left + target.sizes[matches.target]]
@@ -91,9 +91,14 @@ def passages_of(source: Blocks, target: Blocks, matches: Pairs, anchors: Pairs) 
     short = np.flatnonzero(~is_long)
 
     match = matches.find(Pairs.of(source.of_row[anchors.source], target.of_row[anchors.target]))
-    inside = np.append(is_long, False)[match]
+    are_documents = source.is_document[matches.source] & target.is_document[matches.target]
+    # Between lines, only neighbours show that two stretches correspond.
+    follows = chained(anchors)
+    inside = np.append(is_long, False)[match] & (
+        np.append(are_documents, False)[match] | follows | np.roll(follows, -1)
+    )
     # Two documents also correspond at their starts and their ends.
-    ends = np.flatnonzero(is_long & source.is_document[matches.source] & target.is_document[matches.target])
+    ends = np.flatnonzero(is_long & are_documents)
     corners = Pairs.of(bounds[ends, 0], bounds[ends, 2]), Pairs.of(bounds[ends, 1] - 1, bounds[ends, 3] - 1)
     tiles = _tiles(
         bounds, np.concatenate([match[inside], ends, ends]), Pairs.join([anchors.take(inside), *corners])

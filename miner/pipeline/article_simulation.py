@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import count, pairwise
 from typing import NamedTuple
 
@@ -19,7 +20,6 @@ from miner.pipeline.run import mining_in_memory
 from miner.pipeline.sides import Loaded
 from miner.pipeline.simulation import paraphrases
 from miner.records import Sentence
-from miner.scoring.default.scorer import DefaultScorer
 from miner.settings import Settings
 from miner.text.corpus import Corpus
 from miner.text.splitting import split_sentences
@@ -42,6 +42,8 @@ class ArticleRecipe(NamedTuple):
     # Of the articles: those that both sides cover; of the others, those that the source has.
     related: float
     on_source: float
+    # Of the related articles, those that the target tells in other sentences.
+    retold: float
     # Of a related article's lines, those on both sides. Of those: with another sentence in the translation's
     # place, and with other names and numbers, as in reports that follow a template.
     translated: float
@@ -74,7 +76,8 @@ class ArticleRecipe(NamedTuple):
             related=among(0.05, 0.2, 0.4, 0.6, 0.6, 0.8, 0.95, 1),
             on_source=among(0.15, 0.5, 0.85),
             translated=among(0.1, 0.25, 0.4, 0.6, 0.6, 0.8, 0.9, 1),
-            replaced=among(0, 0, 0, 0.05, 0.15, 0.4),
+            retold=among(0, 0, 0.1, 0.3),
+            replaced=among(0, 0, 0, 0, 0.05, 0.1, 0.3),
             altered=among(0, 0, 0, 0, 0.3, 0.7),
             moved=among(0, 0, 0, 0, 0.05, 0.2, 1),
             quoted=among(0, 0, 0, 0, 0.01, 0.05, 0.3),
@@ -159,17 +162,17 @@ def examples_of(task: ArticleTask, rounds: int | None, model: ContextModel | Non
     settings = Settings(window=task.recipe.window, max_join=task.recipe.max_join, rounds=rounds, workers=1)
     sides = Loaded("source", task.source), Loaded("target", task.target)
     with mining_in_memory(*sides, settings, ReadOptions(), task.lexicon) as mining, progress.silence():
-        course, context = mining.rounds, mining.rounds.context
-        assert context and isinstance(course.scorer, DefaultScorer)
+        context = mining.standing.context
+        assert context
         if model:
             context.model = model
             mining.run()
         else:
-            course.context = None
+            mining.rounds.standing = replace(mining.standing, context=None)
             mining.run()
-            course.context = context
-            context.search(course.scorer, mining.source.rows, mining.target.rows)
-        survey = course.survey()
+            mining.rounds.standing = replace(mining.standing, context=context)
+            context.search(mining.standing.scorer, mining.source.rows, mining.target.rows)
+        survey = mining.standing.survey()
         return [example_of(survey, task.truth)] if survey else []
 
 
@@ -188,6 +191,8 @@ def _dealt(
     article: list[_Translation], recipe: ArticleRecipe, random: np.random.Generator
 ) -> list[_Translation]:
     related, on_source = random.random(2) < [recipe.related, recipe.on_source]
+    if related and random.random() < recipe.retold:
+        return _retold(article, random)
     # Articles differ: some are translated whole, and some are abridged on one side only.
     translated = random.beta(6 * recipe.translated, 6.01 - 6 * recipe.translated) if related else 0
     leaning = random.choice([0.15, 0.5, 0.5, 0.85]) if related else on_source
@@ -196,6 +201,18 @@ def _dealt(
         each if both[place] else each._replace(target=[]) if left[place] else each._replace(source=[])
         for place, each in enumerate(article)
     ]
+
+
+def _retold(article: list[_Translation], random: np.random.Generator) -> list[_Translation]:
+    """Part of the source, and a target made of the article's words in phrases of three, dealt anew."""
+    words = [word for each in article for text in each.target for word in _FINAL_MARK.sub("", text).split()]
+    phrases = [" ".join(words[start : start + 3]) for start in random.permutation(range(0, len(words), 3))]
+    source_share, target_share = random.uniform(0.3, 1, 2)
+    told = [each._replace(target=[]) for each in article[: 1 + int(source_share * len(article))]]
+    # An article of a sentence or two would come out as its own translation.
+    size = min(7, max(len(phrases) // 4, 1))
+    starts = range(0, 1 + int(target_share * len(phrases)), size)
+    return told + [_Translation([], [" ".join(phrases[start : start + size]) + "."]) for start in starts]
 
 
 def _merged(
@@ -242,11 +259,11 @@ def _spoilt(
 
 
 def _altered(text: str, names: list[str], random: np.random.Generator) -> str | None:
-    """The text with other names and numbers, if it has enough of them for that to say something else."""
+    """The text with other names and numbers, if it has a number and enough of both to say something else."""
     others = [name for name in names if name not in text] or ["Other"]
     text, renamed = _NAME.subn(lambda _: others[random.integers(len(others))], text)
     text, renumbered = _DIGITS.subn(lambda number: str(int(number[0]) + random.integers(1, 10)), text)
-    return text if renamed + 2 * renumbered >= max(2, len(text.split()) / 6) else None
+    return text if renumbered and renamed + 2 * renumbered >= len(text.split()) / 8 else None
 
 
 def _moved(

@@ -44,32 +44,32 @@ def explain(mining: Mining, sentence: str, partner: str | None) -> Iterator[str]
 
 def _candidates(mining: Mining, source: int) -> ScoredGroups:
     """All that hold this source sentence, best first."""
-    rounds = mining.rounds
-    found = Pairs.join([rounds.verdict.placed, rounds.candidates])
+    standing = mining.standing
+    found = Pairs.join([standing.verdict.placed, standing.candidates])
     found = found.take(_holds(mining, Groups.of(found), source))
-    found = found.take(np.unique(rounds.originals(found).codes(), return_index=True)[1])
-    found = found.take(np.argsort(-rounds.scorer.score(found), kind="stable"))
-    joins = rounds.verdict.joins.take(_holds(mining, rounds.verdict.joins.groups, source))
+    found = found.take(np.unique(standing.originals(found).codes(), return_index=True)[1])
+    found = found.take(np.argsort(-standing.scorer.score(found), kind="stable"))
+    joins = standing.verdict.joins.take(_holds(mining, standing.verdict.joins.groups, source))
     own = ScoredGroups.join([ScoredGroups(Groups.of(found), _scores(mining, found)), joins])
     return own.take(np.argsort(-own.scores, kind="stable"))
 
 
 def _scores(mining: Mining, pairs: Pairs) -> Floats:
     """The run's own score where it gave one."""
-    singles = mining.rounds.verdict.singles
-    places = singles.pairs.find(mining.rounds.originals(pairs))
-    return np.where(places == ABSENT, mining.rounds.scores_of(pairs), np.append(singles.scores, 0)[places])
+    singles = mining.standing.verdict.singles
+    places = singles.pairs.find(mining.standing.originals(pairs))
+    return np.where(places == ABSENT, mining.standing.scores_of(pairs), np.append(singles.scores, 0)[places])
 
 
 def _holds(mining: Mining, groups: Groups, source: int) -> Bools:
     return np.asarray(
-        (mining.rounds.originals(groups).source == mining.source.screened.original[source]).any(axis=1)
+        (mining.standing.originals(groups).source == mining.source.screened.original[source]).any(axis=1)
     )
 
 
 def _place(mining: Mining, group: Groups, among: Groups) -> int | None:
     """Where the same sentences stand in `among`."""
-    both = np.hstack(mining.rounds.originals(Groups.join([group, among])))
+    both = np.hstack(mining.standing.originals(Groups.join([group, among])))
     places = np.flatnonzero((both[1:] == both[0]).all(axis=1))
     return int(places[0]) if len(places) else None
 
@@ -84,9 +84,9 @@ def _search(mining: Mining, source: int) -> Iterator[str]:
 
 
 def _pair(mining: Mining, group: Groups, own: ScoredGroups) -> Iterator[str]:
-    rounds, pair, place = (
-        mining.rounds,
-        mining.rounds.originals(group.firsts()),
+    standing, pair, place = (
+        mining.standing,
+        mining.standing.originals(group.firsts()),
         _place(mining, group, own.groups),
     )
     is_joined = bool(group.is_joined[0])
@@ -104,18 +104,18 @@ def _pair(mining: Mining, group: Groups, own: ScoredGroups) -> Iterator[str]:
         words_of(mining.target.corpus, group.target[0]),
     )
     yield "\nWord links"
-    for i, j, strength in rounds.scorer.joined_links(rounds.originals(group)):
+    for i, j, strength in standing.scorer.joined_links(standing.originals(group)):
         yield f"  {strength:4.2f}  {left[i]} = {right[j]}"
     if not is_joined:
-        candidates = Pairs.join([rounds.originals(rounds.candidates), pair]).distinct()
+        candidates = Pairs.join([standing.originals(standing.candidates), pair]).distinct()
         yield from _table(
-            "Features", rounds.scorer.contributions(int(pair.source[0]), int(pair.target[0]), candidates)
+            "Features", standing.scorer.contributions(int(pair.source[0]), int(pair.target[0]), candidates)
         )
     yield from _context(mining, group)
 
 
 def _outcome(mining: Mining, group: Groups, score: float) -> str:
-    pair = mining.rounds.originals(group.firsts())
+    pair = mining.standing.originals(group.firsts())
     if _place(mining, group, mining.selected.groups) is not None:
         return "selected"
     if not (mining.source.screened.usable[pair.source] & mining.target.screened.usable[pair.target])[0]:
@@ -124,30 +124,30 @@ def _outcome(mining: Mining, group: Groups, score: float) -> str:
         return "not selected: an untranslated copy"
     if score < mining.threshold:
         return f"not selected: below the threshold of {mining.threshold:.3g}"
-    if group.is_joined[0] or mining.rounds.verdict.singles.pairs.find(pair)[0] != ABSENT:
+    if group.is_joined[0] or mining.standing.verdict.singles.pairs.find(pair)[0] != ABSENT:
         return "not selected: a sentence has a better partner"
     return "not selected: the search did not put it forward"
 
 
 def _context(mining: Mining, group: Groups) -> Iterator[str]:
-    rounds = mining.rounds
-    if not rounds.context or not rounds.in_context:
+    standing = mining.standing
+    if not standing.context or not standing.in_context:
         return
-    groups = rounds.in_context.scored.groups
+    groups = standing.in_context.scored.groups
     if (place := _place(mining, group, groups)) is None:
         yield "\nContext gave this pair no score of its own."
         return
     group = groups.take(slice(place, place + 1))
     alone = "its best part scores" if group.is_joined[0] else "the pair scores"
-    yield f"\nContext: without it {alone} {rounds.scores_alone(group)[0]:.4f}"
-    if not np.isnan(match := rounds.document_matches(group)[0]):
+    yield f"\nContext: without it {alone} {standing.scores_alone(group)[0]:.4f}"
+    if not np.isnan(match := standing.document_matches(group)[0]):
         left, right = (
             side.corpus.sentence(rows[0, 0]).document
             for side, rows in zip((mining.source, mining.target), group, strict=True)
         )
         yield f"  Documents {_printable(f'{left} and {right}')} match with probability {match:.4f}"
     rows = group.source[0][group.source[0] != ABSENT]
-    blocks = rounds.context.sides[0].of_row
+    blocks = standing.context.sides[0].of_row
     for label, row in ("before", rows[0] - 1), ("after", rows[-1] + 1):
         if 0 <= row < len(blocks) and blocks[row] == blocks[rows[0]]:
             paired = next(
@@ -155,7 +155,9 @@ def _context(mining: Mining, group: Groups) -> Iterator[str]:
             )
             partner = f"is paired with {_printable(paired.target.id)}" if paired else "has no partner"
             yield f"  The source sentence {label} it {partner}"
-    yield from _table("Features in context", rounds.context.contributions(rounds.in_context.features[place]))
+    yield from _table(
+        "Features in context", standing.context.contributions(standing.in_context.features[place])
+    )
 
 
 def _table(title: str, parts: list[Contribution]) -> Iterator[str]:

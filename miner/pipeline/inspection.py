@@ -25,7 +25,7 @@ def mined_pairs(mining: Mining) -> Iterator[MinedPair]:
     ):
         group = groups.take(slice(place, place + 1))
         left, right = (words_of(corpus, rows[0]) for corpus, rows in zip(corpora, group, strict=True))
-        links = mining.rounds.scorer.joined_links(group)
+        links = mining.standing.scorer.joined_links(group)
         mined = MinedPair(pair, [f"{left[i]}={right[j]}" for i, j, _ in links if left[i][0].isalnum()])
         if is_joined:
             mined = mined._replace(
@@ -36,7 +36,7 @@ def mined_pairs(mining: Mining) -> Iterator[MinedPair]:
 
 def traces(mining: Mining, rows: Ints) -> Iterator[Trace]:
     """The query and the ranked hits of source rows, with the run's final lexicon."""
-    search = mining.finder.search(mining.rounds.scorer)
+    search = mining.finder.search(mining.standing.scorer)
     assert isinstance(search, SentenceSearch)
     for batch in batches(len(rows), 200):
         queries = search.builder.queries(rows[batch])
@@ -55,7 +55,7 @@ def traces(mining: Mining, rows: Ints) -> Iterator[Trace]:
 def write_document_pairs(mining: Mining, path: Path) -> None:
     from miner.retrieval.documents import DocumentSearch
 
-    search = mining.finder.search(mining.rounds.scorer)
+    search = mining.finder.search(mining.standing.scorer)
     assert isinstance(search, DocumentSearch)
     with whole_file(path) as file:
         for source, target, score in search.document_pairs(mining.source.rows):
@@ -70,7 +70,7 @@ def report_of(mining: Mining, gold: Sequence[tuple[str, str]]) -> Report:
         without_context = _without_context(mining, chosen.groups)
         for place, pair in enumerate(mining.pairs(chosen)):
             names = {(pair.source.id, pair.target.id), (pair.source.text, pair.target.text)}
-            links = mining.rounds.scorer.joined_links(chosen.groups.take(slice(place, place + 1)))
+            links = mining.standing.scorer.joined_links(chosen.groups.take(slice(place, place + 1)))
             samples.append(
                 Sample(pair, links, bool(names & known) if gold else None, *without_context[place])
             )
@@ -93,11 +93,11 @@ def report_of(mining: Mining, gold: Sequence[tuple[str, str]]) -> Report:
 
 def _without_context(mining: Mining, groups: Groups) -> list[tuple[float | None, float | None]]:
     """For each, if context had a say: its score alone, and the probability that its documents match."""
-    rounds = mining.rounds
-    if not rounds.in_context or mining.settings.unit == "document":
+    standing = mining.standing
+    if not standing.in_context or mining.settings.unit == "document":
         return [(None, None)] * groups.size
-    matches = [None if np.isnan(match) else match for match in rounds.document_matches(groups).tolist()]
-    return list(zip(rounds.scores_alone(groups).tolist(), matches, strict=True))
+    matches = [None if np.isnan(match) else match for match in standing.document_matches(groups).tolist()]
+    return list(zip(standing.scores_alone(groups).tolist(), matches, strict=True))
 
 
 def _stages(mining: Mining) -> Iterator[Stage]:
@@ -107,7 +107,7 @@ def _stages(mining: Mining) -> Iterator[Stage]:
     yield Stage("Candidates found", mining.finder.hits)
     if copies := mining.finder.copies.distinct().size:
         yield Stage("untranslated copies", copies, dropped=True)
-    verdict = mining.rounds.verdict
+    verdict = mining.standing.verdict
     yield Stage("Candidates judged", verdict.singles.pairs.size + verdict.joins.groups.size)
     yield Stage("Pairs selected", mining.selected.groups.size)
     yield from (Stage(name.capitalize(), count) for name, count in summary.owed_to_context(mining).items())

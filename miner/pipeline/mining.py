@@ -80,7 +80,7 @@ def _check_combination(source: str | Path, target: str | Path, settings: Setting
 
 def _write_side_outputs(mining: Mining, run: RunOptions, gold: list[tuple[str, str]]) -> None:
     if run.save_lexicon:
-        storage.save(mining.rounds.scorer.lexicon, run.save_lexicon)
+        storage.save(mining.standing.scorer.lexicon, run.save_lexicon)
     if run.write_document_pairs:
         inspection.write_document_pairs(mining, run.write_document_pairs)
     if run.report:

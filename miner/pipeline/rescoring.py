@@ -52,9 +52,8 @@ def score_files(
 
 
 def _scores(mining: Mining, pairs: Pairs) -> Floats:
-    rounds = mining.rounds
-    if rounds.scorer.uses_rivals or mining.settings.rounds:
+    if mining.standing.scorer.uses_rivals or mining.settings.rounds:
         # The other lines of the file are the rivals, and its good pairs teach the lexicon.
-        rounds.candidates = pairs
+        mining.rounds.add(pairs)
         mining.run()
-    return rounds.scores_of(pairs)
+    return mining.standing.scores_of(pairs)

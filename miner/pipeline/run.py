@@ -22,10 +22,10 @@ from miner.pipeline.candidates import Finder, Part
 from miner.pipeline.rounds import Rounds
 from miner.pipeline.selection import LOWEST_PROBABILITY, expected_precision, select
 from miner.pipeline.sides import Loaded, PreparedSide, collection_name, load_side
+from miner.pipeline.standing import Standing
 from miner.pipeline.state import NoBlobs, State, settings_digest
-from miner.pipeline.verdict import Verdict
 from miner.records import Pair, Sentence
-from miner.scoring.base import Scored, ScoredGroups, Task
+from miner.scoring.base import ScoredGroups, Task
 from miner.scoring.registry import scorer_class
 from miner.settings import Settings
 from miner.text.corpus import Corpus
@@ -79,11 +79,15 @@ class Mining:
         self.rounds.run(self.state.previous, part)
 
     @property
+    def standing(self) -> Standing:
+        return self.rounds.standing
+
+    @property
     def threshold(self) -> float:
         settings = self.settings
         if settings.precision:
             return float(self.selected.scores.min(initial=1))
-        return self.rounds.scorer.threshold if settings.threshold is None else settings.threshold
+        return self.standing.scorer.threshold if settings.threshold is None else settings.threshold
 
     @cached_property
     def selected(self) -> ScoredGroups:
@@ -95,27 +99,23 @@ class Mining:
         return chosen.take(expected_precision(chosen.scores) >= settings.precision)
 
     def select(self, threshold: float) -> ScoredGroups:
-        rounds, settings, verdict = self.rounds, self.settings, self.rounds.verdict
+        standing, settings, verdict = self.standing, self.settings, self.standing.verdict
         if settings.unit == "document":
-            return ScoredGroups.of(select(self.documents, threshold, settings.select, settings.n_best))
-        if rounds.scorer.uses_rivals and settings.wants_runners_up:
+            return ScoredGroups.of(
+                select(self.standing.documents, threshold, settings.select, settings.n_best)
+            )
+        if standing.scorer.uses_rivals and settings.wants_runners_up:
             # The runners-up are wanted too, and the scorer left most of them out.
-            candidates = rounds.originals(rounds.candidates).distinct()
-            verdict = rounds.with_context(rounds.scorer.judge(candidates, candidates))
-        return rounds.choose(verdict, threshold, settings.select, settings.n_best)
-
-    @property
-    def documents(self) -> Scored:
-        """The pairs of documents that were compared, by their first rows."""
-        in_context = self.rounds.in_context
-        return in_context.documents if in_context else Verdict.nothing().singles
+            candidates = standing.originals(standing.candidates).distinct()
+            verdict = standing.with_context(standing.scorer.judge(candidates, candidates))
+        return standing.choose(verdict, threshold, settings.select, settings.n_best)
 
     @cached_property
     def all_partners(self) -> ScoredGroups:
         """Pairs that share no sentence, at any score, to show what other thresholds would give."""
         if self.settings.unit == "document":
-            return ScoredGroups.of(select(self.documents, -np.inf, "greedy"))
-        return self.rounds.choose(self.rounds.verdict, -np.inf, "greedy")
+            return ScoredGroups.of(select(self.standing.documents, -np.inf, "greedy"))
+        return self.standing.choose(self.standing.verdict, -np.inf, "greedy")
 
     @cached_property
     def additions(self) -> ScoredGroups:
@@ -130,10 +130,10 @@ class Mining:
     def remember(self) -> None:
         """Call once the output is safe, so that a killed `--new` run does not lose its additions."""
         if self.stored:
-            rounds, written = self.rounds, np.union1d(self._wordings(), self._written_before())
-            documents = rounds.context.proposed_rows() if rounds.context else None
+            standing, written = self.standing, np.union1d(self._wordings(), self._written_before())
+            documents = standing.context.proposed_rows() if standing.context else None
             self.state.commit(
-                rounds.worth_remembering(), rounds.scorer.learnt, rounds.verdict, documents, written
+                standing.worth_remembering(), standing.scorer.learnt, standing.verdict, documents, written
             )
 
     def _text_of(self, corpus: Corpus, rows: Ints) -> Sentence:

@@ -143,7 +143,7 @@ def _mining(task: Simulated, settings: Settings) -> AbstractContextManager[Minin
 
 def _without_feedback(task: Simulated, settings: Settings) -> Example:
     with _mining(task, settings) as mining:
-        find, scorer = mining.finder.find, mining.rounds.scorer
+        find, scorer = mining.finder.find, mining.standing.scorer
         found = find(scorer, mining.source.rows), find(scorer, mining.target.rows, backward=True)
         return _example(mining, Pairs.join(found), task.truth)
 
@@ -151,11 +151,11 @@ def _without_feedback(task: Simulated, settings: Settings) -> Example:
 def _with_feedback(task: Simulated, settings: Settings) -> Example:
     with _mining(task, settings) as mining, progress.silence():
         mining.run()
-        return _example(mining, mining.rounds.candidates, task.truth)
+        return _example(mining, mining.standing.candidates, task.truth)
 
 
 def _example(mining: Mining, candidates: Pairs, truth: Pairs) -> Example:
-    scorer, originals = mining.rounds.scorer, mining.rounds.originals
+    scorer, originals = mining.standing.scorer, mining.standing.originals
     assert isinstance(scorer, DefaultScorer)
     measures = scorer.measure(originals(candidates).distinct())
     return Example(measures, np.isin(measures.pairs.codes(), originals(truth).codes()))

@@ -34,7 +34,7 @@ def summary(mining: Mining) -> Iterator[str]:
         searches += f"; the searches for {finder.resumed:,} more were already done"
     yield searches + listed("dropped", Counter({"untranslated copies": finder.copies.distinct().size}))
     # A stored result is written as it is, without weighing its context again.
-    if not (mining.state.previous and mining.state.previous.final) and (owed := owed_to_context(mining)):
+    if not mining.standing.stored and (owed := owed_to_context(mining)):
         yield f"Context: {'; '.join(f'{name}: {count:,}' for name, count in owed.items())}"
     noun = "document pair" if mining.settings.unit == "document" else "pair"
     result = f"Found {_counted(len(found), noun)} at threshold {mining.threshold:.3g}"
@@ -52,23 +52,23 @@ def dropped(side: PreparedSide) -> Counter[str]:
 
 
 def owed_to_context(mining: Mining) -> dict[str, int]:
-    rounds, groups = mining.rounds, mining.selected.groups
-    if not rounds.in_context or mining.settings.unit == "document":
+    standing, groups = mining.standing, mining.selected.groups
+    if not standing.in_context or mining.settings.unit == "document":
         return {}
     matched = (
-        {"documents matched": select(mining.documents, 0.5, "greedy").pairs.size}
-        if mining.documents.pairs.size
+        {"documents matched": select(mining.standing.documents, 0.5, "greedy").pairs.size}
+        if mining.standing.documents.pairs.size
         else {}
     )
     return matched | {
-        "pairs that fall short alone": int((rounds.scores_alone(groups) < mining.threshold).sum()),
+        "pairs that fall short alone": int((standing.scores_alone(groups) < mining.threshold).sum()),
         "pairs with joined sentences": int(groups.is_joined.sum()),
     }
 
 
 def estimated_precision(mining: Mining) -> float | None:
     scores = mining.selected.scores
-    return float(scores.mean()) if mining.rounds.scorer.calibrated and len(scores) else None
+    return float(scores.mean()) if mining.standing.scorer.calibrated and len(scores) else None
 
 
 def signature(mining: Mining) -> str:
@@ -105,26 +105,26 @@ def remarks(mining: Mining) -> Iterator[str]:
     found = mining.selected.scores
     if not len(found):
         yield f"No pairs: {_reason_for_none(mining)}"
-    if mining.rounds.scorer.calibrated and smaller:
-        verdict = mining.rounds.verdict
+    if mining.standing.scorer.calibrated and smaller:
+        verdict = mining.standing.verdict
         likely = np.append(verdict.singles.scores, verdict.joins.scores)
         if (likely >= 0.5).sum() < _LITTLE_PARALLEL_TEXT * smaller:
             yield "The corpora seem to hold little parallel text; read a sample before trusting any pair."
 
 
 def gold_summary(mining: Mining, gold: Sequence[tuple[str, str]]) -> Iterator[str]:
-    rounds, total = mining.rounds, len(set(gold))
+    standing, total = mining.standing, len(set(gold))
     if mining.settings.unit == "document":
         yield f"Gold: {total:,} document pairs"
     else:
         found = [
             mining.finder.seen,
-            rounds.candidates,
-            rounds.verdict.placed,
-            rounds.verdict.joins.groups.firsts(),
+            standing.candidates,
+            standing.verdict.placed,
+            standing.verdict.joins.groups.firsts(),
         ]
         among = np.isin(
-            rounds.originals(mining.finder.watched).codes(), rounds.originals(Pairs.join(found)).codes()
+            standing.originals(mining.finder.watched).codes(), standing.originals(Pairs.join(found)).codes()
         ).sum()
         yield f"Gold: {total:,} pairs, {100 * among / max(total, 1):.1f}% among the candidates"
         if absent := total - mining.finder.watched.size:

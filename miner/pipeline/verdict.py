@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from miner.arrays import Pairs
 from miner.scoring.base import Scored, ScoredGroups
 
@@ -17,7 +15,3 @@ class Verdict(NamedTuple):
     singles: Scored
     placed: Pairs = Pairs.of([], [])
     joins: ScoredGroups = ScoredGroups.join([])
-
-    @classmethod
-    def nothing(cls) -> "Verdict":
-        return cls(Scored(Pairs.of([], []), np.zeros(0, np.float32)))
