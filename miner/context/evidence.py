@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miner.arrays import Bools, Floats, Pairs, columns_of, offsets_of, row_hashes
+from miner.arrays import Bools, Floats, columns_of, offsets_of, row_hashes
 from miner.context.documents import DOCUMENT_FEATURES
 from miner.context.measuring import KEPT_FEATURES, Measured
 from miner.context.passages import Matches, Passages
-from miner.context.posteriors import Boxes, in_any_order, in_order
+from miner.context.posteriors import in_any_order, in_order
 from miner.scoring.default.model import log_odds_of, probabilities
 from miner.scoring.default.network import Network
 from miner.scoring.default.rivals import best_others, group_margins
@@ -89,15 +89,8 @@ class Evidence:
         self._log_odds = candidates.log_odds.clip(-30, _MOST_LOG_ODDS).astype(np.float64)
         self._free_log_odds = in_any_order(slots, self._log_odds)
         self._free = probabilities(self._free_log_odds)
-        first, last = slots.firsts(), Pairs.of(slots.source.max(axis=1), slots.target.max(axis=1))
         source, target = passages.source, passages.target
-        self._boxes = Boxes(
-            self._passage,
-            source.places(first.source),
-            target.places(first.target),
-            source.places(last.source) + 1,
-            target.places(last.target) + 1,
-        )
+        self._boxes = passages.boxes(slots)
         (self._loose, self._loose_totals), (self._close, self._close_totals) = (
             in_order(
                 self._boxes,

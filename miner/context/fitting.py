@@ -39,7 +39,7 @@ class ContextExample(NamedTuple):
     doubtful_matches: Bools
 
     def screened(self, screen: Network) -> "ContextExample":
-        kept = self.proposed.passing(screen)
+        kept = self.proposed.passing(screen, self.passages)
         return self._replace(
             proposed=self.proposed.take(kept),
             measured=self.measured.take(kept),

@@ -84,7 +84,9 @@ class Context:
     def judge(self, survey: Survey) -> InContext:
         def measure(passages: Ints) -> Contenders:
             proposed = survey.measurer.propose(passages)
-            measured = survey.measurer.measure(proposed.take(proposed.passing(self.model.screen)))
+            measured = survey.measurer.measure(
+                proposed.take(proposed.passing(self.model.screen, survey.passages))
+            )
             return Contenders.of(measured, self.model.pair)[0]
 
         parts = ordered_map(measure, survey.measurer.batches(), self._settings.workers)

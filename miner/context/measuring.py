@@ -21,7 +21,7 @@ from miner.context.blocks import Blocks
 from miner.context.candidates import PassageGrid
 from miner.context.documents import DOCUMENT_FEATURES
 from miner.context.passages import Matches, Passages
-from miner.context.posteriors import in_any_order
+from miner.context.posteriors import in_any_order, in_order
 from miner.scoring.base import Scored
 from miner.scoring.default.evidence import quick_each_way
 from miner.scoring.default.features import SENTENCE_FEATURES, sentence_features
@@ -57,6 +57,7 @@ PAIR_FEATURES = (*OWN_FEATURES, "all words together", *_QUICK_FEATURES, KEPT_FEA
 UNSEEN = -10.0
 _NOTED = -3.0
 _SCREENED_OUT = -5.0
+_TOUCHING, _FITTING = 12.0, 0.03
 _NO_RIVAL = -0.2
 _TYPICAL_PAIRS = 1000
 _PAIRS_AT_ONCE = 30_000
@@ -74,15 +75,22 @@ class Proposed(NamedTuple):
         """The log odds without context. A join has those of its best part."""
         return self.features[:, len(_QUICK_FEATURES)]
 
-    def passing(self, screen: Network) -> Bools:
-        """Those that stand a chance among their rivals, or have a score without context to correct."""
+    def passing(self, screen: Network, passages: Passages) -> Bools:
+        """Those that stand a chance among their rivals, fill a gap between likely pairs, or have a score
+        without context to correct.
+        """
         log_odds, single = (
             screen.log_odds(self.features).clip(-30, 9).astype(np.float64),
             ~self.slots.is_joined,
         )
+        boxes = passages.boxes(self.slots)
+        own, numbers = np.unique(boxes.passage, return_inverse=True)
+        sizes = passages.source.sizes[own], passages.target.sizes[own]
+        weights = np.exp(log_odds) * self.slots.are_neighbours
+        fits = in_order(boxes._replace(passage=numbers), *sizes, weights, _TOUCHING)[0] > _FITTING
         # Quick scores cannot tell a join from its half, so those are no rivals yet.
         log_odds[single] = in_any_order(self.slots.take(single), log_odds[single])
-        return (log_odds > _SCREENED_OUT) | ((self.alone > _NOTED) & single)
+        return (log_odds > _SCREENED_OUT) | fits | ((self.alone > _NOTED) & single)
 
     def take(self, which: Bools) -> "Proposed":
         return Proposed(self.slots.take(which), self.features[which])

@@ -7,6 +7,7 @@ from scipy.special import bdtrc
 
 from miner.arrays import Bools, Floats, Groups, Ints, Pairs, offsets_of, renamed, run_indexes
 from miner.context.blocks import Blocks
+from miner.context.posteriors import Boxes
 
 # Two blocks with more sentence pairs than this are cut into tiles, which keeps the work linear.
 _WHOLE = 48 * 48
@@ -37,16 +38,13 @@ class Slots(NamedTuple):
     rows: Ints
     offsets: Ints
     passage: Ints
+    sizes: Ints
 
     @classmethod
     def of(cls, starts: Ints, ends: Ints) -> "Slots":
-        sizes = ends - starts
+        sizes = (ends - starts).astype(np.int64)
         rows = run_indexes(starts, sizes).astype(np.int32)
-        return cls(rows, offsets_of(sizes), np.repeat(np.arange(len(sizes)), sizes))
-
-    @property
-    def sizes(self) -> Ints:
-        return np.diff(self.offsets)
+        return cls(rows, offsets_of(sizes), np.repeat(np.arange(len(sizes)), sizes), sizes)
 
     def places(self, slots: Ints) -> Ints:
         return slots - self.offsets[self.passage[slots]]
@@ -62,6 +60,20 @@ class Passages(NamedTuple):
 
     def match_of(self, slots: Groups) -> Ints:
         return self.match[self.source.passage[slots.source[:, 0]]]
+
+    def boxes(self, slots: Groups) -> Boxes:
+        first, source, target = slots.firsts(), self.source, self.target
+        bottom, right = (
+            source.places(slots.source.max(axis=1)) + 1,
+            target.places(slots.target.max(axis=1)) + 1,
+        )
+        return Boxes(
+            source.passage[first.source],
+            source.places(first.source),
+            target.places(first.target),
+            bottom,
+            right,
+        )
 
     def rows(self, slots: Groups) -> Groups:
         return Groups(renamed(slots.source, self.source.rows), renamed(slots.target, self.target.rows))

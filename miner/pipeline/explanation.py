@@ -1,6 +1,7 @@
 """Why a sentence got its partner, or why it did not."""
 
 from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from miner.pipeline.inspection import traces
 from miner.pipeline.run import Mining
 from miner.pipeline.sides import PreparedSide
 from miner.scoring.base import Contribution, ScoredGroups
+from miner.text.corpus import Corpus
 from miner.text.joining import sentence_of, words_of
 
 _SHOWN = 10
@@ -135,7 +137,7 @@ def _context(mining: Mining, group: Groups) -> Iterator[str]:
         return
     groups = standing.in_context.scored.groups
     if (place := _place(mining, group, groups)) is None:
-        yield "\nContext gave this pair no score of its own."
+        yield "\nContext did not score this pair: it lies in no matched passage, or stood no chance there."
         return
     group = groups.take(slice(place, place + 1))
     alone = "its best part scores" if group.is_joined[0] else "the pair scores"
@@ -171,13 +173,25 @@ def _rows(side: PreparedSide, name: str) -> Ints:
     """Of one sentence, or of several whose ids are joined by `+`."""
     rows = side.corpus.find([name])
     if rows[0] < 0 and "+" in name:
-        rows = side.corpus.find(name.split("+"))
+        rows = _joined_rows(side.corpus, name.split("+"))
     if (rows < 0).any():
         example = f", such as {side.corpus.sentence(0).id}," if len(side.corpus) else ""
         raise MinerError(
             f"{side.loaded.name} has no sentence {name!r}. Give an id{example} or the exact text."
         )
     return rows
+
+
+def _joined_rows(corpus: Corpus, pieces: list[str]) -> Ints:
+    """An id may hold a `+` itself, so pieces are put together until they name a sentence."""
+    spans = list(combinations(range(len(pieces) + 1), 2))
+    found = dict(zip(spans, corpus.find(["+".join(pieces[start:end]) for start, end in spans]), strict=True))
+    rows, start = [], 0
+    for end in range(1, len(pieces) + 1):
+        if found[start, end] >= 0 or end == len(pieces):
+            rows.append(found[start, end])
+            start = end
+    return np.array(rows, np.int32)
 
 
 def _line(side: PreparedSide, rows: Ints) -> str:

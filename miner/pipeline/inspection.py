@@ -104,6 +104,12 @@ def _stages(mining: Mining) -> Iterator[Stage]:
     for label, side in ("Source", mining.source), ("Target", mining.target):
         yield Stage(f"{label} sentences", len(side.corpus))
         yield from (Stage(reason, count, dropped=True) for reason, count in summary.dropped(side).items())
+    if mining.settings.unit == "document":
+        for label, side in ("Source", mining.source), ("Target", mining.target):
+            yield Stage(f"{label} documents", len(side.corpus.document_ids))
+        yield Stage("Document pairs compared", mining.standing.documents.pairs.size)
+        yield Stage("Document pairs selected", mining.selected.groups.size)
+        return
     yield Stage("Candidates found", mining.finder.hits)
     if copies := mining.finder.copies.distinct().size:
         yield Stage("untranslated copies", copies, dropped=True)

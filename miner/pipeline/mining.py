@@ -67,6 +67,10 @@ def mined(
 def _check_combination(source: str | Path, target: str | Path, settings: Settings, run: RunOptions) -> None:
     remembered = remembered_names(source, target, settings)
     for name in "new", "part", "trace":
+        if getattr(run, name) and settings.unit != "sentence":
+            raise MinerError(
+                f"{flag_name(name)} does not go with --unit {settings.unit}, whose runs are not stored."
+            )
         if getattr(run, name) and not remembered:
             raise MinerError(
                 f"{flag_name(name)} works on the sentences of two collections. "

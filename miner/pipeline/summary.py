@@ -55,11 +55,8 @@ def owed_to_context(mining: Mining) -> dict[str, int]:
     standing, groups = mining.standing, mining.selected.groups
     if not standing.in_context or mining.settings.unit == "document":
         return {}
-    matched = (
-        {"documents matched": select(mining.standing.documents, 0.5, "greedy").pairs.size}
-        if mining.standing.documents.pairs.size
-        else {}
-    )
+    documents = select(standing.documents, 0.5, "greedy").pairs.size
+    matched = {"documents matched": documents} if standing.documents.pairs.size else {}
     return matched | {
         "pairs that fall short alone": int((standing.scores_alone(groups) < mining.threshold).sum()),
         "pairs with joined sentences": int(groups.is_joined.sum()),
@@ -116,6 +113,9 @@ def gold_summary(mining: Mining, gold: Sequence[tuple[str, str]]) -> Iterator[st
     standing, total = mining.standing, len(set(gold))
     if mining.settings.unit == "document":
         yield f"Gold: {total:,} document pairs"
+        sources, targets = set(mining.source.corpus.document_ids), set(mining.target.corpus.document_ids)
+        if absent := sum(source not in sources or target not in targets for source, target in set(gold)):
+            yield f"  {absent:,} of them are not ids of documents in the corpora, with the source first"
     else:
         found = [
             mining.finder.seen,

@@ -25,6 +25,13 @@ _COMPOUND_END = regex.compile(
 )
 
 
+def _is_cut(line: str, following: str, wrapping: Wrapping) -> bool:
+    """Text without spaces that is cut at a fixed width has its Latin words and numbers cut too."""
+    edge = line[-1] + following[0]
+    is_filled = not wrapping.breaks_at_spaces and wrapping.measure(line) == wrapping.width
+    return is_filled and edge.isascii() and edge.isalnum()
+
+
 class LineJoiner:
     """`sample` is text of the same source. How it spells words decides which hyphens stay."""
 
@@ -32,9 +39,13 @@ class LineJoiner:
         self._sample = sample
 
     def join(self, lines: Sequence[str], wrapping: Wrapping) -> str:
-        lines = [line.strip() for line in lines]
-        joined = (self._with_joint(line, following, wrapping) for line, following in pairwise(lines))
-        return "".join(joined) + lines[-1]
+        joined = (
+            line.strip()
+            if _is_cut(line, following, wrapping)
+            else self._with_joint(line.strip(), following.strip(), wrapping)
+            for line, following in pairwise(lines)
+        )
+        return "".join(joined) + lines[-1].strip()
 
     def _with_joint(self, line: str, following: str, wrapping: Wrapping) -> str:
         if line.endswith(("\u00ad", "¬")):

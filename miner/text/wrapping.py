@@ -45,7 +45,8 @@ class Wrapping(NamedTuple):
             return False
         word = following.split(maxsplit=1)[0]
         needed = self.measure(word)
-        if UNSPACED.search(word):
+        # A paragraph often opens with one long run, which says nothing of the line before.
+        if UNSPACED.search(word) and (_is_closed(line) or needed >= self.width):
             needed = min(needed, self.width // 2) if self.breaks_at_spaces else self.measure(word[:3])
         is_strict = self.is_exact and self.breaks_at_spaces and not _SMALL_START.match(following)
         return self.measure(line) + 1 + needed > self.width * (1 if is_strict else _SHORTEST_FULL)

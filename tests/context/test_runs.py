@@ -98,6 +98,17 @@ def test_running_lines_get_context_and_shuffled_lines_get_none(tmp_path, seed):
     assert mine_lines(source, target) == mine_lines(source, target, no_context=True)
 
 
+def test_a_free_translation_between_paired_neighbours_gets_a_score_in_context(files, seed):
+    name = dict(DOCUMENTS)["a0"]
+    words = TARGET[name][3].split()
+    free = " ".join(word if place % 3 == 0 else "fupi" for place, word in enumerate(words)) + "."
+    target = TARGET | {name: [*TARGET[name][:3], free, *TARGET[name][4:]]}
+    with open_mining(
+        *files(SOURCE, target), Settings(seed=seed, **LANGUAGES), ReadOptions(), StoreOptions()
+    ) as mining:
+        assert "Features in context" in "\n".join(explain(mining, "a0:3", f"{name}:4"))
+
+
 def test_two_long_documents(mine, seed):
     source = [text for name, _ in sorted(DOCUMENTS) for text in SOURCE[name]]
     target = [text for _, name in sorted(DOCUMENTS) for text in TARGET[name]]
@@ -195,6 +206,7 @@ def test_explain_and_the_report_show_the_context(mine, files, seed, tmp_path):
     [
         ({"unit": "document", "scorer": "stacc"}, "needs the default scorer"),
         ({"max_join": 2, "n_best": 2}, "--max-join needs"),
+        ({"unit": "document", "new": True}, "--new does not go with --unit document"),
         ({"max_join": 0}, "--max-join"),
     ],
 )

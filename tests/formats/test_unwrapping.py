@@ -56,6 +56,15 @@ def test_files_folders_and_records_are_unwrapped(read, save, paragraphs, width):
     assert paragraphs_in(open_corpus([save(text).parent], "en").records()) == paragraphs
 
 
+def test_latin_words_in_wrapped_chinese(read):
+    text = CHINESE[0] * 3 + "市长 Anna Petersen 昨天已经去过受灾最重的几条街道。" + CHINESE[0] * 3
+    for width in range(18, 40):
+        cut = "\n".join(text[start : start + width] for start in range(0, len(text), width))
+        for lines in cut, textwrap.fill(text, width):
+            (paragraph,) = paragraphs_in(read(lines)[0])
+            assert "Anna" in paragraph and "Petersen" in paragraph
+
+
 def test_a_note_says_so_and_never_turns_it_off(read, caplog):
     caplog.set_level("INFO", "miner")
     text = wrapped(ENGLISH, 72)
