@@ -23,6 +23,8 @@ _SEARCH_GAIN = 1.04
 # The rivals of a target matter once some source gives it this score.
 _PROMISING = 0.02
 _LEAST_PAIRS = 5
+# A doubtful pair in matched passages is mostly a partial or free translation, and still teaches well.
+_TEACHES_IN_CONTEXT = 0.25
 _MANY_DOCUMENTS = 500
 # A document that is matched this surely is not searched for again, nor are its sentences.
 _SETTLED = 0.95
@@ -171,7 +173,9 @@ class Rounds:
     def _confident(self) -> Groups:
         """The sure pairs, and then the sure documents that hold none."""
         standing, least = self.standing, self.standing.scorer.confident_score()
-        sure = standing.choose(standing.verdict, least, "greedy").groups
+        sure = standing.choose(
+            standing.verdict, _TEACHES_IN_CONTEXT if standing.in_context else least, "greedy"
+        ).groups
         if standing.context and standing.in_context:
             documents = select(standing.documents, least, "greedy").pairs
             sure = Groups.join([sure, standing.context.openings(documents, without=sure)])
