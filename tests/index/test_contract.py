@@ -168,7 +168,7 @@ def test_a_changed_document_replaces_its_sentences_and_their_pairs(store, store_
     store.add("en", "en", [article("e", "It rains. It snows. It storms.")])
     store.publish(RUN, paired(store))
     store.publish_traces(
-        RUN, [Trace(pair.source, [("snows", 1)], [(pair.target, 2)]) for pair, _ in paired(store)]
+        RUN, [Trace(pair.source, [("snows", 1)], [(pair.target, 2)]) for pair, *_ in paired(store)]
     )
     revision = store.collections()[0].revision
     assert found(store, "de", "schne") == ["d:2"]
