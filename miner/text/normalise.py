@@ -14,7 +14,10 @@ Rule = Callable[[str], str]
 
 _HAN = regex.compile(r"\p{Han}")
 _THOUSANDS_MARK = regex.compile(r"[.,](?=\d{3}(?!\d))")
-_INVISIBLE = regex.compile(r"\p{Cf}")
+# Formatting codes, and what Arabic, Hebrew and Syriac write only now and then: vowel marks and tatweel.
+_OPTIONAL = regex.compile(
+    r"[\p{Cf}\u0640[\p{Mn}&&[\u0591-\u05c7\u0610-\u0652\u0656-\u06ed\u0730-\u074a\u08ca-\u08ff]]]", regex.V1
+)
 _QUOTE = regex.compile(r"[\p{Quotation_Mark}《》]")
 _DASH = regex.compile(r"\p{Dash}")
 _PUNCTUATION = regex.compile(r"\p{P}")
@@ -43,13 +46,15 @@ def word_of(token: str) -> str:
         return token
     if _QUOTE.fullmatch(token):
         return "'" if token in "‘’" else '"'
-    if token in "।॥":
+    if token in "।॥።။។":
         return "."
     if _DASH.fullmatch(token):
         return "-"
     if token[0].isdecimal() or _PUNCTUATION.fullmatch(token):
         return anyascii(token).strip() or token
-    return "".join(unicodedata.normalize("NFKC", _INVISIBLE.sub("", token)).split()) or token
+    # Presentation forms hold vowel marks, and letters may compose once a mark between them is gone.
+    plain = _OPTIONAL.sub("", unicodedata.normalize("NFKC", token)).replace("ٱ", "ا")
+    return "".join(unicodedata.normalize("NFC", plain).split()) or token
 
 
 def key_of(word: str) -> str:

@@ -10,18 +10,21 @@ import regex
 from miner.text.normalise import folded, is_word, key_of, simplified, word_of
 
 _UNSPACED = r"\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
-_LETTER = rf"[\p{{L}}--[\p{{Han}}\p{{Hiragana}}\p{{Katakana}}{_UNSPACED}]]"
+_LETTER = rf"[\p{{L}}--[\p{{Han}}\p{{Hiragana}}\p{{Katakana}}\p{{Tibetan}}{_UNSPACED}]]"
 _TOKEN = regex.compile(
     rf"{_LETTER}[{_LETTER}\p{{M}}\u00ad\u200c\u200d]*"
     r"|\d+(?:[.,\u2060]\d+)*"
-    r"|(?P<han>\p{Han}+)"
-    r"|[\p{Katakana}ー\p{M}]+|[\p{Hiragana}\p{M}]+"
+    r"|(?P<han>[\p{Han}\p{Hiragana}\p{Katakana}][\p{Han}\p{Hiragana}\p{Katakana}ーｰﾞﾟ\p{M}]*)"
     rf"|(?P<unspaced>[[{_UNSPACED}]&&[\p{{L}}\p{{M}}]]+)"
-    r"|[^\s\p{C}]",
+    r"|(?P<tibetan>[\p{Tibetan}&&\p{L}][\p{Tibetan}&&[\p{L}\p{M}་༌]]*)"
+    r"|[^\s\p{C}་༌]",
     regex.V1,
 )
+_KANA = regex.compile(r"[\p{Hiragana}\p{Katakana}]")
+_CHUNK = re.compile(r"\S+")
+# A syllable, with the next if that only makes a noun of it. The case endings in འ are words of their own.
+_TIBETAN_WORD = re.compile(r"[^་༌]+?(?:[་༌][པབམ]ོ?(?:(?=འ)|[རས]?))?(?=[་༌]|$|འ[ིོ](?:[་༌]|$))")
 _PLAIN = re.compile(r"([A-Za-zÀ-ÖØ-öø-ıĴ-ľŁ-ňŊ-žЀ-ҁ]+)([.,;:!?)]?)")
-_CLUSTER = regex.compile(r"\X")
 _MAYBE_THOUSANDS = re.compile(r"[0-9][ \u00a0\u2009\u202f][0-9]{3}")
 _THOUSANDS = re.compile(r"(?<![\w.,])[0-9]{1,3}(?:[ \u00a0\u2009\u202f][0-9]{3})+(?![0-9])")
 
@@ -55,22 +58,29 @@ def _chinese_words(run: str, start: int) -> Iterator[tuple[str, int, int]]:
         start += len(word)
 
 
-def _cluster_bigrams(run: str, start: int) -> Iterator[tuple[str, int, int]]:
-    """Overlapping bigrams stand in for words in scripts that have no spaces and no segmenter here."""
-    edges = [0, *(cluster.end() for cluster in _CLUSTER.finditer(run))]
-    for left, right in zip(edges, edges[2:] or edges[1:], strict=False):
-        yield run[left:right], start + left, start + right
+def _dictionary_words(run: str, start: int) -> Iterator[tuple[str, int, int]]:
+    from icu4py.breakers import WordBreaker
+
+    for left, right in WordBreaker(run, "und").segments():
+        yield word_of(run[left:right]), start + left, start + right
+
+
+def _tibetan_words(run: str, start: int) -> Iterator[tuple[str, int, int]]:
+    for word in _TIBETAN_WORD.finditer(run):
+        yield word_of(word[0]), start + word.start(), start + word.end()
 
 
 def token_spans(text: str) -> Iterator[tuple[str, int, int]]:
     """Each word with its start and end in `text`."""
-    for match in _TOKEN.finditer(_join_thousands(text)):
-        if match.lastgroup == "han":
-            yield from _chinese_words(match[0], match.start())
-        elif match.lastgroup == "unspaced":
-            yield from _cluster_bigrams(match[0], match.start())
-        else:
-            yield word_of(match[0]), match.start(), match.end()
+    text = _join_thousands(text)
+    for chunk in _CHUNK.finditer(text):
+        han_words = _dictionary_words if _KANA.search(chunk[0]) else _chinese_words
+        splitters = {"han": han_words, "unspaced": _dictionary_words, "tibetan": _tibetan_words}
+        for match in _TOKEN.finditer(text, *chunk.span()):
+            if match.lastgroup:
+                yield from splitters[match.lastgroup](match[0], match.start())
+            else:
+                yield word_of(match[0]), match.start(), match.end()
 
 
 def tokenise(text: str) -> list[str]:
