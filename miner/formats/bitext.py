@@ -20,6 +20,7 @@ from miner.formats.options import ReadOptions
 from miner.formats.pair_columns import is_column_name, named_layout, table_layout
 from miner.formats.source import BLANK, Source
 from miner.formats.writers import without_formula_guard
+from miner.formats.zawgyi import Converter
 from miner.records import Pair, Sentence
 from miner.text.language_codes import primary
 
@@ -28,6 +29,7 @@ from miner.text.language_codes import primary
 _Row = tuple[int, Mapping[str, str] | list[str]]
 
 _TMX_SAMPLE = 1000
+_PAIRS_A_BATCH = 1000
 _LAYOUT = (
     "Each line needs a sentence, a tab and its translation. "
     "For a seed in two files, run `miner lexicon train A B` and give the result as --lexicon"
@@ -47,7 +49,7 @@ class Bitext:
         self._wanted = wanted
         self._stated: Languages = (None, None)
         sources = [Source(path, options, self.skipped, wanted) for path in paths]
-        self._source = sources[0]
+        self._source, self._names = sources[0], (sources[0].name, sources[-1].name)
         format, self._rows = self._open(*sources)
         for source in sources:
             progress.note(f"{source.name}: {format}, {source.encoding}.")
@@ -60,6 +62,17 @@ class Bitext:
 
     def pairs(self) -> Iterator[Pair]:
         """Streams, once. The score is nan if the file has none."""
+        numbered, converters = self._numbered_pairs(), (Converter(), Converter())
+        while batch := list(islice(numbered, _PAIRS_A_BATCH)):
+            lines, scores, *sides = zip(*batch, strict=True)
+            for place, converter in enumerate(converters):
+                texts = [sentence.text for sentence in sides[place]]
+                if (converted := converter.texts(texts, self._names[place], lines)) is not texts:
+                    both = zip(sides[place], converted, strict=True)
+                    sides[place] = tuple(sentence._replace(text=text) for sentence, text in both)
+            yield from map(Pair, scores, *(sides[::-1] if self._flipped else sides))
+
+    def _numbered_pairs(self) -> Iterator[tuple[int, float, Sentence, Sentence]]:
         for line, row in self._rows:
             if isinstance(row, list):
                 name = str(line)
@@ -74,7 +87,7 @@ class Bitext:
             if not is_complete:
                 self.skipped["blank side"] += 1
             elif score is not None:
-                yield Pair(score, target, source) if self._flipped else Pair(score, source, target)
+                yield line, score, source, target
 
     def _score(self, text: str, line: int) -> float | None:
         try:

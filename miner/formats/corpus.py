@@ -23,6 +23,7 @@ from miner.formats.source import Source
 from miner.formats.tables import Dialect
 from miner.formats.unwrapping import file_wrapping, paragraph_batches, unwrap_documents
 from miner.formats.warc import warc_entries
+from miner.formats.zawgyi import Converter
 from miner.records import Record
 from miner.text.language_codes import primary
 from miner.text.sentence_ends import marked_ends
@@ -94,6 +95,7 @@ class Reading:
         return languages.guess(texts[:: 1 + len(texts) // 200]), "a guess from the text"
 
     def _read(self) -> Iterator[_Part]:
+        zawgyi = Converter()
         for given in self._inputs:
             source = Source(given.path, self._options, self.skipped, [self._expected])
             try:
@@ -105,7 +107,7 @@ class Reading:
                 continue
             name = format.name if isinstance(format, Dialect) else format
             for batch in chain(self._batches(source, format, given), [Batch([], [])]):
-                yield _Part(source, name, batch)
+                yield _Part(source, name, zawgyi.batch(batch, source.name))
 
     def _batches(self, source: Source, format: str | Dialect, given: InputFile) -> Iterator[Batch]:
         prefix = f"{given.label}:" if len(self._inputs) > 1 else ""

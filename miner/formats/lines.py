@@ -8,15 +8,21 @@ from miner import progress
 from miner.formats.decoding import nfc
 from miner.formats.options import ReadOptions
 from miner.formats.source import BLANK, Source
+from miner.formats.zawgyi import Converter
+
+
+def text_lines(source: Source) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, with their numbers, in NFC and with Burmese in Unicode."""
+    lines = ((number, line if line.isascii() else nfc(line)) for number, line in source.filled_lines())
+    return Converter().lines(lines, source.name)
 
 
 def read_lines(path: str | Path, options: ReadOptions | None = None) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank, with their numbers: decompressed, decoded and in NFC."""
+    """`text_lines` of a file, decompressed and decoded."""
     source = Source(path, options or ReadOptions(), Counter())
     if source.encoding not in ("utf-8", "empty"):
         progress.note(f"{source.name}: {source.encoding}.")
-    for number, line in source.filled_lines():
-        yield number, line if line.isascii() else nfc(line)
+    yield from text_lines(source)
     for reason, count in source.skipped.items():
         if reason != BLANK:
             progress.note(f"{source.name}: skipped {count:,} ({reason}).")

@@ -55,7 +55,8 @@ def _cleaned(texts: Sequence[str]) -> list[str]:
 
 def _records(source: Source, ids: Iterable[str], texts: Iterable[str], own_ids: bool) -> list[Record]:
     split = source.options.split == "always"
-    rows = zip(ids, texts, repeat(split), repeat(None), repeat(None), repeat(own_ids), repeat(None))
+    none = repeat(None)
+    rows = zip(ids, texts, repeat(split), none, none, repeat(own_ids), none, none, strict=False)
     # This skips the Python-level constructor, which would be a third of the time.
     return list(map(tuple.__new__, repeat(Record), rows))
 

@@ -67,7 +67,8 @@ def _batches(records: Iterable[Record]) -> Iterator[list[Record]]:
 
 def _not_stored_otherwise(shelf: Shelf, batch: list[Record]) -> list[Record]:
     readings = [
-        earlier_ids(record) if record.is_document and not record.has_own_id else [] for record in batch
+        earlier_ids(record.in_zawgyi or record) if record.is_document and not record.has_own_id else []
+        for record in batch
     ]
     keys = {text_key(name) for options in readings for ids in options for name in ids}
     stored = {item.id for item in shelf.find(list(keys))} if keys else set()
@@ -82,15 +83,14 @@ def _changes(
     shelf: Shelf, batch: list[Record], language: str, added: Added, overlong: OverlongTally
 ) -> list[Change]:
     contents = list(map(content_digest, batch))
-    ids = [
-        record.id if record.has_own_id else content for record, content in zip(batch, contents, strict=True)
-    ]
+    ids = list(map(_id_of, batch, contents))
     stored = {item.id: item for item in shelf.find(list(map(text_key, set(ids))))}
     fresh: dict[str, Item] = {}
     for record, name, content in zip(batch, ids, contents, strict=True):
         old = fresh.get(name) or stored.get(name)
         same = old and (old.content, old.date, old.url) == (content, record.date, record.url)
-        if old and (same or not record.has_own_id):
+        # Under an id that is a digest, the content differs only if it was stored in Zawgyi.
+        if old and (same or (not record.has_own_id and old.content == content)):
             repeats = old.duplicate or name in fresh or not same
             added.duplicates += repeats
             added.unchanged += not repeats
@@ -112,6 +112,13 @@ def _changes(
         added.new += not duplicate and name not in stored
         added.sentences += 0 if duplicate else len(item.text)
     return changes + _promotions(shelf, changes, originals)
+
+
+def _id_of(record: Record, content: str) -> str:
+    if record.has_own_id:
+        return record.id
+    # By the text in the file, so that the id does not depend on whether or how it is converted.
+    return content_digest(record.in_zawgyi) if record.in_zawgyi else content
 
 
 def _originals(shelf: Shelf, fresh: dict[str, Item]) -> dict[str, str]:

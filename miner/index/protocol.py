@@ -126,7 +126,10 @@ class Store(Protocol):
         """
 
     def index(self, name: str, unit: Unit) -> Index:
-        """A collection's index. The key of a document is `text.corpus.text_key(its id)`."""
+        """A collection's index. The key of a document is `text.corpus.text_key(its id)`.
+
+        Terms that another tokeniser made are replaced first, here and in `add`.
+        """
 
     def temporary_index(self, entries: Iterable[Entry]) -> AbstractContextManager[Index]:
         """An index for this run only, which leaves nothing behind."""

@@ -1,10 +1,13 @@
-"""Translates the Chinese words that a lexicon lacks by their parts.
+"""Translates the words that a lexicon lacks by their parts, in scripts that do not put spaces between words.
 
 The segmenter keeps many transparent compounds whole, such as 两年 (two years), and no dictionary lists them.
+And a lexicon of tokeniser 1 holds little but parts: kanji without their endings, Tibetan syllables, and for
+Thai, Lao, Khmer and Burmese overlapping pairs of letters.
 """
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import filterfalse
 
 import numpy as np
 import regex
@@ -13,17 +16,25 @@ from scipy import sparse
 from miner.arrays import offsets_of
 from miner.lexicon.table import Lexicon, normalised, scale_rows
 from miner.text.corpus import Corpus
+from miner.text.first_tokeniser import UNSPACED, clusters, first_keys
 from miner.text.normalise import whole
 
-_COMPOUND = regex.compile(r"\p{Han}{2,12}")
+_HAN = regex.compile(r"\p{Han}+")
+_UNSPACED = regex.compile(rf"[{UNSPACED}]")
+_COMPOUND = regex.compile(rf"(?=.*[\p{{Han}}\p{{Tibetan}}{UNSPACED}]).{{2,30}}")
+# Of running text, pairs of letters are nearly all of tokeniser 1's tokens, and under half of the words.
+_MOSTLY_PAIRS = 0.75
 
 
 def with_compounds(lexicon: Lexicon, source: Corpus) -> Lexicon:
-    """Add the unknown Chinese words of `source`, each as the average of its known parts."""
+    """Add the unknown words of `source`, each as the average of its known parts."""
     unknown = dict.fromkeys(filter(_COMPOUND.fullmatch, source.word_keys))
     if not unknown:
         return lexicon
     rows = {word: row for row, word in enumerate(lexicon.source_words)}
+    if not _holds_letter_pairs(lexicon):
+        # A short word inside a longer one is mostly there by chance.
+        unknown = dict.fromkeys(filterfalse(_UNSPACED.match, unknown))
     compounds = {word: parts for word in unknown if word not in rows and (parts := _parts(word, rows))}
     if not compounds:
         return lexicon
@@ -44,7 +55,21 @@ def with_compounds(lexicon: Lexicon, source: Corpus) -> Lexicon:
     )
 
 
+def _holds_letter_pairs(lexicon: Lexicon) -> bool:
+    """Told by the words and not by a version, since a lexicon may have been combined or saved again."""
+    sizes = np.array([len(clusters(word)) if _UNSPACED.match(word) else 0 for word in lexicon.source_words])
+    counts = lexicon.source_counts
+    return bool(counts[sizes == 2].sum() > _MOSTLY_PAIRS * counts[sizes > 0].sum())
+
+
 def _parts(word: str, rows: Mapping[str, int]) -> list[int]:
+    # The kana beside kanji are endings, which say little of the meaning.
+    if runs := _HAN.findall(word):
+        return [row for run in runs for row in _longest_parts(run, rows)]
+    return [rows[piece] for piece in first_keys(word) if piece in rows]
+
+
+def _longest_parts(word: str, rows: Mapping[str, int]) -> list[int]:
     """The rows of the longest known words from left to right."""
     parts, start = [], 0
     while start < len(word):

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from miner.errors import InputError
-from miner.formats.decoding import nfc
+from miner.formats.lines import text_lines
 from miner.formats.source import Source
 from miner.lexicon import cedict, giza
 from miner.lexicon.entries import MAX_ENTRY_WORDS, Column, Entries, from_probabilities, from_weights
@@ -35,7 +35,7 @@ class Imported(NamedTuple):
 
 def read_text_lexicon(file: Source, given: ImportOptions) -> Imported:
     """What is left out is counted in `file.skipped`."""
-    rest = ((number, line if line.isascii() else nfc(line)) for number, line in file.filled_lines())
+    rest = text_lines(file)
     head = list(islice(rest, _SAMPLE))
     sample, lines = [text for _, text in head], chain(head, rest)
     if not sample:

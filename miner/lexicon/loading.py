@@ -16,6 +16,7 @@ from miner.lexicon.importing import read_text_lexicon
 from miner.lexicon.layouts import LAYOUTS, MIRRORS
 from miner.lexicon.options import ImportOptions
 from miner.lexicon.orientation import Sides, check_languages, codes_are_reversed, is_reversed
+from miner.lexicon.rekeying import rekeyed
 from miner.lexicon.seeds import read_seed, skipped_text
 from miner.lexicon.table import Lexicon, combine
 from miner.settings import Resources
@@ -26,6 +27,13 @@ def load_lexicon(
     resources: Resources, source: Corpus, target: Corpus, options: ReadOptions | None = None
 ) -> Lexicon:
     """The lexicon for mining `source` against `target`. It is empty if there are no resources."""
+    return with_compounds_of(given_lexicon(resources, source, target, options), source, target)
+
+
+def given_lexicon(
+    resources: Resources, source: Corpus, target: Corpus, options: ReadOptions | None = None
+) -> Lexicon:
+    """Only the words that the resources hold."""
     languages, options = (source.language, target.language), options or ReadOptions()
     if not resources.seed and not resources.lexicon:
         return Lexicon.empty(*languages)
@@ -37,7 +45,7 @@ def load_lexicon(
     if resources.seed:
         seed = read_seed(resources.seed, languages, options, corpora)
         parts.insert(0, model1.train(*seed, workers=resources.workers))
-    return with_compounds_of(_labelled(combine(parts), languages), source, target)
+    return _labelled(combine(parts), languages)
 
 
 def with_compounds_of(lexicon: Lexicon, source: Corpus, target: Corpus) -> Lexicon:
@@ -66,7 +74,7 @@ def read_lexicons(
             languages = named
         wanted = [corpora or Sides.of_languages(*languages), *first]
         if is_stored:
-            lexicon = _orient_stored(file.name, storage.read(file), wanted, languages)
+            lexicon = _orient_stored(file.name, rekeyed(storage.read(file)), wanted, languages)
         else:
             lexicon = _import(file, given or ImportOptions(), wanted, languages)
         own = _codes(lexicon)

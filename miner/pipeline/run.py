@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from miner import progress
-from miner.arrays import ABSENT, Ints, Pairs
+from miner.arrays import Ints, Pairs
 from miner.errors import MinerError
 from miner.formats.options import ReadOptions
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
 from miner.index.protocol import Blobs, Run, Store
-from miner.lexicon.loading import load_lexicon, with_compounds_of
+from miner.lexicon.loading import given_lexicon, with_compounds_of
 from miner.lexicon.orientation import Sides
 from miner.lexicon.seeds import read_seed
 from miner.lexicon.table import Lexicon
@@ -24,6 +24,7 @@ from miner.pipeline.selection import LOWEST_PROBABILITY, expected_precision, sel
 from miner.pipeline.sides import Loaded, PreparedSide, collection_name, load_side
 from miner.pipeline.standing import Standing
 from miner.pipeline.state import NoBlobs, State, settings_digest
+from miner.pipeline.written import Written
 from miner.records import Pair, Sentence
 from miner.scoring.base import ScoredGroups, Task
 from miner.scoring.registry import scorer_class
@@ -63,20 +64,20 @@ class Mining:
         self.state = State(stored[1] if stored else NoBlobs(), self.source, self.target)
         corpora = source.corpus, target.corpus
         self.languages = source.corpus.language, target.corpus.language
-        load = partial(load_lexicon, settings, *corpora, options)
+        load = partial(given_lexicon, settings, *corpora, options)
 
         def seed() -> tuple[Corpus, Corpus]:
             return read_seed(settings.seed, self.languages, options, Sides.of_corpora(*corpora))
 
         if lexicon is None:
-            lexicon = with_compounds_of(self.state.lexicon(load), *corpora) if stored else load()
+            lexicon = with_compounds_of(self.state.lexicon(load) if stored else load(), *corpora)
         self.task = Task(*corpora, lexicon, settings, seed if settings.seed else None, options)
         self.finder = Finder(self.source, self.target, self.state, store.searches_per_worker)
         self.rounds = Rounds(scorer_class(settings.scorer)(self.task), self.finder)
 
     def run(self, part: Part | None = None, gold: Sequence[tuple[str, str]] = ()) -> None:
         self.finder.watched = self._rows_of(gold)
-        self.rounds.run(self.state.previous, part)
+        self.rounds.run(None if self.state.starts_over else self.state.previous, part)
 
     @property
     def standing(self) -> Standing:
@@ -120,7 +121,7 @@ class Mining:
     @cached_property
     def additions(self) -> ScoredGroups:
         """The selected pairs whose text no earlier run has written."""
-        return self.selected.take(~np.isin(self._wordings(), self._written_before()))
+        return self.selected.take(self._written.is_new())
 
     def pairs(self, scored: ScoredGroups) -> Iterator[Pair]:
         sources = map(partial(self._text_of, self.source.corpus), scored.groups.source)
@@ -130,7 +131,7 @@ class Mining:
     def remember(self) -> None:
         """Call once the output is safe, so that a killed `--new` run does not lose its additions."""
         if self.stored:
-            standing, written = self.standing, np.union1d(self._wordings(), self._written_before())
+            standing, written = self.standing, self._written.so_far()
             documents = standing.context.proposed_rows() if standing.context else None
             self.state.commit(
                 standing.worth_remembering(), standing.scorer.learnt, standing.verdict, documents, written
@@ -140,15 +141,10 @@ class Mining:
         sentence = sentence_of(corpus, rows)
         return sentence._replace(id=str(sentence.document)) if self.settings.unit == "document" else sentence
 
-    def _written_before(self) -> Ints:
-        return self.state.previous.written if self.state.previous else np.zeros(0, np.int64)
-
-    def _wordings(self) -> Ints:
-        source, target = (
-            np.sum(side.screened.wording[rows] * (rows != ABSENT), axis=1)
-            for side, rows in zip((self.source, self.target), self.selected.groups, strict=True)
-        )
-        return np.asarray(source * 31 ^ target)
+    @cached_property
+    def _written(self) -> Written:
+        before = self.state.previous.written if self.state.previous else np.zeros(0, np.int64)
+        return Written(before, (self.source, self.target), self.selected.groups)
 
     def _rows_of(self, gold: Sequence[tuple[str, str]]) -> Pairs:
         """Joined sentences go by their first."""

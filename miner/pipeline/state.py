@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miner.arrays import Groups, Ints, Pairs, renamed
+from miner import progress
+from miner.arrays import Bools, Groups, Ints, Pairs, renamed
 from miner.errors import InputError, MinerError
 from miner.index.protocol import Blobs
 from miner.lexicon import storage
@@ -20,13 +21,17 @@ from miner.pipeline.sides import PreparedSide
 from miner.pipeline.verdict import Verdict
 from miner.scoring.base import Learnt, Scored, ScoredGroups
 from miner.settings import Settings
+from miner.text import versions
+from miner.text.corpus import Corpus
 
-VERSION = 2
+VERSION = 3
 
 _RESULT = "result"
 _LEXICON = "lexicon"
 _SEARCHES = "search-"
 _NAME = "The stored run"
+# If another tokeniser changes more of a side's sentences than this, what the run learnt is of little use.
+_FEW_CHANGED = 0.02
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -87,20 +92,27 @@ class State:
         self._searched = source.rows, target.rows
         self._content = self._source.fingerprint + self._target.fingerprint
         self.previous: Previous | None = None
-        before = ""
+        # Whether all of `previous` is void, except for what it has written.
+        self.starts_over = False
+        self._lexicon_name = f"{_LEXICON}-{versions.current()}"
+        before, self._made_by = "", versions.current()
         if (data := blobs.get(_RESULT)) is not None:
             stored = _unpack(data)
             before = stored["content"].tobytes().decode()
+            self._made_by = str(stored.get("tokeniser", versions.FIRST))
             self.previous = self._previous(stored, unchanged=before == self._content)
-        # Saved searches are good only for the same text, starting from the same result.
-        self._prefix = _SEARCHES + blake2b((before + self._content).encode(), digest_size=6).hexdigest()
+            if self._made_by != versions.current():
+                self.previous = self._for_todays_tokens(self.previous)
+        # Saved searches are good only for the same text and tokens, starting from the same result.
+        course = before + self._content + versions.current()
+        self._prefix = _SEARCHES + blake2b(course.encode(), digest_size=6).hexdigest()
         self._saved = set(blobs.names())
 
     def lexicon(self, load: Callable[[], Lexicon]) -> Lexicon:
-        """The given lexicon, which is trained only on the first day."""
-        if (data := self._blobs.get(_LEXICON)) is None:
+        """The given lexicon, which is trained only on the first day, and again for another tokeniser."""
+        if (data := self._blobs.get(self._lexicon_name)) is None:
             data = storage.to_bytes(load())
-            self._blobs.put(_LEXICON, data)
+            self._blobs.put(self._lexicon_name, data)
         return storage.from_bytes(data, _NAME)
 
     def saved_search(self, name: str) -> Pairs | None:
@@ -118,6 +130,7 @@ class State:
         """One write, so a killed run leaves either the old result or the new."""
         arrays: Arrays = {
             "content": np.frombuffer(self._content.encode(), np.uint8),
+            "tokeniser": np.array(versions.current()),
             "source_keys": self._source.keys,
             "target_keys": self._target.keys,
             # Junk and repeats were not searched for, and may cease to be junk or repeats.
@@ -138,9 +151,23 @@ class State:
             arrays["learnt_pairs"] = np.array(learnt.pairs)
             arrays["learnt"] = np.frombuffer(storage.to_bytes(learnt.lexicon), np.uint8)
             arrays["held_out"] = np.frombuffer(storage.to_bytes(learnt.held_out), np.uint8)
-        if not self.previous or self.previous.final is None:
+        if not self.previous or self.previous.final is None or self._made_by != versions.current():
             self._blobs.put(_RESULT, _pack(arrays))
-        self._blobs.delete([name for name in self._blobs.names() if name.startswith(_SEARCHES)])
+        spent = (name for name in self._blobs.names() if name.startswith((_SEARCHES, _LEXICON)))
+        self._blobs.delete([name for name in spent if name != self._lexicon_name])
+
+    def _for_todays_tokens(self, previous: Previous) -> Previous:
+        """A sentence whose tokens have changed counts as new."""
+        versions.check_known(_NAME, self._made_by)
+        source, target = (_retokenised(corpus, self._made_by) for corpus in (self._source, self._target))
+        if not source.any() and not target.any():
+            return previous
+        self.starts_over = any(side.sum() > _FEW_CHANGED * len(side) for side in (source, target))
+        if self.starts_over:
+            progress.note(f"{_NAME} had another tokeniser; mining all again, once. --new repeats no pair.")
+        return previous._replace(
+            new_sources=previous.new_sources | source, new_targets=previous.new_targets | target, final=None
+        )
 
     def _previous(self, stored: Arrays, unchanged: bool) -> Previous:
         source_rows = self._source.rows_of(stored["source_keys"])
@@ -172,6 +199,11 @@ class State:
             today("documents") if "documents" in stored else None,
             stored["written"],
         )
+
+
+def _retokenised(corpus: Corpus, made_by: str) -> Bools:
+    texts = (sentence.text for sentence in corpus.sentences())
+    return np.fromiter(map(versions.may_differ(made_by), texts), np.bool_, len(corpus))
 
 
 def _pack(arrays: Arrays) -> bytes:

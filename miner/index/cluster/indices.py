@@ -57,8 +57,12 @@ class Indices:
     def existing(self, *kinds: Kind) -> list[str]:
         return [self.name(kind) for kind in kinds if self.mark(kind)]
 
-    def set_mark(self, index: str, **notes: object) -> None:
+    def set_mark(self, index: str, /, **notes: object) -> None:
         self.connection.call(self._api.put_mapping, index=index, meta=_meta(index, notes))
+
+    def update_mark(self, kind: Kind, suffix: str, **notes: object) -> None:
+        """The other notes stay. The caller holds the lock."""
+        self.set_mark(self.name(kind, suffix), **(self.mark(kind, suffix) or {}) | notes)
 
     def ensure(self, kind: Kind, suffix: str | None = None, **notes: object) -> str:
         """Create the index unless it exists, and return its name."""

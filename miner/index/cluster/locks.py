@@ -25,9 +25,9 @@ class Lock:
         self._first_seen: dict[tuple[int, int], float] = {}
 
     @contextmanager
-    def held(self) -> Iterator["Lock"]:
+    def held(self, *, patient: bool = False) -> Iterator["Lock"]:
         try:
-            wait_for_lock(self._name, self._acquire)
+            wait_for_lock(self._name, self._acquire, patient=patient)
             with heartbeat(self.confirm, BEAT_SECONDS):
                 yield self
         finally:

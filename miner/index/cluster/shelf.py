@@ -11,6 +11,7 @@ from miner.index.cluster.locks import Lock
 from miner.index.items import Change, Item
 from miner.index.published import sentence_fields
 from miner.kernels import batches
+from miner.text import versions
 from miner.text.tokens import index_text
 
 DOCUMENTS_A_PAGE = 500
@@ -39,9 +40,10 @@ class ClusterShelf:
             self._blobs.delete([_JOURNAL])
             self._indices.delete("sentences", self._name)
             self._indices.ensure("sentences", self._name)
-            self._indices.ensure("documents", self._name, language=self._language, revision=uuid.uuid4().hex)
+            notes = {"language": self._language, "revision": uuid.uuid4().hex}
+            self._indices.ensure("documents", self._name, **notes, tokenisers=versions.current())
             return
-        self._language, self._changed = mark["language"], mark.get("changing", False)
+        self._changed = mark.get("changing", False)
         if journal := self._blobs.get(_JOURNAL):
             rows = json.loads(journal)
             self.apply([Change(old and Item.from_json(old), Item.from_json(new)) for old, new in rows])
@@ -90,9 +92,7 @@ class ClusterShelf:
             self._revise(changing=False)
 
     def _revise(self, *, changing: bool) -> None:
-        self._indices.set_mark(
-            self._documents, language=self._language, revision=uuid.uuid4().hex, changing=changing
-        )
+        self._indices.update_mark("documents", self._name, revision=uuid.uuid4().hex, changing=changing)
 
     def _remove(self, keys: list[int]) -> None:
         self._connection.bulk(Action("delete", self._sentences, key) for key in keys)

@@ -5,20 +5,24 @@ import json
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 
+from miner.errors import MinerError
 from miner.index.adding import add_records
 from miner.index.checks import check_language, check_name, lock_name, no_collection, with_its_runs
 from miner.index.cluster.blobs import ClusterBlobs
-from miner.index.cluster.connection import Action, Connection, Json, matching
+from miner.index.cluster.connection import Action, Connection, Json, Refused, matching
 from miner.index.cluster.indices import Indices
 from miner.index.cluster.locks import Lock
 from miner.index.cluster.search import ClusterIndex
 from miner.index.cluster.shelf import DOCUMENTS_A_PAGE, ClusterShelf
 from miner.index.cluster.temporary import remove_abandoned, temporary_index
+from miner.index.cluster.terms import ClusterTerms
 from miner.index.items import Item, key_of_parts
 from miner.index.options import StoreOptions
 from miner.index.protocol import Added, Blobs, Collection, Entry, Index, MinedPair, Run, Trace, Unit
 from miner.index.published import pair_fields, trace_fields
+from miner.index.reindexing import outdated, reindex
 from miner.records import Record, Sentence
+from miner.text import versions
 
 
 class ClusterStore:
@@ -37,6 +41,7 @@ class ClusterStore:
         with self._locked(name) as (lock, blobs):
             if mark := self._indices.mark("documents", name):
                 check_language(name, mark["language"], language)
+            reindex(name, ClusterTerms(self._indices, name, lock))
             shelf = ClusterShelf(self._indices, name, language, lock, blobs)
             added = add_records(shelf, language, records)
             shelf.finish()
@@ -76,6 +81,7 @@ class ClusterStore:
 
     def index(self, name: str, unit: Unit) -> Index:
         self._documents_index(name)
+        self._update_terms(name)
         self._connection.refresh(self._indices.name(unit, name))
         return ClusterIndex(self._connection, self._indices.name(unit, name))
 
@@ -128,10 +134,29 @@ class ClusterStore:
     def close(self) -> None:
         self._connection.close()
 
+    def _update_terms(self, name: str) -> None:
+        """A login that may only read can still search a collection in which no term would change."""
+        terms = ClusterTerms(self._indices, name)
+        if not (made_by := outdated(name, terms)):
+            return
+        try:
+            with self._locked(name, patient=True) as (lock, _):
+                reindex(name, ClusterTerms(self._indices, name, lock))
+        except Refused as error:
+            if error.status != 403:
+                raise
+            if any(terms.stale_sentences(versions.may_differ(made_by))):
+                raise MinerError(
+                    f"Collection {name!r} was indexed with another tokeniser, and this login may not update"
+                    " it. Run the command once with a login that may write its indices."
+                ) from None
+
     @contextmanager
-    def _locked(self, subject: str | Run, *, exclusive: bool = True) -> Iterator[tuple[Lock, ClusterBlobs]]:
+    def _locked(
+        self, subject: str | Run, *, exclusive: bool = True, patient: bool = False
+    ) -> Iterator[tuple[Lock, ClusterBlobs]]:
         index, name = self._indices.ensure("state"), lock_name(subject)
-        with Lock(self._connection, index, name, exclusive=exclusive).held() as lock:
+        with Lock(self._connection, index, name, exclusive=exclusive).held(patient=patient) as lock:
             yield lock, ClusterBlobs(self._connection, index, name, lock)
 
     def _documents_index(self, name: str) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from miner.errors import MinerError
 from miner.index.checks import FORMAT_VERSION, LOCK_WAIT_SECONDS, check_format, wait_for_lock
+from miner.text import versions
 from miner.text.corpus import text_key
 
 _APPLICATION_ID = int.from_bytes(b"mine")
@@ -32,6 +33,7 @@ CREATE INDEX pair_targets ON pairs (target_key);
 CREATE INDEX trace_sources ON traces (source_key);
 CREATE INDEX trace_targets ON traces (target_key)
 """
+_SINCE_VERSION_1 = f"ALTER TABLE collections ADD COLUMN tokenisers TEXT NOT NULL DEFAULT '{versions.FIRST}'"
 
 
 def sealed(data: bytes) -> bytes:
@@ -43,6 +45,19 @@ def unsealed(stored: bytes) -> bytes:
     if not isinstance(stored, bytes) or stored[:4] != zlib.crc32(data := stored[4:]).to_bytes(4):
         raise sqlite3.DatabaseError("a checksum does not match")
     return data
+
+
+def _version(connection: sqlite3.Connection) -> int:
+    return int(connection.execute("PRAGMA user_version").fetchone()[0])
+
+
+def _upgrade(connection: sqlite3.Connection) -> None:
+    connection.execute("BEGIN IMMEDIATE")
+    # Another process may have been first.
+    if _version(connection) == 1:
+        connection.execute(_SINCE_VERSION_1)
+        connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+    connection.execute("COMMIT")
 
 
 class Database:
@@ -73,6 +88,8 @@ class Database:
         with self._errors(), self._connect() as connection:
             if not self._has_tables(connection):
                 self._create_tables(connection)
+            if _version(connection) < FORMAT_VERSION:
+                _upgrade(connection)
             connection.execute("PRAGMA foreign_keys = ON")
             if begin:
                 connection.execute("BEGIN IMMEDIATE")
@@ -128,7 +145,7 @@ class Database:
         with self.lock("the new store"):
             if not self._has_tables(connection):
                 connection.executescript(
-                    f"PRAGMA journal_mode = WAL; BEGIN IMMEDIATE; {_TABLES};"
+                    f"PRAGMA journal_mode = WAL; BEGIN IMMEDIATE; {_TABLES}; {_SINCE_VERSION_1};"
                     f"PRAGMA application_id = {_APPLICATION_ID};"
                     f"PRAGMA user_version = {FORMAT_VERSION}; COMMIT"
                 )

@@ -14,9 +14,11 @@ from miner.index.embedded.database import Database
 from miner.index.embedded.saved import saved_index
 from miner.index.embedded.search import TantivyIndex, build_index
 from miner.index.embedded.tables import EmbeddedBlobs, EmbeddedShelf, read_entries, read_item
+from miner.index.embedded.terms import EmbeddedTerms
 from miner.index.items import key_of_parts
 from miner.index.protocol import Added, Blobs, Collection, Entry, Index, MinedPair, Run, Trace, Unit
 from miner.index.published import pair_fields, trace_fields
+from miner.index.reindexing import outdated, reindex
 from miner.records import Record, Sentence
 
 _ITEMS = "FROM items WHERE collection = ? AND sentence_count > 0"
@@ -37,6 +39,7 @@ class EmbeddedStore:
             with self._database.reading() as tables:
                 for (stored,) in tables.execute("SELECT language FROM collections WHERE name = ?", (name,)):
                     check_language(name, stored, language)
+            reindex(name, EmbeddedTerms(self._database, name))
             return add_records(EmbeddedShelf(self._database, name, language), language, records)
 
     def collections(self) -> list[Collection]:
@@ -69,6 +72,9 @@ class EmbeddedStore:
     def index(self, name: str, unit: Unit) -> Index:
         with self._database.reading() as tables:
             self._revision(tables, name)
+        if outdated(name, terms := EmbeddedTerms(self._database, name)):
+            with self._database.lock(lock_name(name), patient=True):
+                reindex(name, terms)
         # The snapshot is taken under the lock, so an index is never replaced by an older one.
         lock = self._database.lock(f"the {unit} index of {name!r}", patient=True)
         with lock, self._database.reading() as tables:

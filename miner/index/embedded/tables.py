@@ -1,12 +1,14 @@
 """A collection's items and a run's blobs, as rows."""
 
 import json
+import sqlite3
 import uuid
 from collections.abc import Collection, Iterable, Iterator
 
 from miner.index.embedded.database import Database, sealed, unsealed
 from miner.index.items import Change, Item
 from miner.index.protocol import Entry
+from miner.text import versions
 
 _to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
@@ -20,6 +22,14 @@ def read_entries(stored: bytes) -> list[Entry]:
     return list(map(Entry._make, json.loads(unsealed(stored).decode())))
 
 
+def stored_entries(entries: list[Entry]) -> bytes:
+    return sealed(_to_json(entries).encode())
+
+
+def revise(tables: sqlite3.Connection, name: str) -> None:
+    tables.execute("UPDATE collections SET revision = ? WHERE name = ?", (uuid.uuid4().hex, name))
+
+
 def _row(collection: str, item: Item) -> tuple[object, ...]:
     entries = item.entries()
     return (
@@ -29,7 +39,7 @@ def _row(collection: str, item: Item) -> tuple[object, ...]:
         item.duplicate,
         len(entries),
         sealed(_to_json(item.to_json()).encode(errors="surrogatepass")),
-        sealed(_to_json(entries).encode()),
+        stored_entries(entries),
     )
 
 
@@ -39,8 +49,8 @@ class EmbeddedShelf:
 
     def create(self) -> None:
         with self._database.writing() as tables:
-            row = (self._name, self._language, uuid.uuid4().hex)
-            tables.execute("INSERT OR IGNORE INTO collections VALUES (?, ?, ?)", row)
+            row = (self._name, self._language, uuid.uuid4().hex, versions.current())
+            tables.execute("INSERT OR IGNORE INTO collections VALUES (?, ?, ?, ?)", row)
 
     def find(self, keys: list[int]) -> Iterator[Item]:
         return self._items("key", keys)
@@ -70,9 +80,7 @@ class EmbeddedShelf:
                     " WHERE value IN (SELECT value FROM json_each(?)))",
                     (self._name, _to_json([key for _, key in removed])),
                 )
-            tables.execute(
-                "UPDATE collections SET revision = ? WHERE name = ?", (uuid.uuid4().hex, self._name)
-            )
+            revise(tables, self._name)
 
 
 class EmbeddedBlobs:
