@@ -18,6 +18,7 @@ _SUSPECT = re.compile(
 _SURE = 0.999
 # Converting Unicode ruins it, while Zawgyi that is left only mines poorly.
 _LEAST_ODDS = 100
+_LEAST_ODDS_IF_WELL_FORMED = 5000
 _LINES_A_BATCH = 1000
 
 
@@ -48,7 +49,9 @@ class Converter:
         chances = {piece: _probability(piece) for piece in pieces}
         self._zawgyi += sum(chance > _SURE for chance in chances.values())
         self._unicode += sum(0 <= chance < 1 - _SURE for chance in chances.values())
-        found = {piece: _in_unicode(piece) for piece, chance in chances.items() if self._is_likely(chance)}
+        found = {
+            piece: _in_unicode(piece) for piece, chance in chances.items() if self._is_likely(piece, chance)
+        }
         converted = [_PIECE.sub(lambda piece: found.get(piece[0], piece[0]), text) for text in texts]
         changed = (line for line, old, new in zip(lines, texts, converted, strict=True) if old != new)
         if not self._has_noted and (first := next(changed, None)):
@@ -73,8 +76,9 @@ class Converter:
             numbers, texts = zip(*batch, strict=True)
             yield from zip(numbers, self.texts(list(texts), name, numbers), strict=True)
 
-    def _is_likely(self, chance: float) -> bool:
-        return chance * self._zawgyi > _LEAST_ODDS * (1 - chance) * (self._unicode + 1)
+    def _is_likely(self, piece: str, chance: float) -> bool:
+        least = _LEAST_ODDS if _SUSPECT.search(piece) else _LEAST_ODDS_IF_WELL_FORMED
+        return chance * self._zawgyi > least * (1 - chance) * (self._unicode + 1)
 
 
 def _probability(text: str) -> float:

@@ -21,6 +21,7 @@ from miner.text.normalise import whole
 
 _HAN = regex.compile(r"\p{Han}+")
 _UNSPACED = regex.compile(rf"[{UNSPACED}]")
+_SYLLABLES = regex.compile(r"\p{Tibetan}+་\p{Tibetan}")
 _COMPOUND = regex.compile(rf"(?=.*[\p{{Han}}\p{{Tibetan}}{UNSPACED}]).{{2,30}}")
 # Of running text, pairs of letters are nearly all of tokeniser 1's tokens, and under half of the words.
 _MOSTLY_PAIRS = 0.75
@@ -32,9 +33,11 @@ def with_compounds(lexicon: Lexicon, source: Corpus) -> Lexicon:
     if not unknown:
         return lexicon
     rows = {word: row for row, word in enumerate(lexicon.source_words)}
-    if not _holds_letter_pairs(lexicon):
-        # A short word inside a longer one is mostly there by chance.
+    # Where the lexicon holds real words, a short one inside a longer one is mostly there by chance.
+    if not holds_letter_pairs(lexicon):
         unknown = dict.fromkeys(filterfalse(_UNSPACED.match, unknown))
+    if any(map(_SYLLABLES.match, lexicon.source_words)):
+        unknown = dict.fromkeys(filterfalse(_SYLLABLES.match, unknown))
     compounds = {word: parts for word in unknown if word not in rows and (parts := _parts(word, rows))}
     if not compounds:
         return lexicon
@@ -55,7 +58,7 @@ def with_compounds(lexicon: Lexicon, source: Corpus) -> Lexicon:
     )
 
 
-def _holds_letter_pairs(lexicon: Lexicon) -> bool:
+def holds_letter_pairs(lexicon: Lexicon) -> bool:
     """Told by the words and not by a version, since a lexicon may have been combined or saved again."""
     sizes = np.array([len(clusters(word)) if _UNSPACED.match(word) else 0 for word in lexicon.source_words])
     counts = lexicon.source_counts

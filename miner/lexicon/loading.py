@@ -10,7 +10,7 @@ from miner.formats.languages import UNKNOWN, Languages, pair_from_file_name
 from miner.formats.options import ReadOptions
 from miner.formats.source import BLANK, Source
 from miner.lexicon import model1, storage
-from miner.lexicon.compounds import with_compounds
+from miner.lexicon.compounds import holds_letter_pairs, with_compounds
 from miner.lexicon.entries import completed
 from miner.lexicon.importing import read_text_lexicon
 from miner.lexicon.layouts import LAYOUTS, MIRRORS
@@ -80,7 +80,9 @@ def read_lexicons(
         own = _codes(lexicon)
         if corpora:
             found = Sides.of_lexicon(completed(lexicon))
-            check_languages(file.name, found, own if any(own) else named, corpora, languages)
+            # Pairs of letters resemble the words of no corpus, so only their language codes can tell.
+            if own != languages or not any(map(holds_letter_pairs, (lexicon, lexicon.flipped()))):
+                check_languages(file.name, found, own if any(own) else named, corpora, languages)
         elif len(paths) > 1 and not first:
             found = Sides.of_lexicon(completed(lexicon), f"the words of {file.name}")
             first = [found] if found.source and found.target else []

@@ -8,6 +8,7 @@ from miner.errors import MinerError
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
 from miner.index.protocol import Entry
+from miner.text import versions
 from scripts.elasticsearch_server import running
 from tests.engines import require_java
 from tests.index.samples import RUN, article, found, paired, queries
@@ -78,3 +79,21 @@ def test_wrong_credentials_and_an_untrusted_certificate(server, values, message)
 def test_http_to_a_tls_port(server):
     with pytest.raises(MinerError, match=r"http\(s\)"):
         opened(server, es=server.urls[0].replace("https", "http"), es_ca=None)
+
+
+def test_a_reader_of_old_terms_gets_true_hits_or_the_remedy(server, monkeypatch):
+    admin = {"es_user": "elastic", "es_password": server.password, "es_prefix": "old"}
+    with monkeypatch.context() as patch, opened(server, **admin) as store:
+        patch.setattr(versions, "current", lambda: versions.FIRST)
+        store.add("en", "en", [article("e", "Storms came.")])
+        store.add("th", "th", [article("t", "พายุ 2020")])
+    role = {"indices": [{"names": ["old-*"], "privileges": ["read", "view_index_metadata", "maintenance"]}]}
+    with server.client() as client:
+        key = client.security.create_api_key(name="reader", role_descriptors={"reader": role})["encoded"]
+    with opened(server, es_api_key=key, es_prefix="old") as reader:
+        assert found(reader, "en", "storm") == ["e:1"]
+        with pytest.raises(MinerError, match="once with a login that may write"):
+            reader.index("th", "sentences")
+        with opened(server, **admin) as store:
+            store.index("th", "sentences")
+        assert found(reader, "th", "2020") == ["t:1"]

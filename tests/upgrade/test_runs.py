@@ -1,0 +1,66 @@
+import pytest
+
+import miner
+from miner.index.opening import open_store
+from miner.records import Record
+from miner.text import first_tokeniser, versions
+from tests.invented import comparable, texts_of
+from tests.pipeline.test_increments import searches
+from tests.upgrade.texts import RELEASE, records, sentence
+
+
+def mine(options, source, target="en", **settings):
+    return miner.mine(f"@{source}", f"@{target}", **options.model_dump(exclude_unset=True), **settings)
+
+
+def ids(pairs):
+    return {(int(pair.source.document), int(pair.target.document)) for pair in pairs}
+
+
+@pytest.mark.parametrize("language", ["th", "ja", "ar"])
+def test_a_run_of_the_release_starts_over_and_repeats_no_pair(released, language, notes):
+    lexicon = RELEASE / f"{language}.lex"
+    with open_store(released) as store:
+        for name in language, "en":
+            store.add(name, name, records(name, range(30, 35)))
+    assert ids(mine(released, language, lexicon=lexicon, new=True)) == {(n, n) for n in range(30, 35)}
+    assert "mining all again" in notes()
+    assert ids(mine(released, language, lexicon=lexicon)) == {(n, n) for n in range(35)}
+    assert searches(notes()) == 0
+
+
+def test_unchanged_text_is_mined_again_too(released, notes):
+    """Without its marks, each Arabic word keeps its number, so the corpus looks the same."""
+    assert mine(released, "ar", lexicon=RELEASE / "ar.lex", new=True) == []
+    assert searches(notes()) >= 30
+
+
+def test_what_was_written_outlasts_later_tokenisers(store_options, monkeypatch, tmp_path, notes):
+    lexicon = tmp_path / "words.tsv"
+    both = (
+        zip(sentence("ar", n)[:-1].split(), sentence("en", n)[:-1].split(), strict=True) for n in range(30)
+    )
+    lexicon.write_text("".join(f"{left}\t{right}\n" for pairs in both for left, right in pairs), "utf-8")
+    with open_store(store_options) as store:
+        for name in "ar", "en":
+            store.add(name, name, records(name))
+    with monkeypatch.context() as patch:
+        patch.setattr(versions, "current", lambda: "0")
+        patch.setattr("miner.text.corpus.key_of", lambda word: first_tokeniser.key_of(word).replace("ة", "ه"))
+        assert len(mine(store_options, "ar", lexicon=lexicon, new=True)) > 25
+    assert mine(store_options, "ar", lexicon=lexicon, new=True) == []
+    assert "mining all again" in notes()
+
+
+@pytest.mark.parametrize("strays", [0, 1])
+def test_a_latin_run_searches_only_for_its_stray_sentences(store_options, seed, monkeypatch, notes, strays):
+    source, target, _ = comparable(shared=40, noise=40, seed=5)
+    with monkeypatch.context() as patch, open_store(store_options) as store:
+        patch.setattr(versions, "current", lambda: versions.FIRST)
+        for name, texts in ("xx", source + [sentence("th", 0)] * strays), ("yy", target):
+            store.add(name, name, [Record(text, text) for text in texts])
+        before = mine(store_options, "xx", "yy", seed=seed)
+    notes()
+    for expected in strays, 0:
+        assert texts_of(mine(store_options, "xx", "yy", seed=seed)) == texts_of(before)
+        assert searches(notes()) == expected
