@@ -3,7 +3,8 @@ import pytest
 import miner
 from miner.index.opening import open_store
 from miner.records import Record
-from miner.text import first_tokeniser, versions
+from miner.text import versions
+from miner.text.normalise import key_of
 from tests.invented import comparable, texts_of
 from tests.pipeline.test_increments import searches
 from tests.upgrade.texts import RELEASE, records, sentence
@@ -46,7 +47,7 @@ def test_what_was_written_outlasts_later_tokenisers(store_options, monkeypatch, 
             store.add(name, name, records(name))
     with monkeypatch.context() as patch:
         patch.setattr(versions, "current", lambda: "0")
-        patch.setattr("miner.text.corpus.key_of", lambda word: first_tokeniser.key_of(word).replace("ة", "ه"))
+        patch.setattr("miner.text.corpus.key_of", lambda word: key_of(word).replace("ة", "ه"))
         assert len(mine(store_options, "ar", lexicon=lexicon, new=True)) > 25
     assert mine(store_options, "ar", lexicon=lexicon, new=True) == []
     assert "mining all again" in notes()
