@@ -126,7 +126,7 @@ def _stages(mining: Mining) -> Iterator[tuple[str, Pairs, Floats]]:
     candidates = mining.standing.originals(mining.standing.candidates).distinct()
     first, last = DefaultScorer(mining.task), mining.standing.scorer
     measures = first.measure(candidates)
-    pairs, quick = measures.pairs, first.quick_both_ways(measures.pairs)
+    pairs, quick = measures.pairs, first.score_all(measures.pairs)
     yield "quick score", pairs, quick
     yield "less that of the rivals", pairs, quick - measures.quick_rivals[:, :, 1].mean(axis=1)
     yield "word-link features instead, no rivals", pairs, first.model.ranker.log_odds(measures.own)
@@ -134,7 +134,7 @@ def _stages(mining: Mining) -> Iterator[tuple[str, Pairs, Floats]]:
     assert last.learnt
     yield (
         "with feedback, pairs vouching for themselves",
-        *last.after(last.learnt._replace(held_out=last.learnt.lexicon)).judge(candidates),
+        *last.after(last.learnt._replace(held_out=[])).judge(candidates),
     )
     yield "with feedback, held out", *mining.standing.alone
 

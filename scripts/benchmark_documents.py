@@ -2,30 +2,12 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import mean
 
 from benchmarking import DATA, print_table, run_miner, run_parts
-from language_tasks import language_tasks
 from loose_gold import by_document, by_span
 from mining_tasks import MiningTask
 
 Row = list[object]
-
-
-def languages(folder: Path) -> None:
-    def rows() -> Iterator[Row]:
-        figures, output = [], folder / "pairs.tsv"
-        for bitext in sorted((DATA / "languages" / "flores").glob("*.tsv.gz")):
-            figures.append([])
-            for task in language_tasks(bitext, folder):
-                run_miner("mine", task.source, task.target, "-o", output)
-                quality = by_span(output, task.gold)
-                figures[-1].append(quality.f1)
-            figures[-1].append(quality.precision)
-            yield [task.name, *figures[-1]]
-        yield ["mean", *map(mean, zip(*figures, strict=True))]
-
-    print_table(["FLORES", "lines, F1", "articles, F1", "articles, precision"], rows())
 
 
 def crawls(folder: Path) -> None:
@@ -87,4 +69,4 @@ def reordered(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, {part.__name__: part for part in (languages, crawls, reordered)})
+    run_parts(__doc__, {part.__name__: part for part in (crawls, reordered)})

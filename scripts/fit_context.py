@@ -8,10 +8,9 @@ Usage: python scripts/fit_context.py
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import chain
-from pathlib import Path
 
 import numpy as np
-from benchmarking import DATA, read_rows
+from benchmarking import fitting_bitexts, read_rows
 from threadpoolctl import threadpool_limits
 
 from miner.context.fitting import ContextExample, fit
@@ -25,13 +24,8 @@ LINES = 20_000
 ROUNDS = 0, 1, None, None, None
 
 
-def bitexts() -> list[Path]:
-    languages = [path for path in (DATA / "languages").glob("*/*.tsv.gz") if path.parent.name != "flores"]
-    return sorted([*languages, *(DATA / "seed").glob("*.tsv.gz")])
-
-
 def examples_from(number: int, tasks: int, model: ContextModel | None) -> list[ContextExample]:
-    path, random = bitexts()[number], np.random.default_rng([number, tasks])
+    path, random = fitting_bitexts()[number], np.random.default_rng([number, tasks])
     rows, languages = read_rows(path)[:LINES], path.name.split(".")[0].split("-")
     source, target = (Corpus.from_texts((row[side] for row in rows), languages[side]) for side in (0, 1))
     examples = []
@@ -45,9 +39,9 @@ def examples_from(number: int, tasks: int, model: ContextModel | None) -> list[C
 def main() -> None:
     # Feedback in context needs a model, so a first one is fitted to runs without context.
     model = None
-    for tasks in 2, 10:
+    for tasks in 2, 8:
         with ProcessPoolExecutor() as pool:
-            parts = pool.map(partial(examples_from, tasks=tasks, model=model), range(len(bitexts())))
+            parts = pool.map(partial(examples_from, tasks=tasks, model=model), range(len(fitting_bitexts())))
             examples = list(chain.from_iterable(parts))
         model = fit(examples)
         print(

@@ -1,44 +1,89 @@
-"""Rebuild the default scorer's shipped weights from mining tasks simulated out of the seed corpora.
+"""Rebuild the default scorer's shipped weights from mining tasks simulated out of the seeds and languages/.
+
+FLORES is left out, since the benchmarks score on it. Run fit_context.py afterwards.
 
 Usage: python scripts/fit_default_scorer.py
 """
 
-from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
-from benchmarking import DATA, read_rows
+from benchmarking import DATA, fitting_bitexts, read_rows
+from threadpoolctl import threadpool_limits
 
-from miner import progress
-from miner.formats.options import ReadOptions
-from miner.lexicon.seeds import read_seed
 from miner.lexicon.table import Lexicon
-from miner.pipeline.simulation import fit_to_tasks, simulate
+from miner.pipeline.simulation import RECIPES, Recipe, simulate, with_feedback, without_feedback
+from miner.scoring.default.fitting import Example, fit
 from miner.scoring.default.model import SHIPPED
 from miner.scoring.model_file import write_model
+from miner.settings import Settings
 from miner.text.corpus import Corpus
 
+LINES = 45_000
+# Of RECIPES, for each bitext. Only the seeds are long enough for the large ones.
+SMALL_TASKS, LARGE_TASKS, LARGE = 3, 3, 4000
+# Feedback must find its way at every stage, but its last word matters most.
+ROUNDS = 1, 2, 3, None, None
 
-def seeds() -> Iterator[tuple[Corpus, Corpus]]:
-    for path in sorted((DATA / "seed").glob("*.tsv.gz")):
-        source, target = path.name.split(".")[0].split("-")
-        yield read_seed([path], (source, target), ReadOptions())
-    # Close languages behave differently, and two seeds that share English lines give such a pair.
+
+def rows_of(number: int) -> tuple[list[list[str]], list[str]]:
+    """A bitext and its languages. The last is Spanish and French: close languages behave differently."""
+    paths = fitting_bitexts()
+    if number < len(paths):
+        return read_rows(paths[number])[:LINES], paths[number].name.split(".")[0].split("-")
     french = {english: text for text, english in read_rows(DATA / "seed" / "fr-en.tsv.gz")}
-    shared = [row for row in read_rows(DATA / "seed" / "es-en.tsv.gz") if row[1] in french]
-    yield (
-        Corpus.from_texts((spanish for spanish, _ in shared), "es"),
-        Corpus.from_texts((french[english] for _, english in shared), "fr"),
-    )
+    spanish = read_rows(DATA / "seed" / "es-en.tsv.gz")
+    return [[text, french[english]] for text, english in spanish if english in french], ["es", "fr"]
+
+
+def recipes_for(lines: int, random: np.random.Generator) -> list[Recipe]:
+    small, large = ([each for each in RECIPES if (each.lines >= LARGE) == size] for size in (False, True))
+    recipes = [small[place] for place in random.permutation(len(small))[:SMALL_TASKS]]
+    if lines > 5 * LARGE:
+        recipes += [large[place] for place in random.permutation(len(large))[:LARGE_TASKS]]
+    # A little text in one language against much in another, with nothing or next to nothing given.
+    for share in 0.3, float(random.choice([0.05, 0.12, 0.5])):
+        known, unrelated = int(random.choice([0, 0, 0, 100, 1000])), int(random.choice([0, 2000, 6000]))
+        recipes.append(Recipe(int(random.choice([1000, 2000, 2500])), known, 1.0, share, unrelated))
+    # Large and sparse, where lines that share a number or a name are mostly no translations.
+    for dated in (0.35, float(random.choice([0, 0.15]))) if lines > 2 * LARGE else ():
+        recipes.append(Recipe(12_000, 0, 0.4, float(random.choice([0.02, 0.05, 0.1])), 6000, dated))
+    return recipes
+
+
+def examples_from(number: int, model: Path | None) -> list[Example]:
+    (rows, languages), random = rows_of(number), np.random.default_rng([number, bool(model)])
+    source, target = (Corpus.from_texts((row[side] for row in rows), languages[side]) for side in (0, 1))
+    english = [row[1] for row in read_rows(DATA / "seed" / "ru-en.tsv.gz")[:20_000]] * (languages[1] == "en")
+    unrelated = sorted(set(english) - {row[1] for row in rows})
+    recipes, examples = recipes_for(len(rows), random), []
+    with threadpool_limits(1):
+        for task in simulate(source, target, Lexicon.empty(*languages), random, 1, recipes, unrelated):
+            rounds = ROUNDS[random.integers(len(ROUNDS))]
+            settings = Settings(workers=1, no_context=True, model=model, rounds=rounds)
+            examples.append(with_feedback(task, settings) if model else without_feedback(task, settings))
+    return examples
+
+
+def collect(model: Path | None) -> list[Example]:
+    with ProcessPoolExecutor() as pool:
+        numbers = reversed(range(len(fitting_bitexts()) + 1))
+        return list(chain.from_iterable(pool.map(partial(examples_from, model=model), numbers)))
 
 
 def main() -> None:
-    progress.show()
-    random, tasks = np.random.default_rng(0), []
-    for source, target in seeds():
-        tasks += simulate(source, target, Lexicon.empty(source.language, target.language), random, None)
-    model, pairs = fit_to_tasks(tasks, None)
-    write_model(SHIPPED, "default", model.to_data())
-    print(f"Fitted to {len(tasks)} tasks with {pairs:,} true pairs.")
+    # Feedback needs a model, so a first one is fitted to runs without it.
+    examples = collect(None)
+    with TemporaryDirectory() as folder:
+        first = Path(folder, "model.json")
+        write_model(first, "default", fit(examples).to_data())
+        examples += collect(first)
+    write_model(SHIPPED, "default", fit(examples).to_data())
+    print(f"Fitted to {len(examples)} tasks with {sum(each.right.sum() for each in examples):,} true pairs.")
 
 
 if __name__ == "__main__":

@@ -36,6 +36,15 @@ def translations(count, seed):
     return pairs
 
 
+# No letter is romanised as the one that it stands for, so only learning can match these names well.
+CIPHER = str.maketrans("bdfgklmnprstvaeiou", "птвкгрнмблздфеиуао")
+
+
+def in_another_script(text):
+    """A source sentence in Cyrillic, without capitals or digits."""
+    return " ".join(word for word in text.lower().translate(CIPHER).split() if not word[0].isdigit())
+
+
 def comparable(shared, noise, seed):
     """Two shuffled piles, and the pairs hidden in them."""
     pairs = translations(shared + 2 * noise, seed)

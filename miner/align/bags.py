@@ -14,13 +14,11 @@ def bags(
     source: Language, target: Language, source_edges: Ints, target_edges: Ints
 ) -> tuple[sparse.csr_array, sparse.csr_array]:
     """Unit tf-idf vectors over the target's terms, for the stretches of rows between the edges."""
-    offsets, terms, probabilities = source.table
-    shape = len(source.background), len(target.background)
-    likely = probabilities * (probabilities >= _LEAST_PROBABILITY)
-    table = sparse.csr_array((likely, terms, offsets), shape=shape, copy=True)
-    table.eliminate_zeros()
+    table = source.by_stem(target, _LEAST_PROBABILITY)
     sides = _counts(source, source_edges) @ table, _counts(target, target_edges)
-    shares = [np.bincount(side.indices, side.data.clip(max=1), shape[1]) / side.shape[0] for side in sides]
+    shares = [
+        np.bincount(side.indices, side.data.clip(max=1), side.shape[1]) / side.shape[0] for side in sides
+    ]
     # A term that one side lacks matches nothing, and would only shrink the cosines.
     weights = (np.minimum(*shares) > 0) * np.log(1.1 / np.maximum(*shares).clip(1e-9)).astype(np.float32)
     for side in sides:
@@ -31,7 +29,7 @@ def bags(
 
 
 def _counts(language: Language, edges: Ints) -> sparse.csr_array:
-    stems = language.terms[:, 0][language.tokens]
+    stems = language.stems[language.tokens]
     shape = len(edges) - 1, len(language.background)
     counts = sparse.csr_array((np.ones(len(stems), np.float32), stems, language.offsets[edges]), shape=shape)
     counts.sum_duplicates()

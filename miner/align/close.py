@@ -42,7 +42,7 @@ def _ties(source: Language, target: Language, pairs: Pairs) -> Ties:
         row, column = pairs.source[pair], pairs.target[pair]
         left = source.tokens[source.offsets[row] : source.offsets[row + 1]]
         right = target.tokens[target.offsets[column] : target.offsets[column + 1]]
-        _, forward, backward = tie_words(source, target, left, right, first)
+        _, forward, backward, _ = tie_words(source, target, left, right, first)
         if size + forward.size > len(lifts):
             positions = np.concatenate((positions, np.empty((size + forward.size, 2), np.int64)))
             lifts = np.concatenate((lifts, np.empty((size + forward.size, 2), np.float32)))

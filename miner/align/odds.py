@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from miner.arrays import Floats, Ints
 from miner.kernels import kernel
@@ -30,7 +29,7 @@ def quick_odds(own: Language, other: Language) -> Odds:
 
 
 def close_odds(own: Language, other: Language) -> Odds:
-    """Like spellings and parts of compounds tie by chance too. A sample of the other text says how often."""
+    """Like spellings tie by chance too. A sample of the other text says how often."""
     sample = other.tokens[:: 1 + len(other.tokens) // _SAMPLED_TOKENS]
     words, counts = np.unique(sample, return_counts=True)
     sampled = _sampled_lifts(own, other, words, counts / max(len(sample), 1))
@@ -45,18 +44,18 @@ def _odds(own: Language, by_chance: Floats) -> Odds:
     # The weight of Model 1 against the unigram model: missing a well-known word costs more.
     share = 0.4 + 0.5 * own.trust
     # The usual full stop would tie any two sentences, since it stands at the same place in both.
-    lasts = own.tokens[own.offsets[1:][np.diff(own.offsets) > 0] - 1]
-    share[(own.kinds == PUNCTUATION) & (np.bincount(lasts, minlength=len(share)) > len(lasts) / 4)] = 0
+    lasts = own.stems[own.tokens[own.offsets[1:][np.diff(own.offsets) > 0] - 1]]
+    is_usual = np.bincount(lasts, minlength=len(own.background)) > len(lasts) / 4
+    share[(own.kinds == PUNCTUATION) & is_usual[own.stems]] = 0
     missed, found = 1 - share * by_chance.clip(max=1), share / by_chance.clip(1)
     return Odds(own, missed.astype(np.float32), found.astype(np.float32))
 
 
 def _chance_lifts(own: Language, other: Language) -> Floats:
     """Each word's lift by stems, given the whole of the other text."""
-    offsets, terms, probabilities = other.table
-    table = sparse.csr_array((probabilities, terms, offsets), (len(other.background), len(own.background)))
-    counts = np.bincount(other.terms[:, 0][other.tokens], minlength=len(other.background))
-    lifts: Floats = ((counts / max(counts.sum(), 1)) @ table / own.background)[own.terms[:, 0]]
+    counts = np.bincount(other.tokens, minlength=len(other.stems))
+    table = other.table.matrix(len(own.background))
+    lifts: Floats = ((counts / max(counts.sum(), 1)) @ table / own.background)[own.stems]
     return lifts
 
 

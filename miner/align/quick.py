@@ -30,7 +30,7 @@ def add_quick_scores(
     skipped = max(corridor.low[rows[0]] - most, 0)
     offsets = other.offsets[skipped : corridor.high[rows[1] - 1]]
     words = other.tokens[offsets[0] : offsets[-1]]
-    offsets, terms, missed = offsets - offsets[0], other.terms[:, 0][words], odds.missed[words]
+    offsets, terms, missed = offsets - offsets[0], other.stems[words], odds.missed[words]
     found = odds.found[words] / other.background[terms]
     # The translations of the last few given sentences. Sentence r has the column r % most.
     translated, shares = np.zeros((len(other.background), most), np.float32), np.empty(most)
@@ -88,6 +88,6 @@ def _scatter(given: Language, row: int, translated: Floats, add: bool) -> None:
     offsets, terms, probabilities = given.table
     column = translated[:, row % translated.shape[1]]
     for position in range(given.offsets[row], given.offsets[row + 1]):
-        term = given.terms[given.tokens[position], 0]
-        for entry in range(offsets[term], offsets[term + 1]):
+        word = given.tokens[position]
+        for entry in range(offsets[word], offsets[word + 1]):
             column[terms[entry]] = add * (column[terms[entry]] + probabilities[entry])

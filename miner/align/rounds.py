@@ -13,11 +13,11 @@ from miner.align.form import Form, first_form, outline_of
 from miner.align.lattice import Posterior, shapes_up_to
 from miner.align.options import AlignSettings
 from miner.align.search import BeadSearch
-from miner.arrays import ABSENT, Floats, Groups, Ints
-from miner.lexicon.table import Lexicon, combine
+from miner.arrays import Floats, Groups, Ints, renamed
+from miner.lexicon.table import Lexicon
 from miner.pipeline.feedback import learn
-from miner.scoring.base import Learnt, Task
-from miner.scoring.default.tables import Language, language_of
+from miner.scoring.base import Learnt, ScoredGroups, Task
+from miner.scoring.default.tables import Languages, languages_of
 from miner.scoring.default.vocabulary import Vocabulary
 from miner.settings import Settings
 
@@ -54,11 +54,12 @@ class _Attempt(NamedTuple):
 
 def align(source: Edition, target: Edition, lexicon: Lexicon, settings: AlignSettings) -> Alignment:
     texts = _Texts(source, target, settings)
-    forms, current, sure, order = texts.first_forms(), lexicon, 0.0, texts.named_order
+    forms, sure, order = texts.first_forms(), 0.0, texts.named_order
+    learnt = None
     with progress.bar("Aligning") as advance:
         for rounds in count():
             is_settled = sure >= _MOSTLY_LINKED * min(source.size, target.size)
-            best = texts.best_attempt(current, forms, is_settled, order)
+            best = texts.best_attempt(lexicon, learnt, forms, is_settled, order)
             order = best.order
             forms = [best.search.refitted(best.form, best.posterior)]
             found = texts.alignment(best.posterior, order).above(DEFAULT_THRESHOLD)
@@ -67,15 +68,24 @@ def align(source: Edition, target: Edition, lexicon: Lexicon, settings: AlignSet
             has_grown = sure > _LEAST_GROWTH * before and found.links.size >= LEAST_TEACHERS
             if rounds == settings.rounds or not has_grown:
                 break
-            current = combine([lexicon, learn_from(found.links, source, target, lexicon, settings).held_out])
+            learnt = learn_from(found.links, source, target, lexicon, settings, learnt)
         return texts.alignment(best.search.close(forms[0]), order)
 
 
 def learn_from(
-    links: Groups, source: Edition, target: Edition, lexicon: Lexicon, settings: AlignSettings
+    links: Groups,
+    source: Edition,
+    target: Edition,
+    lexicon: Lexicon,
+    settings: AlignSettings,
+    before: Learnt | None = None,
 ) -> Learnt:
     links = links.take(slice(None, None, 1 + links.size // _MOST_TEACHERS))
-    return learn(Task(source.corpus, target.corpus, lexicon, Settings(workers=settings.workers)), links)
+    return learn(
+        Task(source.corpus, target.corpus, lexicon, Settings(workers=settings.workers)),
+        ScoredGroups(links, np.ones(links.size)),
+        before,
+    )
 
 
 class _Texts:
@@ -96,11 +106,10 @@ class _Texts:
         ]
 
     def best_attempt(
-        self, lexicon: Lexicon, forms: list[Form], is_settled: bool, last_order: Ints
+        self, lexicon: Lexicon, learnt: Learnt | None, forms: list[Form], is_settled: bool, last_order: Ints
     ) -> _Attempt:
         """The likeliest quick alignment over the forms, and over the orders of the target's documents."""
-        own, other = self._vocabularies
-        languages = language_of(own, other, lexicon), language_of(other, own, lexicon.flipped())
+        languages = languages_of(*self._vocabularies, lexicon, learnt, self._settings.workers)
         cells, limits = (_NARROW_CELLS, _NARROW_REACH) if is_settled else (_WIDE_CELLS, _WIDE_REACH)
         reach = int(np.clip(cells // (2 * (self._source.size + self._target.size)), *limits))
         orders = self._orders(languages)
@@ -120,10 +129,10 @@ class _Texts:
     def alignment(self, posterior: Posterior, order: Ints) -> Alignment:
         kept = consistent(posterior, self._shapes)
         source, target = posterior.beads.take(kept).groups(self._shapes)
-        links = Groups(source, np.where(target == ABSENT, ABSENT, order[target]))
+        links = Groups(source, renamed(target, order))
         return Alignment(links, posterior.probabilities[kept], order)
 
-    def _orders(self, languages: tuple[Language, Language]) -> list[Ints]:
+    def _orders(self, languages: Languages) -> list[Ints]:
         """By name, and by content if that differs."""
         edges = self._target.document_edges
         if min(len(self._source.document_edges), len(edges)) <= 2:
@@ -131,8 +140,8 @@ class _Texts:
         order = target_order(paired_by_content(self._source, self._target, languages), edges)
         return [self.named_order] if np.array_equal(order, self.named_order) else [self.named_order, order]
 
-    def _search(self, languages: tuple[Language, Language], order: Ints, reach: int) -> BeadSearch:
+    def _search(self, languages: Languages, order: Ints, reach: int) -> BeadSearch:
         target = self._target.reordered(order)
-        language = languages[1]._replace(tokens=target.corpus.tokens, offsets=target.corpus.offsets)
+        language = languages[1].joined(order[:, None])
         outlines = self._outline, outline_of(target, self._settings.max_join)
         return BeadSearch((languages[0], language), outlines, self._shapes, reach, self._settings.workers)

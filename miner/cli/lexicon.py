@@ -33,18 +33,20 @@ def train(
     training: TrainOptions,
     reading: ReadOptions,
 ) -> None:
-    """Learn a lexicon from parallel text, with IBM Model 1 in both directions.
+    """Learn a lexicon from parallel text: words, how names are spelt, and word order.
 
     Example: miner lexicon train seed.tsv -o de-en.lex --src-lang de --tgt-lang en
     """
     from miner.lexicon import model1
+    from miner.lexicon.learning import learn_seed
     from miner.lexicon.seeds import read_parallel
 
     if len(seed) > 2:
         raise MinerError(f"A seed is one file or two line-aligned files, not {len(seed)}. Join them first.")
     check_output(output, seed)
     source, target = read_parallel([seed], languages.pair, reading)
-    _save(model1.train(source, target, **training.model_dump()), output)
+    train = learn_seed if training.iterations is None and training.tension is None else model1.train
+    _save(train(source, target, **training.model_dump(exclude_none=True)), output)
 
 
 @app.command("import")

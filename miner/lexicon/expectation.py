@@ -43,18 +43,15 @@ class Direction:
         places = (np.arange(MAX_TOKENS) + 0.5) / np.arange(MAX_TOKENS + 1).clip(1)[:, None]
         self._growth = np.exp(tension * places.clip(max=1)).astype(np.float32)
         self._null = (NULL_ODDS * generated.counts / max(generated.counts.sum(), 1)).astype(np.float32)
-        self.table = _table(sparse.csr_array((len(given), len(generated))))
+        self.table = Table.whole(sparse.csr_array((len(given), len(generated))))
 
-    def fit(
-        self, pairs: Pairs, prior: sparse.csr_array | None, iterations: int, advance: Callable[[int], None]
-    ) -> None:
+    def fit(self, pairs: Pairs, iterations: int, advance: Callable[[int], None]) -> None:
         bitext = self._bitext(pairs)
-        known = self.table if prior is None else _table(prior)
         uniform = 1 / max(len(self._generated), 1)
         for iteration in range(iterations):
             floor = 0.0 if iteration else uniform
             totals = _totals(bitext, self.table, floor)
-            self.table = Table(*_reestimate(bitext, self.table, floor, totals, known))
+            self.table = Table(*_reestimate(bitext, self.table, floor, totals))
             advance(1)
 
     def links(self, pairs: Pairs) -> tuple[Ints, Floats]:
@@ -67,13 +64,6 @@ class Direction:
         starts = offsets_of(np.bincount(given, minlength=len(self._given)))
         occurrences = _occurrences(given, offsets, starts)
         return _Bitext(starts, occurrences, *self._generated.in_rows(pairs.target), self._growth, self._null)
-
-
-def _table(matrix: sparse.csr_array) -> Table:
-    """Unsorted, unlike `Table.of`: these kernels read whole rows."""
-    return Table(
-        matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32), matrix.data.astype(np.float32)
-    )
 
 
 @kernel
@@ -127,9 +117,7 @@ def _totals(bitext: _Bitext, table: Table, floor: float) -> Floats:
 
 
 @kernel
-def _reestimate(
-    bitext: _Bitext, table: Table, floor: float, totals: Floats, prior: Table
-) -> tuple[Ints, Ints, Floats]:
+def _reestimate(bitext: _Bitext, table: Table, floor: float, totals: Floats) -> tuple[Ints, Ints, Floats]:
     """One E and M step. Probabilities under LEAST_PROBABILITY are dropped."""
     starts, occurrences, generated, offsets, growth, null = bitext
     # Later tables only shrink. The first is bounded by the word pairs; untouched pages cost no memory.
@@ -141,7 +129,7 @@ def _reestimate(
         room += min(met, int(1 / LEAST_PROBABILITY) + 1)
     new_offsets = np.zeros(len(starts), np.int64)
     new_terms, new_probabilities = np.empty(room, np.int32), np.empty(room, np.float32)
-    row, known = np.zeros(len(null), np.float32), np.zeros(len(null), np.float32)
+    row = np.zeros(len(null), np.float32)
     shares, touched = np.zeros(len(null)), np.empty(len(null) + 1, np.int32)
     size = 0
     for term in range(len(starts) - 1):
@@ -158,21 +146,17 @@ def _reestimate(
                 met += shares[other] == 0
                 shares[other] += _nearness(here, growth[length, place]) / totals[start + place]
         _scatter(table, term, row, 1.0)
-        _scatter(prior, term, known, 1.0)
         total = 1e-30
-        for entry in range(prior.offsets[term], prior.offsets[term + 1]):
-            total += prior.probabilities[entry]
         for other in touched[:met]:
             shares[other] *= row[other] + floor
             total += shares[other]
         for other in touched[:met]:
-            probability = (shares[other] + known[other]) / total
+            probability = shares[other] / total
             if probability >= LEAST_PROBABILITY and row[other] + floor > 0:
                 new_terms[size], new_probabilities[size] = other, probability
                 size += 1
             shares[other] = 0
         _scatter(table, term, row, 0.0)
-        _scatter(prior, term, known, 0.0)
         new_offsets[term + 1] = size
     return new_offsets, new_terms[:size], new_probabilities[:size]
 

@@ -16,7 +16,7 @@ from miner.lexicon.table import Lexicon
 
 # A layout without numbers presents every entry as equally good, so the weak ones stay out.
 _LEAST_WITHOUT_NUMBERS = 0.1
-_SAMPLE_WORDS = 10
+_SAMPLE_WORDS, _SAMPLE_LETTERS = 10, 20
 
 
 def export(lexicon: Lexicon, path: Path | None, options: ExportOptions) -> int:
@@ -47,13 +47,15 @@ def export(lexicon: Lexicon, path: Path | None, options: ExportOptions) -> int:
 
 
 def summary(lexicon: Lexicon, most: int) -> Iterator[str]:
-    """Sizes, and the translations of the commonest words."""
+    """Sizes, and the translations of the commonest words and letters."""
     for side in lexicon, lexicon.flipped():
         words = np.count_nonzero(np.diff(side.forward.indptr))
         yield f"{_direction(side)}: {words:,} words, {side.forward.nnz:,} entries"
         by_count = np.argsort(-side.source_counts, kind="stable")
         for row in islice((row for row in by_count if side.source_words[row].isalpha()), _SAMPLE_WORDS):
             yield f"  {_translations(side, row, most)}"
+    if steps := lexicon.letters.commonest(_SAMPLE_LETTERS):
+        yield f"letters in names: {' '.join(map('='.join, steps))}"
 
 
 def look_up(lexicon: Lexicon, words: Sequence[str], most: int) -> Iterator[str]:

@@ -9,11 +9,12 @@ from miner import progress
 from miner.formats.languages import UNKNOWN, Languages, pair_from_file_name
 from miner.formats.options import ReadOptions
 from miner.formats.source import BLANK, Source
-from miner.lexicon import model1, storage
+from miner.lexicon import storage
 from miner.lexicon.compounds import holds_letter_pairs, with_compounds
 from miner.lexicon.entries import completed
 from miner.lexicon.importing import read_text_lexicon
 from miner.lexicon.layouts import LAYOUTS, MIRRORS
+from miner.lexicon.learning import learn_seed
 from miner.lexicon.options import ImportOptions
 from miner.lexicon.orientation import Sides, check_languages, codes_are_reversed, is_reversed
 from miner.lexicon.rekeying import rekeyed
@@ -44,7 +45,7 @@ def given_lexicon(
     )
     if resources.seed:
         seed = read_seed(resources.seed, languages, options, corpora)
-        parts.insert(0, model1.train(*seed, workers=resources.workers))
+        parts.insert(0, learn_seed(*seed, workers=resources.workers))
     return _labelled(combine(parts), languages)
 
 

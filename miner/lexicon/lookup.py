@@ -10,7 +10,7 @@ from scipy import sparse
 
 from miner.arrays import Floats, Ints, offsets_of, ranks_within
 from miner.lexicon.table import Lexicon, normalised, renumbered, scale_rows
-from miner.text.corpus import Terms
+from miner.text.corpus import Terms, Text
 from miner.text.normalise import STEM_LENGTH, stem
 
 _SHORTEST_SOUND = 4
@@ -20,7 +20,7 @@ _LIKE_SPELLINGS = WeakKeyDictionary[Terms, WeakKeyDictionary[Terms, sparse.csr_a
 
 
 class Table(NamedTuple):
-    """Term `s` translates to `terms[offsets[s] : offsets[s + 1]]`, the likeliest first."""
+    """Term `s` translates to `terms[offsets[s] : offsets[s + 1]]`."""
 
     offsets: Ints
     terms: Ints
@@ -28,7 +28,7 @@ class Table(NamedTuple):
 
     @classmethod
     def of(cls, matrix: sparse.csr_array, most: int | None = None, least: float = 0.0) -> "Table":
-        """Keep the `most` best entries of each row that exceed `least`."""
+        """Keep the `most` best entries of each row that exceed `least`, the likeliest first."""
         kept = matrix.data > least
         rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))[kept]
         terms, probabilities = matrix.indices[kept], matrix.data[kept]
@@ -38,6 +38,29 @@ class Table(NamedTuple):
         order = np.empty_like(best)
         order[offsets[rows[best]] + ranks[best]] = best
         return cls(offsets, terms[order].astype(np.int32), probabilities[order].astype(np.float32))
+
+    @classmethod
+    def whole(cls, matrix: sparse.csr_array) -> "Table":
+        """Every entry, in the matrix's order."""
+        kinds = (matrix.indptr, np.int64), (matrix.indices, np.int32), (matrix.data, np.float32)
+        return cls(*(array.astype(kind, copy=False) for array, kind in kinds))
+
+    def matrix(self, width: int) -> sparse.csr_array:
+        shape = len(self.offsets) - 1, width
+        return sparse.csr_array((self.probabilities, self.terms, self.offsets), shape=shape)
+
+
+class Glosses(NamedTuple):
+    """A corpus, and P(stem of the other side | term) for its terms.
+
+    A query takes so many `translations` of a term, if they exceed `least`, and so many terms in all.
+    """
+
+    text: Text
+    table: sparse.csr_array
+    translations: int
+    least: float
+    query_terms: int
 
 
 def project(lexicon: Lexicon, source: Terms, target: Terms) -> tuple[sparse.csr_array, Floats]:
@@ -55,21 +78,21 @@ def project(lexicon: Lexicon, source: Terms, target: Terms) -> tuple[sparse.csr_
 
 
 def translations(lexicon: Lexicon, source: Terms, target: Terms) -> sparse.csr_array:
-    return with_spellings(*project(lexicon, source, target), source, target)
-
-
-def with_spellings(
-    table: sparse.csr_array, evidence: Floats, source: Terms, target: Terms
-) -> sparse.csr_array:
-    """Let each term also translate to terms spelt like it: the more so, the less the lexicon saw of it.
+    """Each term also translates to terms spelt like it: the more so, the less the lexicon saw of it.
 
     That carries names, numbers and cognates, and is all there is when the lexicon is empty.
     """
+    (table, evidence), alike = project(lexicon, source, target), twin_stems(source, target)
+    own_share = (np.diff(alike.indptr) > 0) / (1 + evidence)
+    return scale_rows(table, 1 - own_share) + scale_rows(alike, own_share)
+
+
+def twin_stems(source: Terms, target: Terms) -> sparse.csr_array:
+    """P(target term | source term) by spelling alone."""
     known = _LIKE_SPELLINGS.setdefault(source, WeakKeyDictionary())
     if target not in known:
         known[target] = _like_spellings(source, target)
-    own_share = (np.diff(known[target].indptr) > 0) / (1 + evidence)
-    return scale_rows(table, 1 - own_share) + scale_rows(known[target], own_share)
+    return known[target]
 
 
 def _like_spellings(source: Terms, target: Terms) -> sparse.csr_array:

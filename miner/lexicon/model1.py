@@ -35,7 +35,7 @@ class Links(NamedTuple):
 
 
 class Aligner:
-    """Model 1, fitted to `pairs`. `priors` are link counts by stem known beforehand, in each direction."""
+    """Model 1, fitted to `pairs`."""
 
     def __init__(
         self,
@@ -45,7 +45,6 @@ class Aligner:
         *,
         iterations: int = ITERATIONS,
         tension: float = TENSION,
-        priors: tuple[sparse.csr_array | None, sparse.csr_array | None] = (None, None),
         workers: int | None = None,
     ) -> None:
         self.source, self.target, self.pairs = source, target, pairs
@@ -53,8 +52,8 @@ class Aligner:
         self._forward = Direction(source.terms(stem), target.terms(stem), tension)
         self._backward = Direction(target.terms(stem), source.terms(stem), tension)
         with progress.bar("Aligning words", 2 * iterations) as advance:
-            jobs = [(self._forward, pairs, priors[0]), (self._backward, pairs.flipped(), priors[1])]
-            list(ordered_map(lambda job: job[0].fit(*job[1:], iterations, advance), jobs, workers))
+            jobs = [(self._forward, pairs), (self._backward, pairs.flipped())]
+            list(ordered_map(lambda job: job[0].fit(job[1], iterations, advance), jobs, workers))
 
     def links(self) -> Iterator[Links]:
         """The links of any weight, batch by batch, in order of pair and position."""
@@ -133,8 +132,4 @@ def lexicon_of(
 
 def term_counts(terms: Terms, rows: Ints) -> sparse.csr_array:
     """How often each of `rows` holds each term."""
-    found, offsets = terms.in_rows(rows)
-    ones = np.ones(len(found), np.float32)
-    counts = sparse.csr_array((ones, found, offsets), shape=(len(rows), len(terms)))
-    counts.sum_duplicates()
-    return counts
+    return terms.text.counts_in(rows, len(terms))

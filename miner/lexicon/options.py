@@ -19,10 +19,16 @@ class LanguageOptions(Options):
 
 
 class TrainOptions(Options):
-    iterations: Annotated[int, Field(ge=1, le=100), Flag("Training", "Rounds of EM.", "N")] = 5
+    iterations: Annotated[
+        int | None,
+        Field(ge=1, le=100),
+        Flag("Training", "Use plain Model 1, with this many rounds of EM.", "N"),
+    ] = None
     tension: Annotated[
-        float, Field(ge=0, le=50), Flag("Training", "Pull towards the diagonal; 0 is plain Model 1.", "X")
-    ] = 4.0
+        float | None,
+        Field(ge=0, le=50),
+        Flag("Training", "Use plain Model 1, with this pull towards the diagonal.", "X"),
+    ] = None
     workers: Annotated[
         int | None, Field(ge=1), Flag("Run", "Threads; all cores if not set. Never changes the result.", "N")
     ] = None

@@ -4,7 +4,8 @@
 
 A side is its words (UTF-8, one a line), their counts (float32), and its table in CSR form: row lengths
 (int32), columns (int32) and probabilities (float32). Numbers are little-endian. Nothing is compressed,
-so loading is little more than a copy.
+so loading is little more than a copy. The header also holds the letter correspondences and the word
+order, if there are any; a reader that knows neither loses nothing else.
 """
 
 import io
@@ -27,6 +28,8 @@ from miner.formats.compression import Damaged, compressing, split_suffix
 from miner.formats.files import whole_file
 from miner.formats.options import ReadOptions
 from miner.formats.source import Source
+from miner.lexicon.names.correspondences import Letters
+from miner.lexicon.order import no_order
 from miner.lexicon.table import Lexicon
 
 # As in PNG, the first byte is not text and the line ends show a transfer in text mode.
@@ -81,7 +84,11 @@ def to_bytes(lexicon: Lexicon) -> bytes:
         parts += [words, side.source_counts.astype("<f4").tobytes()]
         parts += [numbers.astype("<i4").tobytes() for numbers in (np.diff(table.indptr), table.indices)]
         parts.append(table.data.astype("<f4").tobytes())
-    header = json.dumps({"source": sides[0], "target": sides[1]}).encode()
+    *steps, sentences = lexicon.letters
+    letters = {"steps": [column.tolist() for column in steps], "sentences": sentences}
+    header = json.dumps(
+        {"source": sides[0], "target": sides[1], "letters": letters, "order": lexicon.order.tolist()}
+    ).encode()
     body = b"".join([MAGIC, _PREAMBLE.pack(VERSION, len(header)), header, *parts])
     return body + _CHECKSUM.pack(zlib.crc32(body))
 
@@ -113,7 +120,17 @@ def _parse(data: bytes, name: str) -> Lexicon:
     source_words, source_counts, forward = _read_side(stream, source, target["words"])
     target_words, target_counts, backward = _read_side(stream, target, source["words"])
     languages = str(source["language"]), str(target["language"])
-    return Lexicon(*languages, source_words, target_words, forward, backward, source_counts, target_counts)
+    tables = forward, backward, source_counts, target_counts
+    return Lexicon(*languages, source_words, target_words, *tables, *_read_habits(header))
+
+
+def _read_habits(header: dict[str, Any]) -> tuple[Letters, Floats]:
+    if "letters" not in header:
+        return Letters(), no_order()
+    source, target, counts = np.array(header["letters"]["steps"], np.float64)
+    steps = source.astype(np.int32), target.astype(np.int32), counts.astype(np.float32)
+    order = np.array(header["order"], np.float32).reshape(no_order().shape)
+    return Letters(*steps, int(header["letters"]["sentences"])), order
 
 
 def _read_side(

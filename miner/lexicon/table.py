@@ -1,7 +1,7 @@
 """The lexicon: word translation probabilities in both directions, with the evidence behind them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from hashlib import blake2b
 from itertools import chain
 
@@ -9,6 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from miner.arrays import Floats, Ints
+from miner.lexicon.names.correspondences import Letters
+from miner.lexicon.order import no_order
 
 # A dictionary's headword weighs as much as a word that a seed holds this many times.
 DICTIONARY_EVIDENCE = 3.0
@@ -20,6 +22,7 @@ class Lexicon:
 
     `forward[s, t]` is P(t | s) and `backward[t, s]` is P(s | t); a row sums to at most 1. The counts
     say how often a word was seen. They weigh it when words merge into a stem or lexicons combine.
+    `letters` says how names are spelt across the two languages, and `order` where links tend to lie.
     """
 
     source_language: str
@@ -30,6 +33,8 @@ class Lexicon:
     backward: sparse.csr_array
     source_counts: Floats
     target_counts: Floats
+    letters: Letters = field(default_factory=Letters)
+    order: Floats = field(default_factory=no_order)
 
     @classmethod
     def empty(cls, source_language: str, target_language: str) -> "Lexicon":
@@ -49,12 +54,16 @@ class Lexicon:
             self.forward,
             self.target_counts,
             self.source_counts,
+            self.letters.flipped(),
+            self.order.T,
         )
 
     def fingerprint(self) -> str:
         digest = blake2b("\n".join(self.source_words + self.target_words).encode(), digest_size=8)
         for table, counts in (self.forward, self.source_counts), (self.backward, self.target_counts):
             digest.update(table.indices.astype(np.int32).tobytes() + table.data.tobytes() + counts.tobytes())
+        if self.order.any():
+            digest.update(self.letters.content() + self.order.tobytes())
         return digest.hexdigest()
 
 
@@ -88,7 +97,17 @@ def combine(lexicons: Sequence[Lexicon], weights: Sequence[float] | None = None)
     flipped = [lexicon.flipped() for lexicon in lexicons]
     backward, target_counts = _average(flipped, weights, target_places, source_places, shape[::-1])
     languages = lexicons[0].source_language, lexicons[0].target_language
-    return Lexicon(*languages, source_words, target_words, forward, backward, source_counts, target_counts)
+    return Lexicon(
+        *languages,
+        source_words,
+        target_words,
+        forward,
+        backward,
+        source_counts,
+        target_counts,
+        Letters.join([lexicon.letters for lexicon in lexicons]),
+        np.sum([lexicon.order for lexicon in lexicons], axis=0),
+    )
 
 
 def _merge_vocabularies(vocabularies: list[list[str]]) -> tuple[list[str], list[Ints]]:

@@ -10,11 +10,11 @@ import numpy as np
 import regex
 
 from miner import progress
-from miner.arrays import Ints, Pairs, offsets_of, run_indexes
+from miner.arrays import Ints, offsets_of, run_indexes
 from miner.context.fitting import ContextExample, Truth, example_of
 from miner.context.model import ContextModel
 from miner.formats.options import ReadOptions
-from miner.lexicon import model1
+from miner.lexicon.learning import learn_seed
 from miner.lexicon.table import Lexicon
 from miner.pipeline.run import mining_in_memory
 from miner.pipeline.sides import Loaded
@@ -132,7 +132,7 @@ def simulate_articles(
     lexicon = Lexicon.empty(source.language, target.language)
     if recipe.lexicon_lines:
         taught = np.delete(np.arange(len(source)), slice(lines[0], lines[-1] + 1))[-recipe.lexicon_lines :]
-        lexicon = model1.Aligner(source, target, Pairs.of(taught, taught), workers=1).lexicon()
+        lexicon = learn_seed(source, target, taught, workers=1)
     fresh = ~(paraphrases(source, lines) | paraphrases(target, lines))
 
     sides: tuple[list[_Article], list[_Article]] = [], []

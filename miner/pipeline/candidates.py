@@ -17,8 +17,6 @@ from miner.retrieval.registry import search_class
 from miner.scoring.base import Scorer
 
 _CHUNK = 1000
-# Candidates kept for each sentence, besides those that could be selected. Feedback may promote them.
-_KEPT = 8
 
 
 class Part(NamedTuple):
@@ -56,7 +54,10 @@ class Finder:
         current = replace(task, lexicon=scorer.lexicon)
         hits = task.settings.hits or max(scorer.hits, task.settings.n_best or 0)
         kind = search_class(task.settings.search)
-        return kind(current, self.source.side, self.target.side, hits=hits, backward=backward)
+        glosses = scorer.glosses(backward)
+        return kind(
+            current, self.source.side, self.target.side, hits=hits, backward=backward, glosses=glosses
+        )
 
     def find(self, scorer: Scorer, rows: Ints, *, backward: bool = False, part: Part | None = None) -> Pairs:
         """Candidates, as (source, target), for source `rows`, or for target `rows` when going `backward`."""
@@ -89,7 +90,7 @@ class Finder:
         hits = Pairs.of(*(hits.flipped() if search.backward else hits))
         scores = scorer.score(hits)
         ranks = ranks_within(hits.target if search.backward else hits.source, scores)
-        kept = ranks < max(_KEPT, settings.n_best or 0)
+        kept = ranks < max(scorer.kept, settings.n_best or 0)
         if not scorer.uses_rivals:
             kept |= scores >= (scorer.threshold if settings.threshold is None else settings.threshold)
         watched = hits.take(np.isin(hits.codes(), self.watched.codes()))

@@ -7,6 +7,7 @@ import numpy as np
 
 from miner.arrays import ABSENT, Bools, Floats, Groups, Ints, Pairs
 from miner.errors import MinerError
+from miner.lexicon.names.mining import names_in
 from miner.pipeline.inspection import traces
 from miner.pipeline.run import Mining
 from miner.pipeline.sides import PreparedSide
@@ -108,12 +109,28 @@ def _pair(mining: Mining, group: Groups, own: ScoredGroups) -> Iterator[str]:
     yield "\nWord links"
     for i, j, strength in standing.scorer.joined_links(standing.originals(group)):
         yield f"  {strength:4.2f}  {left[i]} = {right[j]}"
+    if mining.settings.scorer == "default":
+        yield from _names(mining, group)
     if not is_joined:
         candidates = Pairs.join([standing.originals(standing.candidates), pair]).distinct()
         yield from _table(
             "Features", standing.scorer.contributions(int(pair.source[0]), int(pair.target[0]), candidates)
         )
     yield from _context(mining, group)
+
+
+def _names(mining: Mining, group: Groups) -> Iterator[str]:
+    letters = mining.standing.scorer.lexicon.letters
+    names = names_in(mining.source.corpus, mining.target.corpus, group.members()[1], letters)
+    steps = letters.commonest(2 * _SHOWN)
+    if names or steps:
+        origin = f"learnt from {letters.sentences:,} pairs" if steps else "as first guessed"
+        yield f"\nNames and loanwords, by letters {origin}"
+    for name in names:
+        spelling = " ".join(f"{left or '-'}={right or '-'}" for left, right in name.steps)
+        yield f"  {name.probability:4.2f}  {name.source} = {name.target}: {spelling}"
+    if steps:
+        yield f"  Commonest in all names: {' '.join(map('='.join, steps))}"
 
 
 def _outcome(mining: Mining, group: Groups, score: float) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from miner import progress
-from miner.arrays import Bools, Groups, Ints, Pairs
+from miner.arrays import Bools, Ints, Pairs
 from miner.context.blocks import Blocks
 from miner.context.judge import Context
 from miner.pipeline.candidates import Finder, Part
@@ -13,18 +13,19 @@ from miner.pipeline.feedback import learn
 from miner.pipeline.selection import select
 from miner.pipeline.standing import Standing
 from miner.pipeline.state import Previous
+from miner.pipeline.teachers import teachers_of
 from miner.scoring.base import Scored, Scorer
 
 # A larger corpus learns its lexicon on this many sentences, and the others are searched once.
 SAMPLE = 40_000
 # Growth in confident pairs that is worth another round, and another search.
-_ROUND_GAIN = 1.02
+_ROUND_GAIN = 1.01
 _SEARCH_GAIN = 1.04
 # The rivals of a target matter once some source gives it this score.
 _PROMISING = 0.02
 _LEAST_PAIRS = 5
-# A doubtful pair in matched passages is mostly a partial or free translation, and still teaches well.
-_TEACHES_IN_CONTEXT = 0.25
+# While teachers are few, growth comes by fits and starts, so this many rounds without any are borne.
+_PATIENCE = 2
 _MANY_DOCUMENTS = 500
 # A document that is matched this surely is not searched for again, nor are its sentences.
 _SETTLED = 0.95
@@ -114,20 +115,24 @@ class Rounds:
     def _learn_while_gaining(self, rows: Ints | None, allowed: int, at_most: int | None = None) -> None:
         """`rows` are searched again whenever the lexicon has become much better than at their last search."""
         allowed = min(allowed, len(self.history) + (at_most or allowed))
-        confident = self._confident()
+        teachers, stalls = teachers_of(self.standing), 0
         # Any lexicon is much better than none.
         at_last_search = self._confident_alone().size if self.standing.scorer.lexicon else 0
-        while len(self.history) < allowed and confident.size >= _LEAST_PAIRS:
-            self.history.append(confident.size)
-            progress.note(f"Round {len(self.history)}: learning from {confident.size:,} confident pairs.")
+        while len(self.history) < allowed and teachers.worth >= _LEAST_PAIRS:
+            self.history.append(teachers.worth)
+            progress.note(f"Round {len(self.history)}: learning from {teachers.worth:,} confident pairs.")
             scorer, documents = self.standing.scorer, self.standing.documents
-            self.standing = replace(self.standing, scorer=scorer.after(learn(scorer.task, confident)))
+            learnt = learn(scorer.task, teachers.weighted, scorer.learnt)
+            self.standing = replace(self.standing, scorer=scorer.after(learnt))
             self._search_rivals()
             if rows is not None and (alone := self._confident_alone()).size > _SEARCH_GAIN * at_last_search:
                 at_last_search = alone.size
                 self._search_again(rows, alone, documents)
-            confident = self._confident()
-            if confident.size <= _ROUND_GAIN * self.history[-1]:
+            teachers = teachers_of(self.standing)
+            # The first count is a guess, made without any learning, so it sets no mark for long.
+            best = max(self.history[1:] or self.history)
+            stalls = 0 if teachers.worth > _ROUND_GAIN * best else stalls + 1
+            if stalls > _PATIENCE * (rows is not None and teachers.are_few):
                 break
 
     def _search_again(self, rows: Ints, paired: Pairs, documents: Scored) -> None:
@@ -169,14 +174,3 @@ class Rounds:
 
     def _confident_alone(self) -> Pairs:
         return select(self.standing.alone, self.standing.scorer.confident_score(), "greedy").pairs
-
-    def _confident(self) -> Groups:
-        """The sure pairs, and then the sure documents that hold none."""
-        standing, least = self.standing, self.standing.scorer.confident_score()
-        sure = standing.choose(
-            standing.verdict, _TEACHES_IN_CONTEXT if standing.in_context else least, "greedy"
-        ).groups
-        if standing.context and standing.in_context:
-            documents = select(standing.documents, least, "greedy").pairs
-            sure = Groups.join([sure, standing.context.openings(documents, without=sure)])
-        return standing.originals(sure)

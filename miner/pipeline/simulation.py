@@ -13,6 +13,7 @@ from miner.arrays import Bools, Ints, Pairs
 from miner.formats.options import ReadOptions
 from miner.kernels import batches
 from miner.lexicon import model1
+from miner.lexicon.learning import learn_seed
 from miner.lexicon.table import Lexicon, combine, scale_rows
 from miner.pipeline.run import Mining, mining_in_memory
 from miner.pipeline.sides import Loaded
@@ -27,12 +28,15 @@ from miner.text.normalise import stem
 
 class Recipe(NamedTuple):
     """Seed lines to mine and to train the lexicon on; the share of articles that both sides cover; and
-    the share of those articles' lines that go to both sides."""
+    the share of those articles' lines that go to both sides. The target also gets `unrelated` lines of
+    other text, if there is any. A share of all lines is `dated` with a year, as in an encyclopedia."""
 
     lines: int
     lexicon_lines: int
     related: float
     share: float
+    unrelated: int = 0
+    dated: float = 0.0
 
 
 # A classifier that has only met good lexicons is far too shy with a poor one; likewise for the share.
@@ -71,13 +75,19 @@ class Simulated(NamedTuple):
 
 
 def simulate(
-    source: Corpus, target: Corpus, given: Lexicon, random: np.random.Generator, workers: int | None
+    source: Corpus,
+    target: Corpus,
+    given: Lexicon,
+    random: np.random.Generator,
+    workers: int | None,
+    recipes: Sequence[Recipe] = RECIPES,
+    unrelated: Sequence[str] = (),
 ) -> Iterator[Simulated]:
     """A task for each recipe. Its lines are consecutive, so near misses from the same article abound."""
     lengths = np.maximum(source.lengths, target.lengths)
     usual = min(_USUAL_LENGTH, float(np.percentile(lengths, 75)))
     running_text = np.flatnonzero(random.random(len(source)) < (lengths / usual) ** 3)
-    for recipe in RECIPES:
+    for recipe in recipes:
         size = min(recipe.lines, len(running_text) * 2 // 3)
         start = int(random.integers(len(running_text) - size + 1))
         lines = running_text[start : start + size]
@@ -85,7 +95,7 @@ def simulate(
         lexicon = Lexicon.empty(source.language, target.language)
         if recipe.lexicon_lines:
             taught = others[: recipe.lexicon_lines]
-            lexicon = model1.Aligner(source, target, Pairs.of(taught, taught), workers=workers).lexicon()
+            lexicon = learn_seed(source, target, taught, workers)
             lexicon = combine([lexicon, given]) if given else lexicon
         lines = lines[~(paraphrases(source, lines) | paraphrases(target, lines))]
         articles = np.arange(len(lines)) // _ARTICLE_LINES
@@ -94,7 +104,15 @@ def simulate(
         left = np.where(related, random.random(len(lines)) < 0.5, on_left)
         sides = lines[both | left], lines[both | ~left]
         truth = Pairs.of(*(np.searchsorted(rows, lines[both]) for rows in sides))
-        yield Simulated(_excerpt(source, sides[0]), _excerpt(target, sides[1]), lexicon, truth)
+        filler = [unrelated[line] for line in random.permutation(len(unrelated))[: recipe.unrelated]]
+        years = _years(len(source) + len(filler), recipe.dated, random)
+        texts = (
+            [years[row] + source.sentence(row).text for row in sides[0].tolist()],
+            [years[row] + target.sentence(row).text for row in sides[1].tolist()]
+            + list(map(str.__add__, years[len(source) :], filler)),
+        )
+        left_corpus, right_corpus = map(Corpus.from_texts, texts, (source.language, target.language))
+        yield Simulated(left_corpus, right_corpus, lexicon, truth)
 
 
 def fit_to_tasks(tasks: Sequence[Simulated], workers: int | None) -> tuple[Model, int]:
@@ -106,12 +124,12 @@ def fit_to_tasks(tasks: Sequence[Simulated], workers: int | None) -> tuple[Model
     with progress.bar("Mining simulated tasks", 2 * len(tasks)) as advance, TemporaryDirectory() as folder:
         examples = []
         for task in tasks:
-            examples.append(_without_feedback(task, Settings(workers=workers, no_context=True)))
+            examples.append(without_feedback(task, Settings(workers=workers, no_context=True)))
             advance(1)
         first = Path(folder, "model.json")
         write_model(first, "default", fit(examples).to_data())
         for task in tasks:
-            examples.append(_with_feedback(task, Settings(workers=workers, model=first, no_context=True)))
+            examples.append(with_feedback(task, Settings(workers=workers, model=first, no_context=True)))
             advance(1)
     return fit(examples), sum(task.truth.size for task in tasks)
 
@@ -132,8 +150,13 @@ def paraphrases(corpus: Corpus, rows: Ints) -> Bools:
     return repeated
 
 
-def _excerpt(corpus: Corpus, rows: Ints) -> Corpus:
-    return Corpus.from_sentences(map(corpus.sentence, rows.tolist()), corpus.language)
+def _years(lines: int, share: float, random: np.random.Generator) -> list[str]:
+    """Openings for lines. Most are recent years, so that many lines share one by chance."""
+    years = 2020 - np.exp(random.uniform(1, 7, lines)).astype(np.int64)
+    return [
+        f"{year}, " * is_dated
+        for year, is_dated in zip(years.tolist(), (random.random(lines) < share).tolist(), strict=True)
+    ]
 
 
 def _mining(task: Simulated, settings: Settings) -> AbstractContextManager[Mining]:
@@ -141,14 +164,14 @@ def _mining(task: Simulated, settings: Settings) -> AbstractContextManager[Minin
     return mining_in_memory(*sides, settings, ReadOptions(), task.lexicon)
 
 
-def _without_feedback(task: Simulated, settings: Settings) -> Example:
+def without_feedback(task: Simulated, settings: Settings) -> Example:
     with _mining(task, settings) as mining:
         find, scorer = mining.finder.find, mining.standing.scorer
         found = find(scorer, mining.source.rows), find(scorer, mining.target.rows, backward=True)
         return _example(mining, Pairs.join(found), task.truth)
 
 
-def _with_feedback(task: Simulated, settings: Settings) -> Example:
+def with_feedback(task: Simulated, settings: Settings) -> Example:
     with _mining(task, settings) as mining, progress.silence():
         mining.run()
         return _example(mining, mining.standing.candidates, task.truth)

@@ -150,7 +150,9 @@ class State:
         if learnt:
             arrays["learnt_pairs"] = np.array(learnt.pairs)
             arrays["learnt"] = np.frombuffer(storage.to_bytes(learnt.lexicon), np.uint8)
-            arrays["held_out"] = np.frombuffer(storage.to_bytes(learnt.held_out), np.uint8)
+            arrays["folds"] = learnt.folds
+            for fold, lexicon in enumerate(learnt.held_out):
+                arrays[f"held_out_{fold}"] = np.frombuffer(storage.to_bytes(lexicon), np.uint8)
         if not self.previous or self.previous.final is None or self._made_by != versions.current():
             self._blobs.put(_RESULT, _pack(arrays))
         spent = (name for name in self._blobs.names() if name.startswith((_SEARCHES, _LEXICON)))
@@ -179,10 +181,13 @@ class State:
 
         learnt = None
         if "learnt" in stored:
-            full, held_out = (
-                storage.from_bytes(stored[name].tobytes(), _NAME) for name in ("learnt", "held_out")
-            )
-            learnt = Learnt(today("learnt_pairs"), full, held_out)
+            names = ["learnt", *sorted(name for name in stored if name.startswith("held_out"))]
+            full, *held_out = (storage.from_bytes(stored[name].tobytes(), _NAME) for name in names)
+            sources, targets = stored["learnt_pairs"]
+            kept = (source_rows[sources] >= 0) & (target_rows[targets] >= 0)
+            # Before version 3, one lexicon stood in for all folds.
+            folds = stored.get("folds", np.zeros_like(sources))
+            learnt = Learnt(today("learnt_pairs"), full, held_out, folds[kept])
         final = Verdict(Scored(today("final"), stored["scores"])) if unchanged else None
         # Version 1 knew no context.
         if final and stored["version"] > 1:

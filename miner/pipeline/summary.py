@@ -20,6 +20,8 @@ from miner.text.normalise import stem
 # Below this share of the smaller side, chance matches are a large part of what is found.
 _LITTLE_PARALLEL_TEXT = 0.005
 _POOR_COVERAGE = 0.5
+# Tokens behind the lexicon: about 75 sentences. With fewer, it adds little to like spellings.
+_ENOUGH_TO_LEARN = 1500
 
 
 def summary(mining: Mining) -> Iterator[str]:
@@ -103,10 +105,23 @@ def remarks(mining: Mining) -> Iterator[str]:
     if not len(found):
         yield f"No pairs: {_reason_for_none(mining)}"
     if mining.standing.scorer.calibrated and smaller:
+        yield from _failed_start(mining, smaller)
         verdict = mining.standing.verdict
         likely = np.append(verdict.singles.scores, verdict.joins.scores)
         if (likely >= 0.5).sum() < _LITTLE_PARALLEL_TEXT * smaller:
             yield "The corpora seem to hold little parallel text; read a sample before trusting any pair."
+
+
+def _failed_start(mining: Mining, smaller: int) -> Iterator[str]:
+    known, found = mining.standing.scorer.lexicon.target_counts.sum(), mining.selected.groups.size
+    wanted_feedback = mining.settings.rounds != 0 and mining.settings.unit != "document"
+    if wanted_feedback and known < _ENOUGH_TO_LEARN and 2 * found < smaller:
+        sure = mining.rounds.history[-1] if mining.rounds.history else found
+        yield (
+            f"Feedback did not catch: with {_counted(sure, 'sure pair')} it learnt few words, so "
+            "translations that share no names or numbers are missed. Give a --seed of 100 lines or more, "
+            "a --lexicon of common words, or more text."
+        )
 
 
 def gold_summary(mining: Mining, gold: Sequence[tuple[str, str]]) -> Iterator[str]:

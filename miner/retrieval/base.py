@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from miner.arrays import Bools, Ints, Pairs
 from miner.index.protocol import Index, Unit
+from miner.lexicon.lookup import Glosses
 from miner.scoring.base import Task
 from miner.text.corpus import Corpus
 
@@ -22,10 +23,21 @@ class Side:
 class Search(ABC):
     """Finds partners in `searched` for the sentences of `asking`.
 
-    `task` is always source to target. When searching `backward`, the targets ask.
+    `task` is always source to target. When searching `backward`, the targets ask. `glosses` translate
+    their words in the lexicon's place.
     """
 
-    def __init__(self, task: Task, source: Side, target: Side, *, hits: int, backward: bool = False) -> None:
+    def __init__(
+        self,
+        task: Task,
+        source: Side,
+        target: Side,
+        *,
+        hits: int,
+        backward: bool = False,
+        glosses: Glosses | None = None,
+    ) -> None:
+        self.glosses = glosses
         self.task, self.settings, self.hits, self.backward = task, task.settings, hits, backward
         self.asking, self.searched = (target, source) if backward else (source, target)
         self.lexicon = task.lexicon.flipped() if backward else task.lexicon

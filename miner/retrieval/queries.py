@@ -7,10 +7,9 @@ from scipy import sparse
 
 from miner.arrays import Floats, Ints, offsets_of, ranks_within
 from miner.index.protocol import Queries
-from miner.lexicon.lookup import Table, translations
-from miner.lexicon.model1 import term_counts
+from miner.lexicon.lookup import Glosses, Table, translations
 from miner.lexicon.table import Lexicon
-from miner.text.corpus import Corpus, Terms
+from miner.text.corpus import Corpus, Terms, Text
 from miner.text.normalise import stem
 
 _TRANSLATIONS = 6
@@ -27,26 +26,35 @@ class QueryBuilder(NamedTuple):
     weight² / √(df + 3), until their document frequencies add up to the postings `budget`.
     """
 
-    asking: Terms
+    asking: Text
     searched: Terms
     table: sparse.csr_array
     days: Ints
     budget: int
+    most_terms: int
     window: int | None
 
     @classmethod
     def of(
-        cls, asking: Corpus, searched: Corpus, lexicon: Lexicon, budget: int, window: int | None
+        cls,
+        asking: Corpus,
+        searched: Corpus,
+        lexicon: Lexicon,
+        budget: int,
+        window: int | None,
+        glosses: Glosses | None = None,
     ) -> "QueryBuilder":
         source, target = asking.terms(stem), searched.terms(stem)
-        matrix = translations(lexicon, source, target)
+        if glosses is None:
+            matrix = translations(lexicon, source, target)
+            glosses = Glosses(source.text, matrix, _TRANSLATIONS, _LEAST_PROBABILITY, _MOST_TERMS)
+        matrix = glosses.table.copy()
         matrix.data *= target.is_word[matrix.indices]
-        best = Table.of(matrix, _TRANSLATIONS, _LEAST_PROBABILITY)
-        table = sparse.csr_array((best.probabilities, best.terms, best.offsets), shape=matrix.shape)
-        return cls(source, target, table, asking.days, budget, window)
+        table = Table.of(matrix, glosses.translations, glosses.least).matrix(len(target))
+        return cls(glosses.text, target, table, asking.days, budget, glosses.query_terms, window)
 
     def queries(self, rows: Ints) -> Queries:
-        expanded = term_counts(self.asking, rows) @ self.table
+        expanded = self.asking.counts_in(rows, self.table.shape[0]) @ self.table
         expanded.sort_indices()
         query = np.repeat(np.arange(len(rows)), np.diff(expanded.indptr))
         weights: Floats = np.cbrt(np.minimum(expanded.data, 1.5))
@@ -57,7 +65,7 @@ class QueryBuilder(NamedTuple):
         order[expanded.indptr[query] + ranks] = np.arange(len(ranks))
         spent = offsets_of(postings[order])
         spent = (spent[1:] - spent[expanded.indptr[query]])[expanded.indptr[query] + ranks]
-        kept = np.flatnonzero(((spent <= self.budget) | (ranks < _LEAST_TERMS)) & (ranks < _MOST_TERMS))
+        kept = np.flatnonzero(((spent <= self.budget) | (ranks < _LEAST_TERMS)) & (ranks < self.most_terms))
 
         kept = kept[np.lexsort((-weights[kept], query[kept]))]
         offsets = offsets_of(np.bincount(query[kept], minlength=len(rows)))

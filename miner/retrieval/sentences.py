@@ -15,7 +15,9 @@ class SentenceSearch(Search):
     def prepare(self) -> None:
         asking, searched = self.asking.corpus, self.searched.corpus
         budget = self.settings.budget or default_budget(len(searched))
-        self.builder = QueryBuilder.of(asking, searched, self.lexicon, budget, self.settings.window)
+        self.builder = QueryBuilder.of(
+            asking, searched, self.lexicon, budget, self.settings.window, self.glosses
+        )
         self._index = self.searched.index("sentences")
 
     def ranked(self, rows: Ints) -> tuple[Pairs, Hits]:

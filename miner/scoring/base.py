@@ -10,6 +10,7 @@ import numpy as np
 from miner.arrays import Bools, Floats, Groups, Ints, Pairs
 from miner.formats.options import ReadOptions
 from miner.kernels import batches, ordered_map
+from miner.lexicon.lookup import Glosses
 from miner.lexicon.table import Lexicon, combine
 from miner.settings import Settings
 from miner.text.corpus import Corpus
@@ -31,11 +32,12 @@ class Task:
 
 
 class Learnt(NamedTuple):
-    """What feedback drew from confident pairs. `held_out` lacks what only one of them supports."""
+    """What feedback drew from confident pairs. Pair `k` had no part in `held_out[folds[k]]`."""
 
     pairs: Pairs
     lexicon: Lexicon
-    held_out: Lexicon
+    held_out: Sequence[Lexicon]
+    folds: Ints
 
 
 class Scored(NamedTuple):
@@ -81,8 +83,10 @@ class Contribution(NamedTuple):
 
 class Scorer(ABC):
     threshold: float
-    # Candidates for each sentence, and feedback rounds, unless the user says otherwise.
-    hits: ClassVar[int] = 100
+    # Candidates kept for each sentence, besides those that could be selected. Feedback may promote them.
+    kept = 8
+    # Hits for each sentence, and feedback rounds, unless the user says otherwise.
+    hits = 100
     rounds: ClassVar[int] = 0
     # Whether a score depends on the target's other candidates, which takes a search backwards.
     uses_rivals: ClassVar[bool] = False
@@ -117,6 +121,10 @@ class Scorer(ABC):
         parts = (pairs.take(batch) for batch in batches(pairs.size, _BATCH))
         scores = ordered_map(self.score, parts, self.task.settings.workers)
         return np.concatenate([np.zeros(0, np.float32), *scores])
+
+    def glosses(self, backward: bool) -> Glosses | None:
+        """For queries, if the scorer has better translations than those of its lexicon's stems."""
+        return None
 
     def confident_score(self) -> float:
         """Feedback learns from pairs that score at least this."""

@@ -9,12 +9,14 @@ from itertools import chain, count, islice, repeat
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from miner import progress
 from miner.arrays import Bools, Floats, Ints, offsets_of, run_indexes
 from miner.kernels import batches, kernel
 from miner.records import Sentence
-from miner.text.normalise import Rule, is_word, key_of
+from miner.text.normalise import Rule, is_word, key_of, whole
+from miner.text.pieces import Pieces
 from miner.text.spelling import sounds
 from miner.text.spool import IntSpool, StringSpool
 from miner.text.tokens import chunks, tokenise
@@ -34,6 +36,21 @@ class Text(NamedTuple):
     tokens: Ints
     offsets: Ints
     term_of: Ints
+
+    def in_rows(self, rows: Ints) -> tuple[Ints, Ints]:
+        """The terms of some sentences, one after another, and where each sentence starts."""
+        tokens, offsets, _ = self
+        lengths = offsets[rows + 1] - offsets[rows]
+        parts = (run_indexes(offsets[rows[part]], lengths[part]) for part in batches(len(rows), _BATCH))
+        terms = [self.term_of[tokens[positions]] for positions in parts]
+        return np.concatenate([np.zeros(0, np.int32), *terms]), offsets_of(lengths)
+
+    def counts_in(self, rows: Ints, terms: int) -> sparse.csr_array:
+        """How often each of `rows` holds each term."""
+        found, offsets = self.in_rows(rows)
+        counts = sparse.csr_array((np.ones(len(found), np.float32), found, offsets), shape=(len(rows), terms))
+        counts.sum_duplicates()
+        return counts
 
 
 def text_key(text: str) -> int:
@@ -187,6 +204,11 @@ class Corpus:
         return counts
 
     @cached_property
+    def pieces(self) -> Pieces:
+        """Of the terms under the rule `whole`."""
+        return Pieces(self.terms(whole).names)
+
+    @cached_property
     def sounds(self) -> list[str]:
         return sounds(self.word_keys)
 
@@ -241,13 +263,14 @@ class Terms:
             self._first_keys = keys, terms
         return terms
 
+    def regrouped(self, coarser: "Terms") -> Ints:
+        """What each of these terms is under a rule that merges more words."""
+        terms = np.zeros(len(self), np.int32)
+        terms[self.of_word] = coarser.of_word
+        return terms
+
     def in_rows(self, rows: Ints) -> tuple[Ints, Ints]:
-        """The terms of some sentences, one after another, and where each sentence starts."""
-        tokens, offsets, _ = self.text
-        lengths = offsets[rows + 1] - offsets[rows]
-        parts = (run_indexes(offsets[rows[part]], lengths[part]) for part in batches(len(rows), _BATCH))
-        terms = [self.of_word[tokens[positions]] for positions in parts]
-        return np.concatenate([np.zeros(0, np.int32), *terms]), offsets_of(lengths)
+        return self.text.in_rows(rows)
 
     @cached_property
     def is_word(self) -> Bools:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
+from functools import cached_property
 
 import numpy as np
 import regex
@@ -10,6 +11,7 @@ from miner.arrays import ABSENT, Ints, offsets_of, run_indexes
 from miner.records import Sentence
 from miner.text.corpus import MAX_TOKENS, Corpus, Terms
 from miner.text.normalise import Rule
+from miner.text.pieces import Pieces
 
 _UNSPACED_END = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}。！？、，；：」』）][”’]*$")
 _UNMARKED = regex.compile(r"[\p{Thai}\p{Lao}\p{Tibetan}]")
@@ -44,6 +46,13 @@ def marks_sentence_ends(corpus: Corpus) -> bool:
     return bool(2 * corpus.word_counts[unmarked].sum() <= corpus.word_counts[~unmarked].sum())
 
 
+def joined_tokens(tokens: Ints, offsets: Ints, members: Ints) -> tuple[Ints, Ints]:
+    """The tokens of each row of `members` end to end, and their offsets."""
+    sizes = (offsets[members + 1] - offsets[members]) * (members != ABSENT)
+    sizes = np.diff(np.minimum(sizes.cumsum(axis=1), MAX_TOKENS), axis=1, prepend=0)
+    return tokens[run_indexes(offsets[members].ravel(), sizes.ravel())], offsets_of(sizes.sum(axis=1))
+
+
 class JoinedCorpus(Corpus):
     """Row `r` holds the sentences `members[r]` of another corpus, padded with ABSENT.
 
@@ -55,14 +64,15 @@ class JoinedCorpus(Corpus):
         self._whole, self._members, self._terms = whole, members, {}
         firsts = members[:, 0]
         self.keys, self.days, self.documents = whole.keys[firsts], whole.days[firsts], whole.documents[firsts]
-        sizes = whole.lengths[members] * (members != ABSENT)
-        sizes = np.diff(np.minimum(sizes.cumsum(axis=1), MAX_TOKENS), axis=1, prepend=0)
-        self.tokens = whole.tokens[run_indexes(whole.offsets[members].ravel(), sizes.ravel())]
-        self.lengths = sizes.sum(axis=1, dtype=np.int32)
-        self.offsets = offsets_of(self.lengths)
+        self.tokens, self.offsets = joined_tokens(whole.tokens, whole.offsets, members)
+        self.lengths = np.diff(self.offsets).astype(np.int32)
 
     def sentence(self, row: int) -> Sentence:
         return sentence_of(self._whole, self._members[row])
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        return self._whole.pieces
 
     def terms(self, rule: Rule) -> Terms:
         if rule not in self._terms:

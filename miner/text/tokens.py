@@ -21,6 +21,7 @@ _TOKEN = regex.compile(
     regex.V1,
 )
 _KANA = regex.compile(r"[\p{Hiragana}\p{Katakana}]")
+_UNSPACED_LETTER = regex.compile(rf"[\p{{L}}--[{_LETTER}\p{{Hiragana}}]]", regex.V1)
 _CHUNK = re.compile(r"\S+")
 # A syllable, with the next if that only makes a noun of it. The case endings in འ are words of their own.
 _TIBETAN_WORD = re.compile(r"[^་༌]+?(?:[་༌][པབམ]ོ?(?:(?=འ)|[རས]?))?(?=[་༌]|$|འ[ིོ](?:[་༌]|$))")
@@ -88,6 +89,11 @@ def tokenise(text: str) -> list[str]:
     if plain := _PLAIN.fullmatch(text):
         return [plain[1], plain[2]] if plain[2] else [text]
     return [word for word, _, _ in token_spans(text)]
+
+
+def is_unspaced(word: str) -> bool:
+    """Whether a segmenter made the word, so that it may be only a part of a name. Hiragana spells none."""
+    return not word.isascii() and bool(_UNSPACED_LETTER.match(word))
 
 
 def chunks(text: str) -> list[str]:

@@ -20,7 +20,7 @@ from miner.lexicon import model1
 from miner.lexicon.lookup import Table
 from miner.records import Sentence
 from miner.scoring.default.links import tie_words
-from miner.scoring.default.tables import language_of
+from miner.scoring.default.tables import languages_of
 from miner.scoring.default.vocabulary import Vocabulary
 from miner.text.corpus import Corpus
 from tests.invented import translations
@@ -50,7 +50,7 @@ def languages(editions):
         *(Corpus.from_texts(side, "xx") for side in zip(*translations(300, 0), strict=True))
     )
     source, target = (Vocabulary(edition.corpus) for edition in editions)
-    return language_of(source, target, lexicon), language_of(target, source, lexicon.flipped())
+    return languages_of(source, target, lexicon, None, workers=1)
 
 
 def tokens(language, end, count):
@@ -113,8 +113,8 @@ def test_quick_scores_are_model_1_against_chance(languages):
         offsets, terms, probabilities = given.table
         table = sparse.csr_array((probabilities, terms, offsets))
         table.resize(len(given.background), len(odds.language.background))
-        stems = odds.language.terms[right, 0]
-        lifts = table[given.terms[left, 0]].toarray()[:, stems].mean(axis=0) / odds.language.background[stems]
+        stems = odds.language.stems[right]
+        lifts = table[left].toarray()[:, stems].mean(axis=0) / odds.language.background[stems]
         return np.log(odds.missed[right] + odds.found[right] * lifts).sum()
 
     source, target = languages

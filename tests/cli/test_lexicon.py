@@ -3,10 +3,9 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
+import miner
 from miner.cli.lexicon import app
 from miner.errors import MinerError
-from miner.lexicon import model1
-from miner.lexicon.options import TrainOptions
 
 SEED = Path(__file__).parents[2] / "examples" / "seed.de-en.tsv"
 LANGUAGES = "--src-lang", "de", "--tgt-lang", "en"
@@ -66,5 +65,7 @@ def test_an_input_is_not_overwritten(sides):
         trained(sides[0], *sides)
 
 
-def test_train_has_the_defaults_of_mine():
-    assert (TrainOptions().iterations, TrainOptions().tension) == (model1.ITERATIONS, model1.TENSION)
+def test_train_learns_what_mine_learns_from_a_seed(tmp_path):
+    news = SEED.with_name("news.de.jsonl"), SEED.with_name("news.en.jsonl")
+    trained(tmp_path / "a.lex", SEED)
+    assert miner.mine(*news, lexicon=tmp_path / "a.lex") == miner.mine(*news, seed=SEED)

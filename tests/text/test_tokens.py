@@ -18,7 +18,14 @@ from miner.text.tokens import chunks, index_text, token_spans, tokenise
         ("我們喜歡北京。", ["我们", "喜欢", "北京", "."]),
         ("यह किताब है।", ["यह", "किताब", "है", "."]),
         ("عام ٢٠٢٤", ["عام", "2024"]),
-        ("ภาษา", ["ภา", "าษ", "ษา"]),
+        ("ผมชอบอ่านหนังสือ", ["ผม", "ชอบ", "อ่าน", "หนังสือ"]),
+        ("大統領はスコットランドへ", ["大統領", "は", "スコットランド", "へ"]),
+        ("ខ្ញុំស្រឡាញ់ភាសា។", ["ខ្ញុំ", "ស្រឡាញ់", "ភាសា", "."]),
+        ("ຂ້ອຍມັກອ່ານ", ["ຂ້ອຍ", "ມັກ", "ອ່ານ"]),
+        ("ကျောင်းကိုသွား။", ["ကျောင်း", "ကို", "သွား", "."]),
+        ("བོད་པའི་ཁང་པ་ཆེན་པོ་རེད", ["བོད་པ", "འི", "ཁང་པ", "ཆེན་པོ", "རེད"]),
+        ("كَتَبَ ٱلْوَلَدُ رســالة", ["كتب", "الولد", "رسالة"]),
+        ("שָׁלוֹם \ufb2aלום", ["שלום", "שלום"]),
     ],
 )
 def test_tokens(text, tokens):
@@ -30,7 +37,7 @@ def test_spans_point_into_the_users_text():
     assert [text[start:end] for _, start, end in token_spans(text)] == ["Über", "12 000", "個人"]
 
 
-@given(st.text(max_size=30) | st.text("aéЖ1 0.,!’中", max_size=20))
+@given(st.text(max_size=30) | st.text("aéЖ1 0.,!’中國のアーกาབཔ་འَིب", max_size=20))
 def test_chunks_tokenise_like_the_whole(text):
     whole = [word for word, _, _ in token_spans(text)]
     assert [word for chunk in chunks(text) for word in tokenise(chunk)] == whole

@@ -1,10 +1,39 @@
 """The quick score that every candidate gets: Model 1 against the unigram model, on stems."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from miner.arrays import Floats, Pairs
 from miner.kernels import kernel
 from miner.scoring.default.tables import Language
+
+# The spread of the log ratio of two translations' lengths, once their usual ratio is known, and before.
+_SPREAD, _FIRST_SPREAD = 0.25, 0.6
+_LENGTH_WEIGHT = 0.08
+
+
+class LengthFit(NamedTuple):
+    """Log lengths, scaled so that a sentence and its translation have about the same."""
+
+    source: Floats
+    target: Floats
+    spread: float
+
+    @classmethod
+    def of(cls, characters: tuple[Floats, Floats], sure: Pairs) -> "LengthFit":
+        """With few `sure` pairs, it leans on the two corpora's mean lengths."""
+        source, target = (np.log(side + 0.15 * side.sum() / max(len(side), 1) + 1) for side in characters)
+        guess = source.sum() / max(len(source), 1) - target.sum() / max(len(target), 1)
+        doubt = 5 / (5 + sure.size)
+        usual = np.median(source[sure.source] - target[sure.target]) if sure.size else guess
+        shift = doubt * guess + (1 - doubt) * usual
+        return cls(source, target + shift, _SPREAD + doubt * (_FIRST_SPREAD - _SPREAD))
+
+    def penalties(self, pairs: Pairs) -> Floats:
+        """Heavy-tailed, since one sentence may be translated by half of another."""
+        misfits = (self.source[pairs.source] - self.target[pairs.target]) / self.spread
+        return _LENGTH_WEIGHT * np.log1p(misfits**2)
 
 
 @kernel
@@ -38,8 +67,8 @@ def quick_scores(given: Language, other: Language, pairs: Pairs) -> Floats:
                 scattered[written[place]] = 0
             size = 0
             for position in range(given.offsets[row], given.offsets[row + 1]):
-                term = given.terms[given.tokens[position], 0]
-                for entry in range(offsets[term], offsets[term + 1]):
+                word = given.tokens[position]
+                for entry in range(offsets[word], offsets[word + 1]):
                     written[size] = terms[entry]
                     size += scattered[terms[entry]] == 0
                     scattered[terms[entry]] += probabilities[entry]
@@ -48,7 +77,7 @@ def quick_scores(given: Language, other: Language, pairs: Pairs) -> Floats:
         total, product = 0.0, 1.0
         for position in range(start, end):
             word = other.tokens[position]
-            term, share = other.terms[word, 0], translated_share(other.trust[word])
+            term, share = other.stems[word], translated_share(other.trust[word])
             product *= 1 - share + share * scattered[term] / (length * other.background[term])
             # Logarithms would take most of the time, so one serves as many factors as cannot overflow.
             if position % 32 == 0 or position == end - 1:

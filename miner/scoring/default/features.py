@@ -6,6 +6,7 @@ import numpy as np
 
 from miner.arrays import Floats, Ints, Pairs
 from miner.kernels import kernel
+from miner.lexicon.order import STEPS
 from miner.scoring.default.evidence import translated_share
 from miner.scoring.default.links import tie_words
 from miner.scoring.default.tables import Language
@@ -36,11 +37,19 @@ SENTENCE_FEATURES = (
     "coverage of the weaker half",
     "distance from the diagonal",
     "jumps between links",
+    "likelihood ratio by either direction",
+    "strongest link",
+    "second strongest link",
+    "third strongest link",
+    "evidence of mutual links",
+    "coverage by spelling",
+    "share of names matched",
+    "rare marks unmatched",
+    "unknown words left out",
     "tokens",
     "characters",
 )
 _SIZE = len(SENTENCE_FEATURES)
-_TENSION = 4.0
 # A link this strong covers its word fully.
 _FULL = 0.5
 # Words with less information than this, in nats, are function words.
@@ -56,6 +65,9 @@ class _Tokens(NamedTuple):
     mutual: Floats
     ratio: Floats
     ratio_near: Floats
+    ratio_either: Floats
+    best_lift: Floats
+    likeness: Floats
 
 
 @kernel
@@ -67,9 +79,13 @@ def sentence_features(source: Language, target: Language, pairs: Pairs) -> Float
         left = source.tokens[source.offsets[pairs.source[pair]] : source.offsets[pairs.source[pair] + 1]]
         right = target.tokens[target.offsets[pairs.target[pair]] : target.offsets[pairs.target[pair] + 1]]
         if len(left) and len(right):
-            strengths, forward, backward = tie_words(source, target, left, right, first)
-            _describe(target, right, len(left), _tokens(strengths, forward), features[pair, 1])
-            _describe(source, left, len(right), _tokens(_turned(strengths), backward), features[pair, 0])
+            strengths, forward, backward, likeness = tie_words(source, target, left, right, first)
+            tokens = _tokens(strengths, forward, _turned(backward), likeness, source.nearness)
+            _describe(target, right, len(left), tokens, features[pair, 1])
+            tokens = _tokens(
+                _turned(strengths), backward, _turned(forward), _turned(likeness), target.nearness
+            )
+            _describe(source, left, len(right), tokens, features[pair, 0])
     return features
 
 
@@ -83,24 +99,28 @@ def _turned(grid: Floats) -> Floats:
 
 
 @kernel
-def _tokens(strengths: Floats, lifts: Floats) -> _Tokens:
+def _tokens(strengths: Floats, lifts: Floats, back: Floats, likeness: Floats, order: Floats) -> _Tokens:
     """Of the sentence along the columns."""
     height, width = strengths.shape
-    values, partner = np.zeros((6, width), np.float32), np.zeros(width, np.int32)
+    values, partner = np.zeros((9, width), np.float32), np.zeros(width, np.int32)
     best_near, mutual, ratio, ratio_near, nearness_sum, covered = (
         values[0], values[1], values[2], values[3], values[4], values[5]
     )  # fmt: skip
-    growth, row_best = np.empty(width, np.float32), np.zeros(height, np.float32)
+    either, best_lift, alike = values[6], values[7], values[8]
+    steps, row_best = np.empty(width, np.uint32), np.zeros(height, np.float32)
     for j in range(width):
-        growth[j] = np.exp(_TENSION * (j + 0.5) / width)
+        steps[j] = (j + 0.5) * STEPS / width
     for i in range(height):
-        here = np.float32(np.exp(_TENSION * (i + 0.5) / height))
+        here = int((i + 0.5) * STEPS / height)
         for j in range(width):
-            nearness = min(here, growth[j]) / max(here, growth[j])
+            nearness = order[here, steps[j]]
             nearness_sum[j] += nearness
             if strengths[i, j] > 0:
                 ratio[j] += lifts[i, j] / height
                 ratio_near[j] += lifts[i, j] * nearness
+                either[j] += (lifts[i, j] + back[i, j]) * nearness / 2
+                best_lift[j] = max(best_lift[j], (lifts[i, j] + back[i, j]) * nearness / 2)
+                alike[j] = max(alike[j], likeness[i, j])
                 covered[j] = max(covered[j], strengths[i, j])
                 near = strengths[i, j] * np.sqrt(nearness)
                 row_best[i] = max(row_best[i], near)
@@ -108,9 +128,10 @@ def _tokens(strengths: Floats, lifts: Floats) -> _Tokens:
                     best_near[j], partner[j] = near, i
     for j in range(width):
         ratio_near[j] /= nearness_sum[j]
+        either[j] /= nearness_sum[j]
         covered[j] = min(covered[j] / _FULL, 1)
         mutual[j] = covered[j] * (best_near[j] >= 0.999 * row_best[partner[j]])
-    return _Tokens(partner, covered, best_near, mutual, ratio, ratio_near)
+    return _Tokens(partner, covered, best_near, mutual, ratio, ratio_near, either, best_lift, alike)
 
 
 @kernel
@@ -119,6 +140,7 @@ def _describe(language: Language, words: Ints, other_length: int, tokens: _Token
     length = len(words)
     ratio = ratio_near = covered_sum = near = mutual = supported = trusted = left_out = worst = 0.0
     run = longest_run = start_gap = distance = jumps = linked = characters = 0.0
+    either = first = second = third = evidence = spelt = marks = unknown = 0.0
     mass, frequent, frequent_covered, previous = 1e-3, 1.0, 0.0, -1
     # By kind of token, or by half of the sentence: how much there is, and how much of it is covered.
     kinds, halves = np.zeros((4, 2)), np.zeros((2, 2))
@@ -128,13 +150,22 @@ def _describe(language: Language, words: Ints, other_length: int, tokens: _Token
         share = translated_share(trust)
         ratio += np.log(np.float32(1 - share + share * tokens.ratio[j]))
         ratio_near += np.log(np.float32(1 - share + share * tokens.ratio_near[j]))
+        either += np.log(np.float32(1 - share + share * tokens.ratio_either[j]))
         characters += language.sizes[word]
         weight = max(rarity - 3, 0.3) / 6
         counted = 1.0 if kind in (PUNCTUATION, NUMBER) else weight
         kinds[kind, 0] += counted
         kinds[kind, 1] += counted * (tokens.mutual[j] if kind == PUNCTUATION else covered)
         if kind == PUNCTUATION:
+            marks += weight * (1 - covered)
             continue
+        if tokens.mutual[j] > 0:
+            link = np.log1p(tokens.best_lift[j] / other_length)
+            evidence += link
+            third = max(third, min(second, link))
+            first, second = max(first, link), max(second, min(first, link))
+        spelt += weight * tokens.likeness[j]
+        unknown += weight * (1 - trust) * (1 - covered)
         mass += weight
         covered_sum += weight * covered
         near += weight * tokens.covered_near[j]
@@ -181,6 +212,15 @@ def _describe(language: Language, words: Ints, other_length: int, tokens: _Token
         min((halves[0, 1] + 0.1) / (halves[0, 0] + 0.3), (halves[1, 1] + 0.1) / (halves[1, 0] + 0.3)),
         (distance + 0.2) / (linked + 1),
         (jumps + 3) / (linked + 1),
+        either / length,
+        first,
+        second,
+        third,
+        np.log1p(evidence),
+        spelt / mass,
+        (kinds[NAME, 1] + 0.3) / (kinds[NAME, 0] + 0.6),
+        np.log1p(marks),
+        np.log1p(unknown),
         np.log(length),
         np.log(characters),
     )

@@ -15,6 +15,7 @@ _MEMBERS = 3
 _EPOCHS = 25
 # Most negatives are easy, so only this share of those is kept, with a weight to match.
 _EASY_SHARE = 0.1
+_EASY, _LOOKS_RIGHT = -5.0, 1.0
 
 
 class Example(NamedTuple):
@@ -26,7 +27,7 @@ def fit(examples: Sequence[Example]) -> Model:
     right = np.concatenate([example.right for example in examples])
     own = np.concatenate([example.measures.own for example in examples])
     rough = fit_network(own, right, np.zeros(len(right), np.bool_), members=1, epochs=3).log_odds(own)
-    ranker = fit_network(own, right, rough < -6)
+    ranker = fit_network(own, right, rough < _EASY)
     features = np.concatenate(
         [
             all_features(measures, ranker.log_odds(measures.own), labels.sum() / max(measures.room, 1))
@@ -36,8 +37,8 @@ def fit(examples: Sequence[Example]) -> Model:
     # A false pair that looks right and beats its rivals is mostly a paraphrase within the seed, or a line
     # that the seed misaligns. Fitting to those makes every probability too low.
     log_odds, leads = ranker.log_odds(own), features[:, ALL_FEATURES.index("margin")] > 0
-    trusted = right | ~leads | (log_odds < 1)
-    return Model(ranker, fit_network(features[trusted], right[trusted], log_odds[trusted] < -6))
+    trusted = right | ~leads | (log_odds < _LOOKS_RIGHT)
+    return Model(ranker, fit_network(features[trusted], right[trusted], log_odds[trusted] < _EASY))
 
 
 def fit_network(

@@ -7,11 +7,8 @@ import numpy as np
 from miner.arrays import Floats, Ints
 from miner.kernels import kernel
 from miner.scoring.default.tables import Language
-from miner.scoring.default.vocabulary import PARTS, RULES
 from miner.text.spelling import Spellings, common_letters, count_bits
 
-_STEMS = len(RULES)
-_COLUMNS = _STEMS + PARTS
 _ONE, _HALF = np.float32(1), np.float32(0.5)
 
 
@@ -24,7 +21,7 @@ class Grid(NamedTuple):
 
 @kernel
 def translation_grid(given: Language, other: Language, left: Ints, right: Ints, first: Ints) -> Grid:
-    """Chain the right words by term, then walk each left term's few translations.
+    """Chain the right words by stem, then walk each left word's few translations.
 
     That is cheaper than a lookup for every pair of words. `first` is all -1, before and after.
     """
@@ -32,37 +29,19 @@ def translation_grid(given: Language, other: Language, left: Ints, right: Ints, 
         np.zeros((len(left), len(right)), np.float32),
         np.zeros((len(left), len(right)), np.float32),
     )
-    offsets, terms, probabilities = given.table
-    given_terms, given_shares, other_terms = given.terms, given.shares, other.terms
-    # A cell is one term of one right word. All that the inner loop needs of it lies side by side.
-    chain, factors = (
-        np.empty((len(right) * _COLUMNS, 3), np.int32),
-        np.empty((len(right) * _COLUMNS, 2), np.float32),
-    )
-    cells = 0
+    offsets, stems, probabilities = given.table
+    chain = np.empty(len(right), np.int32)
     for j in range(len(right)):
-        for column in range(_COLUMNS):
-            term = other_terms[right[j], column]
-            if term < 0:
-                break
-            chain[cells, 0], chain[cells, 1], chain[cells, 2], first[term] = first[term], j, term, cells
-            factors[cells, 0] = other.shares[right[j], column] if column >= _STEMS else 1
-            factors[cells, 1] = factors[cells, 0] / other.background[term]
-            cells += 1
+        chain[j], first[other.stems[right[j]]] = first[other.stems[right[j]]], j
     for i in range(len(left)):
-        for column in range(_COLUMNS):
-            term = given_terms[left[i], column]
-            if term < 0:
-                break
-            for entry in range(np.uint64(offsets[term]), np.uint64(offsets[term + 1])):
-                cell = first[np.uint32(terms[entry])]
-                while cell >= 0:
-                    share, at = given_shares[left[i], column] * probabilities[entry], np.uint32(cell)
-                    probability[i, np.uint32(chain[at, 1])] += share * factors[at, 0]
-                    lift[i, np.uint32(chain[at, 1])] += share * factors[at, 1]
-                    cell = chain[at, 0]
-    for cell in range(cells):
-        first[chain[cell, 2]] = -1
+        for entry in range(np.uint64(offsets[left[i]]), np.uint64(offsets[left[i] + 1])):
+            j = first[np.uint32(stems[entry])]
+            while j >= 0:
+                probability[i, j] = probabilities[entry]
+                lift[i, j] = probabilities[entry] / other.background[stems[entry]]
+                j = chain[j]
+    for j in range(len(right)):
+        first[other.stems[right[j]]] = -1
     return Grid(probability, lift)
 
 
@@ -91,8 +70,8 @@ def likeness_grid(source: Spellings, target: Spellings, left: Ints, right: Ints)
 @kernel
 def tie_words(
     source: Language, target: Language, left: Ints, right: Ints, first: Ints
-) -> tuple[Floats, Floats, Floats]:
-    """Link strengths from 0 to 1, and the lifts of both directions, with like spellings counted in."""
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Link strengths from 0 to 1 and the lifts of both directions, with the last, likeness, counted in."""
     forward = translation_grid(source, target, left, right, first)
     backward = translation_grid(target, source, right, left, first)
     likeness = likeness_grid(source.spellings, target.spellings, left, right)
@@ -110,4 +89,4 @@ def tie_words(
                 lift = 0.5 * like**2 * np.exp(min(source.rarity[left[i]], target.rarity[right[j]], 9))
                 forward.lift[i, j] = max(forward.lift[i, j], lift)
                 backward.lift[j, i] = max(backward.lift[j, i], lift)
-    return strengths, forward.lift, backward.lift
+    return strengths, forward.lift, backward.lift, likeness

@@ -32,6 +32,7 @@ ALL_FEATURES = (
     "a typical pair: all words together",
     *["pairs that score about the same"] * 3,
     "all words together",
+    "size of the smaller side",
     "share of parallel text",
 )
 
@@ -40,6 +41,7 @@ _USUAL_PAIR, _USUAL_WEIGHT = np.array([0.6, 5.0]), 5
 _BAND = 3.0
 _LEAST_SHARE, _FIRST_SHARE, _MOST_SHARE = 0.0005, 0.03, 0.95
 _HOPELESS = -9.0
+_LARGEST_FITTED = 10_000
 
 
 class Measures(NamedTuple):
@@ -87,6 +89,7 @@ def all_features(measures: Measures, own_log_odds: Floats, share: float) -> Floa
         np.tile(typical / (likely.sum() + _USUAL_WEIGHT), (len(rivals), 1)),
         _crowding(own_log_odds, own_log_odds[least_margin > 0], float(likely.sum())),
         together,
+        np.full(len(rivals), np.log1p(min(measures.room, _LARGEST_FITTED))),
         np.full(len(rivals), _share_feature(share)),
     )
 

@@ -8,11 +8,11 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from miner.arrays import ABSENT, Bools, Floats, Groups, Ints, Pairs, ranks_within
+from miner.arrays import ABSENT, Bools, Floats, Groups, Pairs, ranks_within
 from miner.kernels import batches, ordered_map
-from miner.lexicon.table import Lexicon
+from miner.lexicon.lookup import Glosses
 from miner.scoring.base import Contribution, Learnt, Link, Scored, Scorer, Task
-from miner.scoring.default.evidence import quick_scores
+from miner.scoring.default.evidence import LengthFit, quick_each_way
 from miner.scoring.default.features import sentence_features
 from miner.scoring.default.links import tie_words
 from miner.scoring.default.model import (
@@ -25,16 +25,16 @@ from miner.scoring.default.model import (
     usual_ratios,
 )
 from miner.scoring.default.rivals import quick_rivals
-from miner.scoring.default.tables import Language, language_of
+from miner.scoring.default.tables import Language, languages_of
 from miner.scoring.default.vocabulary import Vocabulary
-from miner.text.joining import JoinedCorpus
+from miner.text.corpus import Text
 
 _BATCH = 5000
+_SMALL = 10_000
 _SHOWN_STRENGTH = 0.25
 _LEAST_TRANSLATION = 0.03
 _LEAST_CONTENDERS = 15_000
 
-Languages = tuple[Language, Language]
 Measure = Callable[[Language, Language, Pairs], Floats]
 
 
@@ -42,31 +42,34 @@ class _Memo:
     """The values of the pairs that were last asked for. After a further search, most are asked for again."""
 
     def __init__(self) -> None:
-        self._codes: Ints = np.zeros(0, np.int64)
+        self._pairs = Pairs.of([], [])
         self._values: Floats = np.zeros(0, np.float32)
 
     def get(self, pairs: Pairs, compute: Callable[[Pairs], Floats]) -> Floats:
-        codes = pairs.codes()
-        places = np.searchsorted(self._codes, codes)
-        known = np.append(self._codes, -1)[places] == codes
+        places = self._pairs.find(pairs)
+        known = places != ABSENT
         new = compute(pairs.take(~known))
         values = np.empty((pairs.size, *new.shape[1:]), np.float32)
         values[~known] = new
         if known.any():
             values[known] = self._values[places[known]]
-        self._codes, self._values = codes, values
+        self._pairs, self._values = pairs, values
         return values
 
 
 class DefaultScorer(Scorer):
     threshold = 0.5
-    hits = 25
-    rounds = 10
+    hits = 20
+    rounds = 20
     uses_rivals = True
     calibrated = True
 
     def __init__(self, task: Task, learnt: Learnt | None = None) -> None:
         super().__init__(task, learnt)
+        # Little text teaches few words, so the search must be wider; and there it can afford to be.
+        self._is_small = min(len(task.source), len(task.target)) <= _SMALL and len(task.source) <= 3 * _SMALL
+        if self._is_small:
+            self.hits, self.kept = 50, 14
         self._vocabularies = Vocabulary(task.source), Vocabulary(task.target)
         self._build_tables()
 
@@ -81,14 +84,9 @@ class DefaultScorer(Scorer):
         return scorer
 
     def score(self, pairs: Pairs) -> Floats:
-        """One direction of the quick score, which is enough to tell which hits to keep."""
-        return self._each_with_its_lexicon(quick_scores, pairs)
-
-    def quick_both_ways(self, pairs: Pairs) -> Floats:
-        by_target = np.argsort(pairs.target, kind="stable")
-        scores = self.score_all(pairs)
-        scores[by_target] += self._on_all_workers(_quick_backward, pairs.take(by_target))
-        return scores / np.float32(2)
+        """The quick score of both sentences, less a little for lengths that do not fit."""
+        both_ways = quick_each_way(*self._languages, pairs).mean(axis=1)
+        return np.asarray(both_ways - self._lengths.penalties(pairs), np.float32)
 
     def judge(self, candidates: Pairs, required: Pairs | None = None) -> Scored:
         measures = self.measure(candidates, required)
@@ -97,57 +95,50 @@ class DefaultScorer(Scorer):
         )
 
     def measure(self, candidates: Pairs, required: Pairs | None = None) -> Measures:
-        quick = self._quick.get(candidates, self.quick_both_ways)
+        quick = self._quick.get(candidates, self.score_all)
         rivals = quick_rivals(candidates, quick)
         room = int(min(np.count_nonzero(np.bincount(rows)) for rows in candidates))
         listed = _shortlist(candidates, quick, rivals, room)
         if required is not None:
             listed |= np.isin(candidates.codes(), required.codes())
         pairs, rivals = candidates.take(listed), rivals[listed]
-        features = self._features.get(pairs, partial(self._on_all_workers, sentence_features))
+        features = self._features.get(pairs, self._features_of)
         own = own_features(features, usual_ratios(features, rivals[:, :, 0].min(axis=1)))
         return Measures(pairs, own, rivals, room)
 
     def measure_groups(self, measure: Measure, groups: Groups) -> Floats:
         """`measure` each group as a pair of two sentences."""
         if not groups.is_joined.any():
-            return self._each_with_its_lexicon(measure, groups.firsts())
-        source, target = (
-            JoinedCorpus(self.task.source, groups.source),
-            JoinedCorpus(self.task.target, groups.target),
-        )
-
-        def measure_joined(left: Language, right: Language, rows: Pairs) -> Floats:
-            left = left._replace(tokens=source.tokens, offsets=source.offsets)
-            return measure(left, right._replace(tokens=target.tokens, offsets=target.offsets), rows)
-
-        rows = Pairs.of(np.arange(groups.size), np.arange(groups.size))
-        return self._each_with_its_lexicon(measure_joined, rows, self._have_taught(groups))
+            return measure(*self._languages, groups.firsts())
+        source, target = map(Language.joined, self._languages, groups)
+        return measure(source, target, Pairs.of(np.arange(groups.size), np.arange(groups.size)))
 
     @property
     def characters(self) -> tuple[Floats, Floats]:
         """The length of each sentence of both sides."""
         return self._vocabularies[0].characters, self._vocabularies[1].characters
 
-    @property
+    @cached_property
     def stem_tables(self) -> tuple[sparse.csr_array, sparse.csr_array]:
-        """P(stem | stem) in both directions, without what only one pair has taught."""
-        source, target = (len(vocabulary.views[0]) for vocabulary in self._vocabularies)
-        return _stem_table(self._held_out[0], source, target), _stem_table(self._held_out[1], target, source)
+        """P(stem | stem) in both directions."""
+        source, target = self._languages
+        return source.by_stem(target, _LEAST_TRANSLATION), target.by_stem(source, _LEAST_TRANSLATION)
+
+    def glosses(self, backward: bool) -> Glosses:
+        given, other = self._languages[:: -1 if backward else 1]
+        text = Text(given.tokens, given.offsets, np.arange(len(given.stems), dtype=np.int32))
+        limits = (14, 0.01, 80) if self._is_small else (6, 0.025, 40)
+        return Glosses(text, given.table.matrix(len(other.background)), *limits)
 
     def links(self, source: int, target: int) -> list[Link]:
         return self.joined_links(Groups.of(Pairs.of([source], [target])))
 
     def joined_links(self, group: Groups) -> list[Link]:
-        left, right = (
-            np.concatenate([corpus.tokens_of(row) for row in rows[rows != ABSENT]])
-            for corpus, rows in zip((self.task.source, self.task.target), group, strict=True)
-        )
+        left, right = (side.tokens for side in map(Language.joined, self._languages, group))
         if not len(left) or not len(right):
             return []
         first = np.full(max(len(language.background) for language in self._languages), -1, np.int32)
-        languages = self._held_out if self._have_taught(group)[0] else self._languages
-        strengths = tie_words(*languages, left, right, first)[0]
+        strengths = tie_words(*self._languages, left, right, first)[0]
         places = (np.arange(len(left))[:, None] + 0.5) / len(left) - (np.arange(len(right)) + 0.5) / len(
             right
         )
@@ -163,56 +154,16 @@ class DefaultScorer(Scorer):
         return self.model.decider.explain(features, ALL_FEATURES)
 
     def _build_tables(self) -> None:
-        self._languages = self._held_out = self._languages_of(self.lexicon)
+        task, learnt = self.task, self.learnt
+        self._languages = languages_of(*self._vocabularies, task.lexicon, learnt, task.settings.workers)
+        self._lengths = LengthFit.of(self.characters, learnt.pairs if learnt else Pairs.of([], []))
         self._quick, self._features = _Memo(), _Memo()
-        if self.learnt:
-            self._held_out = self._languages_of(self.merge(self.learnt.held_out))
-            taught = self.learnt.pairs
-            shape = len(self.task.source), len(self.task.target)
-            self._taught = sparse.csr_array((np.ones(taught.size, np.bool_), taught), shape=shape)
+        vars(self).pop("stem_tables", None)
 
-    def _languages_of(self, lexicon: Lexicon) -> Languages:
-        source, target = self._vocabularies
-        sides = (source, target, lexicon), (target, source, lexicon.flipped())
-        left, right = ordered_map(lambda side: language_of(*side), sides, self.task.settings.workers)
-        return left, right
-
-    def _on_all_workers(self, measure: Measure, pairs: Pairs) -> Floats:
+    def _features_of(self, pairs: Pairs) -> Floats:
         parts = [pairs.take(batch) for batch in batches(pairs.size, _BATCH)] or [pairs]
-        measure_part = partial(self._each_with_its_lexicon, measure)
-        return np.concatenate(list(ordered_map(measure_part, parts, self.task.settings.workers)))
-
-    def _each_with_its_lexicon(self, measure: Measure, pairs: Pairs, taught: Bools | None = None) -> Floats:
-        """A pair that taught the lexicon is measured without what it taught."""
-        if not self.learnt or not pairs.size:
-            return measure(*self._languages, pairs)
-        taught = self._taught[pairs.source, pairs.target] if taught is None else taught
-        others = measure(*self._languages, pairs.take(~taught))
-        values = np.empty((pairs.size, *others.shape[1:]), np.float32)
-        values[~taught], values[taught] = others, measure(*self._held_out, pairs.take(taught))
-        return values
-
-    def _have_taught(self, groups: Groups) -> Bools:
-        if not self.learnt:
-            return np.zeros(groups.size, np.bool_)
-        group, members = groups.members()
-        return np.bincount(group, self._taught[members.source, members.target], groups.size) > 0
-
-
-def _stem_table(language: Language, stems: int, other_stems: int) -> sparse.csr_array:
-    """The stems come first among a language's terms."""
-    offsets, terms, probabilities = language.table
-    end = offsets[stems]
-    likely = probabilities[:end] * (probabilities[:end] >= _LEAST_TRANSLATION)
-    table = sparse.csr_array(
-        (likely, terms[:end], offsets[: stems + 1]), shape=(stems, other_stems), copy=True
-    )
-    table.eliminate_zeros()
-    return table
-
-
-def _quick_backward(source: Language, target: Language, pairs: Pairs) -> Floats:
-    return quick_scores(target, source, pairs.flipped())
+        measure = partial(sentence_features, *self._languages)
+        return np.concatenate(list(ordered_map(measure, parts, self.task.settings.workers)))
 
 
 def _shortlist(candidates: Pairs, quick: Floats, rivals: Floats, room: int) -> Bools:

@@ -5,70 +5,135 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from miner.arrays import Floats, Ints
-from miner.lexicon.lookup import Table, project, with_spellings
+from miner.arrays import Floats, Ints, run_indexes
+from miner.kernels import ordered_map
+from miner.lexicon.lookup import Table
+from miner.lexicon.names.correspondences import Letters
+from miner.lexicon.names.matching import sound_alike
+from miner.lexicon.order import nearness
+from miner.lexicon.pooling import Pooling, Sightings, sightings_of
 from miner.lexicon.table import Lexicon
-from miner.scoring.default.vocabulary import PARTS, Vocabulary
+from miner.scoring.base import Learnt
+from miner.scoring.default.vocabulary import Vocabulary
+from miner.text.joining import joined_tokens
+from miner.text.normalise import stem, whole
 from miner.text.spelling import Spellings
 
-_TRANSLATIONS = 10
-_LEAST_PROBABILITY = 0.01
 # A small corpus cannot say which words are rare, so the lexicon's counts stand in for this many tokens.
 _BACKGROUND_TOKENS = 10_000
 
 
 class Language(NamedTuple):
-    """One side. `table` and `background` go by term; the arrays from `terms` on go by word.
+    """One side. `table` gives each word's likely stems on the other side; `background` is the unigram
+    probability of each stem of this one. The arrays from `stems` on go by word.
 
-    `background` is the unigram probability. `shares` weighs a word's `terms` against each other.
     `rarity` is the word's information in nats, and `trust`, from 0 to 1, how surely the lexicon would
-    find its translation if there were one.
+    find its translation if there were one. `nearness` is as in `lexicon.order`, this side first.
+
+    A sentence that taught the lexicon has copies of its words, which know nothing of what it taught.
     """
 
     tokens: Ints
     offsets: Ints
     table: Table
     background: Floats
-    terms: Ints
-    shares: Floats
+    nearness: Floats
+    stems: Ints
     rarity: Floats
     trust: Floats
     kinds: Ints
     sizes: Floats
     spellings: Spellings
 
+    def joined(self, members: Ints) -> "Language":
+        """Row `r` holds the sentences `members[r]`, padded with ABSENT."""
+        tokens, offsets = joined_tokens(self.tokens, self.offsets, members)
+        return self._replace(tokens=tokens, offsets=offsets)
 
-def language_of(own: Vocabulary, other: Vocabulary, lexicon: Lexicon) -> Language:
-    projected = [project(lexicon, *views) for views in zip(own.views, other.views, strict=True)]
-    tables = [
-        with_spellings(*projection, *views)
-        for projection, *views in zip(projected, own.views, other.views, strict=True)
-    ]
-    table = Table.of(sparse.block_diag(tables, format="csr"), _TRANSLATIONS, _LEAST_PROBABILITY)
-    evidence = np.concatenate([counts for _, counts in projected])
-    counts = np.concatenate([view.counts for view in own.views])
-    seen = max(float(lexicon.source_counts.sum()), _BACKGROUND_TOKENS)
-    background = (counts + evidence * _BACKGROUND_TOKENS / seen) / (
-        len(own.corpus.tokens) + _BACKGROUND_TOKENS
+    def by_stem(self, other: "Language", least: float) -> sparse.csr_array:
+        """P(stem of `other` | stem), for the entries of at least `least`."""
+        counts = np.bincount(self.tokens, minlength=len(self.stems))
+        shares = counts / np.bincount(self.stems, counts).clip(1)[self.stems]
+        shape = len(self.background), len(self.stems)
+        words = sparse.csr_array((shares.astype(np.float32), (self.stems, np.arange(shape[1]))), shape=shape)
+        table = words @ self.table.matrix(len(other.background))
+        table.data *= table.data >= least
+        table.eliminate_zeros()
+        return table
+
+
+Languages = tuple[Language, Language]
+
+
+def languages_of(
+    source: Vocabulary, target: Vocabulary, given: Lexicon, learnt: Learnt | None, workers: int | None
+) -> Languages:
+    corpora, lexicons = (source.corpus, target.corpus), [given, *([learnt.lexicon] if learnt else [])]
+    alike = sound_alike(*corpora, Letters.join([each.letters for each in lexicons]), workers)
+    known = [sightings_of(each, *corpora) for each in lexicons]
+    near = nearness(np.sum([each.order for each in lexicons], axis=0))
+    near /= near.max(axis=1).mean()
+
+    def language(side: int) -> Language:
+        own, other = (source, target)[:: 1 - 2 * side]
+        folds = []
+        if learnt:
+            for fold, lexicon in enumerate(learnt.held_out):
+                without = Sightings(lexicon.flipped() if side else lexicon, own.corpus, other.corpus)
+                folds.append((learnt.pairs[side][learnt.folds == fold], [known[0][side], without]))
+        pooling = Pooling(own.corpus, other.corpus, alike[side])
+        return _language(own, pooling, [each[side] for each in known], folds, near.T.copy() if side else near)
+
+    left, right = ordered_map(language, (0, 1), workers)
+    return _with_chance_meetings(left, right), _with_chance_meetings(right, left)
+
+
+def _language(
+    own: Vocabulary,
+    pooling: Pooling,
+    lexicons: list[Sightings],
+    folds: list[tuple[Ints, list[Sightings]]],
+    near: Floats,
+) -> Language:
+    """Each of `folds` is some rows, and the lexicons that they had no part in."""
+    corpus = own.corpus
+    keys, stems = corpus.terms(whole), corpus.terms(stem)
+    pooled = pooling.pooled(lexicons, np.arange(len(keys)))
+    words, tables, trust = (
+        [np.arange(len(corpus.words))],
+        [pooled.table[keys.of_word]],
+        [pooled.trust[keys.of_word]],
     )
-    background = np.maximum(background, 1e-6)
-
-    stems = own.terms[:, :-PARTS]
-    known = (evidence / (evidence + 2))[stems]
-    shares = (known + 0.1) / (known + 0.1).sum(axis=1, keepdims=True)
-    # The less the lexicon knows of a whole word, the more its parts count.
-    part_shares = np.repeat(0.8 - 0.6 * known[:, -1:], PARTS, axis=1)
-    sharpness = np.concatenate([matrix.power(1.5).sum(axis=1) for matrix, _ in projected])
+    tokens = np.array(corpus.tokens)
+    for rows, without in folds:
+        positions = run_indexes(corpus.offsets[rows], corpus.lengths[rows])
+        distinct, numbers = np.unique(corpus.tokens[positions], return_inverse=True)
+        tokens[positions] = sum(map(len, words)) + numbers
+        pooled = pooling.pooled(without, keys.of_word[distinct])
+        words.append(distinct)
+        tables.append(pooled.table)
+        trust.append(pooled.trust)
+    word = np.concatenate(words)
+    seen = np.sum([each.by_stem for each in lexicons], axis=0)
+    seen = seen * _BACKGROUND_TOKENS / max(sum(each.counts.sum() for each in lexicons), _BACKGROUND_TOKENS)
+    background = ((stems.counts + seen) / (len(tokens) + _BACKGROUND_TOKENS)).clip(1e-6).astype(np.float32)
     return Language(
-        own.corpus.tokens,
-        own.corpus.offsets,
-        table,
-        background.astype(np.float32),
-        own.terms,
-        np.hstack([shares, part_shares]).astype(np.float32),
-        -np.log(background[stems[:, 0]]).astype(np.float32),
-        (known * sharpness[stems]).mean(axis=1).astype(np.float32),
-        own.kinds,
-        own.sizes,
-        own.spellings,
+        tokens,
+        corpus.offsets,
+        Table.whole(sparse.vstack(tables, format="csr")),
+        background,
+        near,
+        stems.of_word[word],
+        -np.log(background[stems.of_word[word]]),
+        np.concatenate(trust),
+        own.kinds[word],
+        own.sizes[word],
+        Spellings(*(column[word] for column in own.spellings)),
     )
+
+
+def _with_chance_meetings(own: Language, other: Language) -> Language:
+    """A stem that the other side's words often lead to is met by chance, however rare it is."""
+    counts = np.bincount(other.tokens, minlength=len(other.stems)) / (len(other.tokens) + _BACKGROUND_TOKENS)
+    by_chance = counts @ other.table.matrix(len(own.background))
+    return own._replace(background=np.maximum(own.background, by_chance).astype(np.float32))

@@ -1,20 +1,24 @@
-from math import exp, log, log1p
+from math import log, log1p
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from miner.arrays import Pairs
+from miner.arrays import Groups, Pairs
 from miner.lexicon import model1
-from miner.scoring.default.evidence import quick_scores
+from miner.lexicon.table import Lexicon
+from miner.pipeline.feedback import learn
+from miner.scoring.base import ScoredGroups, Task
+from miner.scoring.default.evidence import LengthFit, quick_scores
 from miner.scoring.default.features import SENTENCE_FEATURES, sentence_features
 from miner.scoring.default.links import likeness_grid, tie_words, translation_grid
 from miner.scoring.default.rivals import best_others
-from miner.scoring.default.tables import language_of
-from miner.scoring.default.vocabulary import PARTS, RULES, Vocabulary
+from miner.scoring.default.scorer import DefaultScorer
+from miner.scoring.default.tables import languages_of
+from miner.scoring.default.vocabulary import Vocabulary
+from miner.settings import Settings
 from miner.text.corpus import Corpus
-from miner.text.normalise import stem
 from miner.text.spelling import Spellings
 from tests import invented
 
@@ -22,14 +26,12 @@ from tests import invented
 def languages(source, target, seed):
     lexicon = model1.train(*(Corpus.from_texts(side, "xx") for side in zip(*seed, strict=True)))
     left, right = (Vocabulary(Corpus.from_texts(side, "xx")) for side in (source, target))
-    return language_of(left, right, lexicon), language_of(right, left, lexicon.flipped())
+    return languages_of(left, right, lexicon, None, workers=1)
 
 
 @pytest.fixture(scope="module")
 def sides():
     source, target = zip(*invented.translations(30, seed=2), strict=True)
-    # Two words run together, so that compound parts are covered too.
-    source = [source[0].replace(" ", "", 1), *source[1:], *source]
     return languages(source, target, invented.translations(200, seed=1))
 
 
@@ -50,8 +52,8 @@ def test_the_quick_score_equals_the_formula(sides):
     def one_way(given, other, row, other_row):
         total = 0
         for word in words(other, other_row):
-            term, share = other.terms[word, 0], 0.3 + 0.6 * other.trust[word]
-            model = np.mean([probability(given, given.terms[own, 0], term) for own in words(given, row)])
+            term, share = other.stems[word], 0.3 + 0.6 * other.trust[word]
+            model = np.mean([probability(given, own, term) for own in words(given, row)])
             total += log(1 - share + share * model / other.background[term])
         return total / (len(words(other, other_row)) + 4)
 
@@ -63,14 +65,9 @@ def test_the_quick_score_equals_the_formula(sides):
 def test_the_grid_equals_a_lookup_for_every_pair_of_words(sides):
     source, target = sides
     left, right = words(source, 0), words(target, 0)
-    assert source.terms[left[0], len(RULES)] >= 0
     for asking, other, rows, columns in (source, target, left, right), (target, source, right, left):
-        expected = np.zeros((len(rows), len(columns)))
-        for i, j, own, theirs in np.ndindex(*expected.shape, *[len(RULES) + PARTS] * 2):
-            terms = asking.terms[rows[i], own], other.terms[columns[j], theirs]
-            if min(terms) >= 0:
-                share = other.shares[columns[j], theirs] if theirs >= len(RULES) else 1
-                expected[i, j] += asking.shares[rows[i], own] * share * probability(asking, *terms)
+        expected = np.array([[probability(asking, i, other.stems[j]) for j in columns] for i in rows])
+        assert expected.any()
         grid = translation_grid(asking, other, rows, columns, first_of(sides))
         assert grid.probability == pytest.approx(expected, abs=1e-5)
 
@@ -86,20 +83,31 @@ def test_likeness():
 def test_the_weighted_features_equal_their_formulas(sides):
     source, target = sides
     left, right = words(source, 2), words(target, 2)
-    strengths, lifts, _ = tie_words(source, target, left, right, first_of(sides))
+    strengths, lifts, back, likeness = tie_words(source, target, left, right, first_of(sides))
     near = np.array(
         [
-            [exp(-4 * abs((i + 0.5) / len(left) - (j + 0.5) / len(right))) for j in range(len(right))]
+            [
+                source.nearness[int((i + 0.5) * 32 / len(left)), int((j + 0.5) * 32 / len(right))]
+                for j in range(len(right))
+            ]
             for i in range(len(left))
         ]
     )
     share = 0.3 + 0.6 * target.trust[right]
     weights = np.maximum(target.rarity[right] - 3, 0.3) * (target.kinds[right] > 0)
+    either = (lifts + back.T) / 2
+    links = np.sort(np.log1p((either * near).max(axis=0) / len(left))[weights > 0])
     expected = {
         "likelihood ratio": np.log(1 - share + share * lifts.mean(axis=0)).mean(),
         "likelihood ratio near the diagonal": np.log(1 - share + share * np.average(lifts, 0, near)).mean(),
         "coverage": np.average(np.minimum(2 * strengths.max(axis=0), 1), weights=weights),
         "coverage near the diagonal": np.average((strengths * near**0.5).max(axis=0), weights=weights),
+        "likelihood ratio by either direction": np.log(
+            1 - share + share * np.average(either, 0, near)
+        ).mean(),
+        "strongest link": links[-1],
+        "third strongest link": links[-3],
+        "coverage by spelling": np.average(likeness.max(axis=0), weights=weights),
         "trust in the lexicon": np.average(target.trust[right], weights=weights),
     }
     found = dict(zip(SENTENCE_FEATURES, sentence_features(*sides, Pairs.of([2], [2]))[0, 1], strict=True))
@@ -126,11 +134,21 @@ def test_rivals_are_the_best_others(entries):
         assert found[number].tolist() == [best[0], sum(best) / 4]
 
 
-def test_a_compound_is_split_into_commoner_words():
-    corpus = Corpus.from_texts(["Regierungsprogramm Programm Programm", "两年 两 两 年 年"], "de")
-    parts = Vocabulary(corpus).terms[:, len(RULES) :]
-    named = {
-        word: [corpus.terms(stem).names[n] for n in own if n >= 0]
-        for word, own in zip(corpus.words, parts, strict=True)
-    }
-    assert (named["Regierungsprogramm"], named["两年"], named["Programm"]) == (["progr"], ["年", "两"], [])
+def test_a_pair_that_taught_is_scored_without_what_it_taught():
+    source, target = map(list, zip(*invented.translations(60, seed=3), strict=True))
+    # Words that stand nowhere else, in two forms, and in no translation of each other.
+    source += ["ztrawelka ztrawelkum wixond wixondes"]
+    target += ["joy huuc ypsy"]
+    corpora = Corpus.from_texts(source, "xx"), Corpus.from_texts(target, "yy")
+    task, rows = Task(*corpora, Lexicon.empty("xx", "yy"), Settings()), np.arange(61)
+    learnt = learn(task, ScoredGroups(Groups.of(Pairs.of(rows, rows)), np.ones(61)))
+    held_out, vouching = (DefaultScorer(task, each) for each in (learnt, learnt._replace(held_out=[])))
+    assert vouching.links(60, 60) and not held_out.links(60, 60)
+    assert len(held_out.links(0, 0)) > len(DefaultScorer(task).links(0, 0))
+
+
+def test_lengths_count_against_the_usual_ratio_of_sure_pairs():
+    source, target = np.array([40.0, 80, 160] * 50), np.array([80.0, 160, 320] * 50 + [10] * 500)
+    fit = LengthFit.of((source, target), Pairs.of(range(150), range(150)))
+    fitting, same_length = fit.penalties(Pairs.of([1, 1], [1, 0]))
+    assert fitting < 0.01 < 0.1 < same_length

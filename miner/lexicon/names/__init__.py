@@ -1,0 +1,1 @@
+"""Names and loanwords: words that sound alike, in whatever scripts."""
