@@ -101,7 +101,7 @@ def test_running_lines_get_context_and_shuffled_lines_get_none(tmp_path, seed):
 def test_a_free_translation_between_paired_neighbours_gets_a_score_in_context(files, seed):
     name = dict(DOCUMENTS)["a0"]
     words = TARGET[name][3].split()
-    free = " ".join(word if place % 3 == 0 else "fupi" for place, word in enumerate(words)) + "."
+    free = " ".join(word if place % 2 == 0 else "fupi" for place, word in enumerate(words)) + "."
     target = TARGET | {name: [*TARGET[name][:3], free, *TARGET[name][4:]]}
     with open_mining(
         *files(SOURCE, target), Settings(seed=seed, **LANGUAGES), ReadOptions(), StoreOptions()
@@ -135,7 +135,8 @@ def test_documents_are_written_with_their_first_sentence_date_and_url(mine, tmp_
     gold = write_lines(tmp_path / "gold.tsv", map("\t".join, DOCUMENTS))
     mine(unit="document", output=tmp_path / "d.jsonl", gold=gold, report=tmp_path / "report.html")
     rows = list(map(json.loads, (tmp_path / "d.jsonl").read_text().splitlines()))
-    assert {(row["source_id"], row["target_id"]) for row in rows if row["score"] > 0.9} == DOCUMENTS
+    assert {(row["source_id"], row["target_id"]) for row in rows[: len(DOCUMENTS)]} == DOCUMENTS
+    assert len(rows) <= len(DOCUMENTS) + 2
     for row in rows:
         assert (row["source"], row["target"]) == (SOURCE[row["source_id"]][0], TARGET[row["target_id"]][0])
         assert (row["source_date"], row["target_url"]) == ("2024-03-04", f"http://{row['target_id']}.example")

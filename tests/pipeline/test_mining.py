@@ -84,7 +84,7 @@ def test_precision_cuts_by_the_mean_probability(mine):
         ((SOURCE, TARGET), {"threshold": 2}, "below the threshold"),
         ((SOURCE, SOURCE), {"threshold": 2}, "copies of each other"),
         ((["12", "13"], TARGET), {}, "every source sentence was dropped"),
-        ((["unu du tri kvar."], ["eins zwei drei vier."]), {}, "found no candidate"),
+        ((["mama nene mumu."], ["ist sechs ruft."]), {}, "found no candidate"),
     ],
 )
 def test_no_pairs_come_with_a_reason(mine, notes, sides, options, reason):
