@@ -13,7 +13,7 @@ from miner.align.form import Form, first_form, outline_of
 from miner.align.lattice import Posterior, shapes_up_to
 from miner.align.options import AlignSettings
 from miner.align.search import BeadSearch
-from miner.arrays import Floats, Groups, Ints, renamed
+from miner.arrays import Floats, Groups, Ints, Pairs, renamed
 from miner.lexicon.table import Lexicon
 from miner.pipeline.feedback import learn
 from miner.scoring.base import Learnt, ScoredGroups, Task
@@ -25,6 +25,7 @@ _LEAST_GROWTH = 1.02
 # More would cost time and memory for little gain.
 _MOST_TEACHERS = 10_000
 LEAST_TEACHERS = 5
+_STRETCH, _LEAST_STRETCHES = 40, 16
 # The corridor is as wide as these cells allow. While most is unlinked, the blocks' path may be far off.
 _WIDE_CELLS, _WIDE_REACH = 2_000_000, (8, 1000)
 _NARROW_CELLS, _NARROW_REACH = 500_000, (5, 16)
@@ -81,11 +82,23 @@ def learn_from(
     before: Learnt | None = None,
 ) -> Learnt:
     links = links.take(slice(None, None, 1 + links.size // _MOST_TEACHERS))
-    return learn(
-        Task(source.corpus, target.corpus, lexicon, Settings(workers=settings.workers)),
-        ScoredGroups(links, np.ones(links.size)),
-        before,
+    task = Task(source.corpus, target.corpus, lexicon, Settings(workers=settings.workers))
+    # A sentence's rivals are its neighbours. They must share its fold, or they would know its partner's
+    # words while it does not. So folds are stretches of text, with the unlinked sentences in them.
+    run = int(np.clip(links.size // _LEAST_STRETCHES, 1, _STRETCH))
+    learnt = learn(task, ScoredGroups(links, np.ones(links.size)), before, run)
+    left, right = _next_link(learnt.pairs.source, source.size), _next_link(learnt.pairs.target, target.size)
+    pairs = Pairs.of(
+        np.append(np.arange(source.size), learnt.pairs.source[right]),
+        np.append(learnt.pairs.target[left], np.arange(target.size)),
     )
+    return learnt._replace(pairs=pairs, folds=learnt.folds[np.append(left, right)])
+
+
+def _next_link(linked: Ints, size: int) -> Ints:
+    """For each row, the place in `linked` of itself, of the next row there, or of the last."""
+    order = np.argsort(linked, kind="stable")
+    return order[np.searchsorted(linked[order], np.arange(size)).clip(max=len(order) - 1)]
 
 
 class _Texts:

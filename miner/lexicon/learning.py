@@ -93,16 +93,17 @@ class Lesson:
     def at_once(self) -> Lexicon:
         return self._lexicon(self._count(np.arange(len(self._sureness))))
 
-    def in_folds(self) -> tuple[Lexicon, list[Lexicon]]:
-        """The lexicon of all pairs, and one without each fold. Pair `k` is in fold `k` modulo their number.
+    def in_folds(self, run: int) -> tuple[Lexicon, list[Lexicon], Ints]:
+        """The lexicon of all pairs, one without each fold, and the folds, dealt `run` pairs at a time.
 
         A pair would vouch for itself, right or wrong, so it must be judged by a lexicon that never saw it.
         """
         rows = np.arange(len(self._sureness))
         folds = int(np.clip(1 + _FOLDED_PAIRS // max(len(rows), 1), *_FOLDS))
-        without = [self._count(rows[rows % folds != fold]) for fold in range(folds)]
+        dealt = rows // run % folds
+        without = [self._count(rows[dealt != fold]) for fold in range(folds)]
         together = _Counts._make(sum(parts) / (folds - 1) for parts in zip(*without, strict=True))
-        return self._lexicon(together), list(map(self._lexicon, without))
+        return self._lexicon(together), list(map(self._lexicon, without)), dealt
 
     def _count(self, rows: Ints) -> _Counts:
         left, right = self._sides

@@ -9,12 +9,12 @@ from miner.scoring.base import Learnt, ScoredGroups, Task
 _MOST_PAIRS = 200_000
 
 
-def learn(task: Task, confident: ScoredGroups, before: Learnt | None = None) -> Learnt:
+def learn(task: Task, confident: ScoredGroups, before: Learnt | None = None, run: int = 1) -> Learnt:
     """`confident` comes best first. A pair counts as much as its score, from 0 to 1."""
     groups, sureness = confident.take(np.argsort(confident.groups.firsts().codes()[:_MOST_PAIRS]))
     known = task.lexicon, before.lexicon if before else None
-    lexicon, held_out = Lesson(
+    lexicon, held_out, folds = Lesson(
         task.source, task.target, groups, sureness, *known, task.settings.workers
-    ).in_folds()
+    ).in_folds(run)
     group, pairs = groups.members()
-    return Learnt(pairs, lexicon, held_out, group % len(held_out))
+    return Learnt(pairs, lexicon, held_out, folds[group])

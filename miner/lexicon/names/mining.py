@@ -99,9 +99,20 @@ def names_in(source: Corpus, target: Corpus, pairs: Pairs, letters: Letters) -> 
         words = found.asking.words_within(found.stretches[[left]], (own[None, :, 0] > 0).sum(axis=1))[0]
         text = "".join(found.asking.keys[word] for word in words[words != ABSENT])
         word = found.searched.keys[found.searched.words[found.words[right], 0]]
-        letter_pairs = [(written(one), written(other)) for one, other in own[own.any(axis=1)].tolist()]
-        names.append(Name(text, word, letter_pairs, probability))
-    return [name for name in names if name.probability > 0.5]
+        names.append(Name(text, word, _written_steps(own[own.any(axis=1)]), probability))
+    likeliest = {name.source: name for name in sorted(names, key=lambda name: name.probability)}
+    return [name for name in names if name is likeliest[name.source] and name.probability > 0.5]
+
+
+def _written_steps(steps: Ints) -> list[tuple[str, str]]:
+    """A letter of several sounds takes several steps, which are shown as one."""
+    shown: list[tuple[str, str]] = []
+    for one, other in ((written(one), written(other)) for one, other in steps.tolist()):
+        if shown and one == shown[-1][0] and not one.isascii():
+            shown[-1] = one, shown[-1][1] + other
+        else:
+            shown.append((one, other))
+    return shown
 
 
 def _rare(side: Spoken, owners: Ints, stretches: Ints) -> tuple[Ints, Ints]:
