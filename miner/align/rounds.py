@@ -98,7 +98,7 @@ def learn_from(
 def _next_link(linked: Ints, size: int) -> Ints:
     """For each row, the place in `linked` of itself, of the next row there, or of the last."""
     order = np.argsort(linked, kind="stable")
-    return order[np.searchsorted(linked[order], np.arange(size)).clip(max=len(order) - 1)]
+    return np.take(order, np.searchsorted(linked[order], np.arange(size)), mode="clip")
 
 
 class _Texts:
