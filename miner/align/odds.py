@@ -53,9 +53,7 @@ def _odds(own: Language, by_chance: Floats) -> Odds:
 
 def _chance_lifts(own: Language, other: Language) -> Floats:
     """Each word's lift by stems, given the whole of the other text."""
-    counts = np.bincount(other.tokens, minlength=len(other.stems))
-    table = other.table.matrix(len(own.background))
-    lifts: Floats = ((counts / max(counts.sum(), 1)) @ table / own.background)[own.stems]
+    lifts: Floats = (other.leads_to(own, max(len(other.tokens), 1)) / own.background)[own.stems]
     return lifts
 
 

@@ -103,8 +103,8 @@ class Pooling:
         # A well-known word has no need of its pieces.
         needed = counts[word] < _WELL_KNOWN
         word, members = word[needed], members.indices[needed]
-        pieces = np.flatnonzero(np.bincount(members))
-        piece = np.cumsum(np.bincount(members) > 0)[members] - 1
+        is_held = np.bincount(members) > 0
+        pieces, piece = np.flatnonzero(is_held), np.cumsum(is_held)[members] - 1
         holders = sparse.hstack([each.holders[pieces] for each in lexicons], format="csr")
         seen = holders @ all_counts
         by_piece = best_of_product(scale_rows(holders, 1 / seen.clip(1e-9)), links)

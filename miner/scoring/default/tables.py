@@ -50,6 +50,11 @@ class Language(NamedTuple):
         tokens, offsets = joined_tokens(self.tokens, self.offsets, members)
         return self._replace(tokens=tokens, offsets=offsets)
 
+    def leads_to(self, other: "Language", tokens: int) -> Floats:
+        """How often this side's words translate to each stem of `other`, as a share of `tokens`."""
+        counts = np.bincount(self.tokens, minlength=len(self.stems))
+        return np.asarray(counts / tokens @ self.table.matrix(len(other.background)))
+
     def by_stem(self, other: "Language", least: float) -> sparse.csr_array:
         """P(stem of `other` | stem), for the entries of at least `least`."""
         counts = np.bincount(self.tokens, minlength=len(self.stems))
@@ -134,6 +139,5 @@ def _language(
 
 def _with_chance_meetings(own: Language, other: Language) -> Language:
     """A stem that the other side's words often lead to is met by chance, however rare it is."""
-    counts = np.bincount(other.tokens, minlength=len(other.stems)) / (len(other.tokens) + _BACKGROUND_TOKENS)
-    by_chance = counts @ other.table.matrix(len(own.background))
+    by_chance = other.leads_to(own, len(other.tokens) + _BACKGROUND_TOKENS)
     return own._replace(background=np.maximum(own.background, by_chance).astype(np.float32))
