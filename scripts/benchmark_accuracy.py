@@ -15,7 +15,6 @@ from miner.pipeline.evaluation import evaluate
 from miner.pipeline.run import Mining, open_mining
 from miner.pipeline.selection import select
 from miner.scoring.base import Scored, ScoredGroups
-from miner.scoring.default.model import probabilities
 from miner.scoring.default.scorer import DefaultScorer
 from miner.settings import Settings
 
@@ -130,7 +129,7 @@ def _stages(mining: Mining) -> Iterator[tuple[str, Pairs, Floats]]:
     yield "quick score", pairs, quick
     yield "less that of the rivals", pairs, quick - measures.quick_rivals[:, :, 1].mean(axis=1)
     yield "word-link features instead, no rivals", pairs, first.model.ranker.log_odds(measures.own)
-    yield "with rivals", pairs, probabilities(first.model.decider.log_odds(first.model.features(measures)))
+    yield "with rivals", pairs, first.model.judge(measures).scores
     assert last.learnt
     yield (
         "with feedback, pairs vouching for themselves",

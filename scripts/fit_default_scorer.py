@@ -1,33 +1,32 @@
 """Rebuild the default scorer's shipped weights from mining tasks simulated out of the seeds and languages/.
 
-FLORES is left out, since the benchmarks score on it. Run fit_context.py afterwards.
+FLORES is left out, since the benchmarks score on it. Feedback in those tasks is driven by the weights that
+are there. Run this after fit_near_misses.py, and before fit_context.py.
 
 Usage: python scripts/fit_default_scorer.py
 """
 
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from itertools import chain
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 from benchmarking import DATA, fitting_bitexts, read_rows
 from threadpoolctl import threadpool_limits
 
+from miner.lexicon.learning import learn_seed
 from miner.lexicon.table import Lexicon
-from miner.pipeline.simulation import RECIPES, Recipe, simulate, with_feedback, without_feedback
+from miner.pipeline.simulation import RECIPES, Recipe, example_of, simulate, tiny_tasks
 from miner.scoring.default.fitting import Example, fit
 from miner.scoring.default.model import SHIPPED
 from miner.scoring.model_file import write_model
-from miner.settings import Settings
 from miner.text.corpus import Corpus
 
 LINES = 45_000
 # Of RECIPES, for each bitext. Only the seeds are long enough for the large ones.
-SMALL_TASKS, LARGE_TASKS, LARGE = 3, 3, 4000
+SMALL_TASKS, LARGE_TASKS, LARGE = 5, 4, 4000
 # Feedback must find its way at every stage, but its last word matters most.
-ROUNDS = 1, 2, 3, None, None
+ROUNDS = 0, 0, 1, 2, 3, None, None, None
+TINY_TASKS, TINY_SEED = 50, 2000
 
 
 def rows_of(number: int) -> tuple[list[list[str]], list[str]]:
@@ -45,6 +44,8 @@ def recipes_for(lines: int, random: np.random.Generator) -> list[Recipe]:
     recipes = [small[place] for place in random.permutation(len(small))[:SMALL_TASKS]]
     if lines > 5 * LARGE:
         recipes += [large[place] for place in random.permutation(len(large))[:LARGE_TASKS]]
+        # News with nothing given, and with a large seed.
+        recipes += [Recipe(8000, known, 1.0, 0.2, 6000) for known in (0, 30_000)]
     # A little text in one language against much in another, with nothing or next to nothing given.
     for share in 0.3, float(random.choice([0.05, 0.12, 0.5])):
         known, unrelated = int(random.choice([0, 0, 0, 100, 1000])), int(random.choice([0, 2000, 6000]))
@@ -55,33 +56,31 @@ def recipes_for(lines: int, random: np.random.Generator) -> list[Recipe]:
     return recipes
 
 
-def examples_from(number: int, model: Path | None) -> list[Example]:
-    (rows, languages), random = rows_of(number), np.random.default_rng([number, bool(model)])
+def examples_from(number: int) -> list[Example]:
+    (rows, languages), random = rows_of(number), np.random.default_rng(number)
     source, target = (Corpus.from_texts((row[side] for row in rows), languages[side]) for side in (0, 1))
     english = [row[1] for row in read_rows(DATA / "seed" / "ru-en.tsv.gz")[:20_000]] * (languages[1] == "en")
     unrelated = sorted(set(english) - {row[1] for row in rows})
     recipes, examples = recipes_for(len(rows), random), []
     with threadpool_limits(1):
         for task in simulate(source, target, Lexicon.empty(*languages), random, 1, recipes, unrelated):
-            rounds = ROUNDS[random.integers(len(ROUNDS))]
-            settings = Settings(workers=1, no_context=True, model=model, rounds=rounds)
-            examples.append(with_feedback(task, settings) if model else without_feedback(task, settings))
+            examples.append(example_of(task, ROUNDS[random.integers(len(ROUNDS))], 1))
+        taught = min(TINY_SEED, len(rows) // 2)
+        for lexicon in Lexicon.empty(*languages), learn_seed(source, target, np.arange(taught), 1):
+            count = TINY_TASKS // 2 if lexicon else TINY_TASKS
+            tasks = tiny_tasks(source, target, lexicon, np.arange(taught, len(rows)), random, count)
+            examples += [example_of(task, None, 1) for task in tasks]
     return examples
 
 
-def collect(model: Path | None) -> list[Example]:
+def collect() -> list[Example]:
     with ProcessPoolExecutor() as pool:
         numbers = reversed(range(len(fitting_bitexts()) + 1))
-        return list(chain.from_iterable(pool.map(partial(examples_from, model=model), numbers)))
+        return list(chain.from_iterable(pool.map(examples_from, numbers)))
 
 
 def main() -> None:
-    # Feedback needs a model, so a first one is fitted to runs without it.
-    examples = collect(None)
-    with TemporaryDirectory() as folder:
-        first = Path(folder, "model.json")
-        write_model(first, "default", fit(examples).to_data())
-        examples += collect(first)
+    examples = collect()
     write_model(SHIPPED, "default", fit(examples).to_data())
     print(f"Fitted to {len(examples)} tasks with {sum(each.right.sum() for each in examples):,} true pairs.")
 

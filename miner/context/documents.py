@@ -1,5 +1,6 @@
 """Finds each document's likely partners through the engine, and measures how far each stands out."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,13 @@ from miner.arrays import Bools, Floats, Groups, Ints, Pairs, columns_of, ranks_w
 from miner.context.blocks import Blocks
 from miner.context.posteriors import in_any_order
 from miner.kernels import batches, ordered_map
+from miner.lexicon.lookup import Glosses
 from miner.lexicon.model1 import term_counts
 from miner.lexicon.table import scale_rows
 from miner.retrieval.documents.pairing import Retrieved, members
 from miner.scoring.default.rivals import best_others
 from miner.settings import Settings
-from miner.text.corpus import UNDATED
+from miner.text.corpus import UNDATED, Text
 from miner.text.normalise import stem
 
 DOCUMENT_FEATURES = (
@@ -34,12 +36,10 @@ _QUERIES_AT_ONCE = 250
 _PAIRS_AT_ONCE = 5000
 # Added to every cosine, so that the ratio of two tiny ones says nothing.
 _SMOOTHING = 0.01
+_LEAST_TRANSLATION = 0.03
 _CLEAR_LEAD = 0.2
 _SHARPNESS, _FAINT = 6.0, -2.0
 _DAY_BANDS = np.array([-30, -7, -2, -1, 0, 1, 2, 3, 8, 31])
-
-# P(stem of the other side | stem), from the source and from the target.
-Tables = tuple[sparse.csr_array, sparse.csr_array]
 
 
 class Compared(NamedTuple):
@@ -68,12 +68,22 @@ class Bags:
     def __init__(self, blocks: Blocks) -> None:
         corpus, terms = blocks.corpus, blocks.corpus.terms(stem)
         self.blocks = blocks
-        self.counts = members(corpus, blocks.side.usable) @ term_counts(terms, np.arange(len(corpus)))
-        self.counts.sort_indices()
-        holders = np.bincount(self.counts.indices, minlength=len(terms))
-        self._rarity = (np.log((self.counts.shape[0] + 2) / (holders + 1)) * terms.is_word).astype(np.float32)
-        self.vectors = self.weighted(self.counts)
-        self.sizes = np.log1p(self.counts.sum(axis=1))
+        self._members = members(corpus, blocks.side.usable)
+        counts = self._members @ term_counts(terms, np.arange(len(corpus)))
+        counts.sort_indices()
+        holders = np.bincount(counts.indices, minlength=len(terms))
+        self._rarity = (np.log((counts.shape[0] + 2) / (holders + 1)) * terms.is_word).astype(np.float32)
+        self.vectors = self.weighted(counts)
+        self.sizes = np.log1p(counts.sum(axis=1))
+
+    def counts_in(self, documents: Ints, text: Text) -> sparse.csr_array:
+        """How often each of `documents` holds each term of `text`."""
+        rows = self._members[documents]
+        terms, offsets = text.in_rows(rows.indices)
+        parts = np.ones(len(terms), np.float32), terms, offsets[rows.indptr]
+        counts = sparse.csr_array(parts, shape=(len(documents), len(text.term_of)))
+        counts.sum_duplicates()
+        return counts
 
     def weighted(self, counts: sparse.csr_array) -> sparse.csr_array:
         """Unit tf-idf vectors. The logarithm damps repeats, and keeps a doubtful translation light."""
@@ -82,10 +92,12 @@ class Bags:
         return scale_rows(vectors, 1 / np.sqrt(vectors.power(2).sum(axis=1) + 1e-9))
 
 
-def compare(source: Bags, target: Bags, pairs: Pairs, tables: Tables, workers: int | None) -> Compared:
+def compare(
+    source: Bags, target: Bags, pairs: Pairs, glosses: Sequence[Glosses], workers: int | None
+) -> Compared:
     """`pairs` are distinct blocks, all documents. Each is the rival of those that share a side with it."""
     documents = Pairs.of(source.blocks.documents[pairs.source], target.blocks.documents[pairs.target])
-    directions = (source, target, documents, tables[0]), (target, source, documents.flipped(), tables[1])
+    directions = (source, target, documents, glosses[0]), (target, source, documents.flipped(), glosses[1])
     forward, backward = ordered_map(lambda direction: _cosines(*direction), directions, workers)
     cosine = np.log((forward + backward) / 2 + _SMOOTHING).astype(np.float32)
     # A narrow window leaves few rivals, so a usual one stands in for those that are missing.
@@ -115,14 +127,17 @@ def compare(source: Bags, target: Bags, pairs: Pairs, tables: Tables, workers: i
     return Compared(pairs, features, promising)
 
 
-def _cosines(given: Bags, other: Bags, documents: Pairs, table: sparse.csr_array) -> Floats:
-    """Of each first document, translated word by word, with its second."""
+def _cosines(given: Bags, other: Bags, documents: Pairs, glosses: Glosses) -> Floats:
+    """Of each first document with its second. It is translated token by token, since a sentence that taught
+    the lexicon has words of its own, which keep it from vouching for its document.
+    """
+    table = glosses.table * (glosses.table >= _LEAST_TRANSLATION)
     cosines = np.zeros(documents.size, np.float32)
     order = np.argsort(documents.source, kind="stable")
     for batch in batches(documents.size, _PAIRS_AT_ONCE):
         part = documents.take(order[batch])
         distinct, places = np.unique(part.source, return_inverse=True)
-        translated = other.weighted(given.counts[distinct] @ table)
+        translated = other.weighted(given.counts_in(distinct, glosses.text) @ table)
         translated.sort_indices()
         cosines[order[batch]] = translated[places].multiply(other.vectors[part.target]).sum(axis=1)
     return cosines

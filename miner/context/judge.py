@@ -17,6 +17,7 @@ from miner.kernels import ordered_map
 from miner.retrieval.documents.pairing import Listed, within_window
 from miner.scoring.base import Contribution, Scored, ScoredGroups, Scorer, Task
 from miner.scoring.default.model import probabilities
+from miner.scoring.default.near_misses import MINED, estimated_shares, posteriors, with_near_misses
 from miner.scoring.default.scorer import DefaultScorer
 from miner.text.joining import marks_sentence_ends
 
@@ -28,10 +29,14 @@ _JOINED, _JOINED_PIECES = 2, 4
 
 
 class InContext(NamedTuple):
-    """Candidates as rows, each wording once, with CONTEXT_FEATURES. Documents go by their first rows."""
+    """Candidates as rows, each wording once, with CONTEXT_FEATURES. Documents go by their first rows.
+
+    `kinds` are the probabilities of a true translation and of each kind of near miss.
+    """
 
     scored: ScoredGroups
     features: Floats
+    kinds: Floats
     documents: Scored
 
 
@@ -93,7 +98,12 @@ class Context:
         evidence = Evidence(survey.matches, survey.passages, Contenders.join(parts))
         match_log_odds = self.model.match.log_odds(evidence.match_features())
         features = evidence.context_features(match_log_odds)
-        scores = probabilities(self.model.context.log_odds(features))
+        related, ratios = (
+            probabilities(self.model.context.log_odds(features)),
+            evidence.candidates.near_misses,
+        )
+        kinds = posteriors(ratios, estimated_shares(ratios, related * evidence.in_core, MINED))
+        scores = related * kinds[:, 0]
         # Of a repeated pair, the copy with the best context speaks for all.
         order = np.flatnonzero(evidence.in_core)
         order = order[np.argsort(-scores[order], kind="stable")]
@@ -103,6 +113,7 @@ class Context:
         return InContext(
             ScoredGroups(survey.passages.rows(evidence.candidates.slots.take(best)), scores[best]),
             features[best],
+            kinds[best],
             Scored(self._first_rows(matches.pairs), probabilities(match_log_odds)).take(
                 matches.are_documents
             ),
@@ -118,8 +129,9 @@ class Context:
             sides.append(np.where(places < blocks.sizes[block, None], firsts[:, None] + places, ABSENT))
         return Groups(*sides).take(free)
 
-    def contributions(self, features: Floats) -> list[Contribution]:
-        return self.model.context.explain(features, CONTEXT_FEATURES)
+    def contributions(self, judged: InContext, place: int) -> list[Contribution]:
+        parts = self.model.context.explain(judged.features[place], CONTEXT_FEATURES)
+        return with_near_misses(parts, judged.kinds[place])
 
     def survey(self, scorer: Scorer, alone: Scored, placed: Pairs, sources: Ints) -> Survey | None:
         """For the blocks that hold the rows `sources`, or None if nothing there has a context.
@@ -171,7 +183,8 @@ class Context:
         proposed = Pairs.of(source.first_copy[self.proposed.source], target.first_copy[self.proposed.target])
         listed = self._listed
         pairs = Pairs.join([proposed, linked, *([] if listed is None else [listed])]).distinct()
-        compared = compare(*self._bags, pairs, scorer.stem_tables, self._settings.workers)
+        glosses = scorer.glosses(backward=False), scorer.glosses(backward=True)
+        compared = compare(*self._bags, pairs, glosses, self._settings.workers)
         kept = compared.promising | (linked.find(pairs) != ABSENT)
         if listed is not None:
             kept &= listed.find(pairs) != ABSENT

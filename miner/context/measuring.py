@@ -25,7 +25,8 @@ from miner.context.posteriors import in_any_order, in_order
 from miner.scoring.base import Scored
 from miner.scoring.default.evidence import quick_each_way
 from miner.scoring.default.features import SENTENCE_FEATURES, sentence_features
-from miner.scoring.default.model import OWN_FEATURES, log_odds_of, own_features
+from miner.scoring.default.model import OWN_FEATURES, log_odds_of, own_features, surest
+from miner.scoring.default.near_misses import Checker
 from miner.scoring.default.network import Network
 from miner.scoring.default.rivals import group_margins
 from miner.scoring.default.scorer import DefaultScorer
@@ -100,7 +101,7 @@ class Measured(NamedTuple):
     """Candidates as slots and as originals, with their PAIR_FEATURES.
 
     `alone` is their log odds without context, and `rival_alone` the best that one of their sentences has
-    with a third.
+    with a third. `near_misses` are the checker's ratios.
     """
 
     slots: Groups
@@ -108,6 +109,7 @@ class Measured(NamedTuple):
     features: Floats
     alone: Floats
     rival_alone: Floats
+    near_misses: Floats
 
     @classmethod
     def join(cls, parts: Iterable["Measured"]) -> "Measured":
@@ -120,12 +122,16 @@ class Measured(NamedTuple):
 
 
 class _Typical(NamedTuple):
-    """Of the likely pairs: the log length ratio in tokens and characters, its spread, and the coverage."""
+    """Of the likely pairs: the log length ratio in tokens and characters, its spread, and the coverage.
+
+    `sure` holds the sentence features of the surest.
+    """
 
     ratios: Floats
     spread: float
     coverage: float
     pairs: float
+    sure: Floats
 
 
 class Measurer:
@@ -172,7 +178,8 @@ class Measurer:
         coverage = (by_sentence[:, :, _COVERAGE].mean(axis=1) + 0.1) / (typical.coverage + 0.1)
         features = columns_of(own, together, proposed.features[:, : len(_QUICK_FEATURES)], coverage)
         rivals = np.maximum(self._rivals_alone(originals, 0), self._rivals_alone(originals, 1))
-        return Measured(slots, originals, features, proposed.alone, rivals)
+        near_misses = Checker.shipped().ratios(by_sentence, typical.sure)
+        return Measured(slots, originals, features, proposed.alone, rivals, near_misses)
 
     def propose(self, passages: Ints) -> Proposed:
         """Thread-safe."""
@@ -258,4 +265,5 @@ def _typical(scorer: DefaultScorer, alone: Scored) -> _Typical:
     usual = (weights @ ratios + source - target) / (total + 1)
     spread = (weights @ np.abs(ratios[:, 1] - usual[1]) + 5 * 0.15) / (total + 5)
     coverage = (weights @ features[:, :, _COVERAGE].mean(axis=1) + 0.3) / (total + 1)
-    return _Typical(usual.astype(np.float32), max(float(spread), 0.05), float(coverage), total)
+    sure = surest(features, likely.scores)
+    return _Typical(usual.astype(np.float32), max(float(spread), 0.05), float(coverage), total, sure)

@@ -174,9 +174,7 @@ def _context(mining: Mining, group: Groups) -> Iterator[str]:
             )
             partner = f"is paired with {_printable(paired.target.id)}" if paired else "has no partner"
             yield f"  The source sentence {label} it {partner}"
-    yield from _table(
-        "Features in context", standing.context.contributions(standing.in_context.features[place])
-    )
+    yield from _table("Features in context", standing.context.contributions(standing.in_context, place))
 
 
 def _table(title: str, parts: list[Contribution]) -> Iterator[str]:

@@ -11,6 +11,7 @@ from miner.arrays import Bools, Floats, Ints, Pairs
 from miner.kernels import kernel
 from miner.text.corpus import MAX_TOKENS, Corpus, Text, terms_in, text_key
 from miner.text.normalise import whole
+from miner.text.numbers.signs import marks_in
 from miner.text.tokens import tokenise
 
 BOILERPLATE_COPIES = 10
@@ -19,12 +20,13 @@ _BOILERPLATE_SHARE = 1 / 20_000
 _COPIED_SHARE = 0.9
 _ADDRESS = regex.compile(r"\S*(?:://|www\.|\w@\w)\S*|\b[\w.-]+\.(?:com|org|net|info)\b\S*")
 _ADDRESS_PARTS = ["http", "https", "ftp", "www", "@", "com", "org", "net", "info"]
+_DIGIT, _MAYBE_MARK = regex.compile(r"\d"), regex.compile(r"[-+%\p{Sc}]")
 _FULL_STOPS = [".", "!", "?"]
 
 
 class Screened(NamedTuple):
-    """Which rows are usable, and why others are not. Rows with the same words have the same
-    `wording`, a hash, and the same `original`, the first usable one."""
+    """Which rows are usable, and why others are not. Rows with the same words, signs and currencies have the
+    same `wording`, a hash, and the same `original`, the first usable one."""
 
     usable: Bools
     dropped: Counter[str]
@@ -33,16 +35,14 @@ class Screened(NamedTuple):
 
 
 def screen(corpus: Corpus, other: Corpus, keep_junk: bool) -> Screened:
-    terms = corpus.terms(whole)
-    hashes = np.fromiter(map(text_key, terms.names), np.int64, len(terms))
-    wording = _hash_rows(terms.text, hashes * terms.is_word)
+    wording = word_hashes(corpus) ^ _mark_hashes(corpus)
     _, groups, copies = np.unique(wording, return_inverse=True, return_counts=True)
 
     reasons = {"too long": corpus.lengths >= MAX_TOKENS, "without words": corpus.lengths == 0}
     if not keep_junk and len(corpus):
         usual = np.median(copies)
         reasons |= {
-            "only numbers, names or URLs": _without_real_words(corpus),
+            "only numbers, names or URLs": _without_real_words(corpus, other),
             "in the other side's language": _in_other_language(corpus, other),
             "boilerplate": copies[groups]
             >= usual * max(BOILERPLATE_COPIES, _BOILERPLATE_SHARE * len(corpus)),
@@ -55,6 +55,24 @@ def screen(corpus: Corpus, other: Corpus, keep_junk: bool) -> Screened:
     usable_first = np.argsort(~usable, kind="stable")
     firsts = usable_first[np.unique(groups[usable_first], return_index=True)[1]]
     return Screened(usable, +dropped, wording, firsts[groups].astype(np.int32))
+
+
+def word_hashes(corpus: Corpus) -> Ints:
+    """Of each row's words, without their case and the marks between them."""
+    terms = corpus.terms(whole)
+    hashes = np.fromiter(map(text_key, terms.names), np.int64, len(terms))
+    return _hash_rows(terms.text, hashes * terms.is_word)
+
+
+def _mark_hashes(corpus: Corpus) -> Ints:
+    has_digits, has_marks = (
+        corpus.sum_rows(np.fromiter(map(bool, map(kind.match, corpus.words)), np.bool_, len(corpus.words)))
+        > 0
+        for kind in (_DIGIT, _MAYBE_MARK)
+    )
+    hashes, rows = np.full(len(corpus), text_key("")), np.flatnonzero(has_digits & has_marks)
+    hashes[rows] = [text_key(marks_in(corpus.sentence(row).text)) for row in rows.tolist()]
+    return hashes
 
 
 class Copies:
@@ -88,13 +106,17 @@ def _seen_plain(corpus: Corpus) -> Bools:
     return np.bincount(terms.of_word, _is_plain(corpus.words) * corpus.word_counts, len(terms)) > 0
 
 
-def _without_real_words(corpus: Corpus) -> Bools:
+def _without_real_words(corpus: Corpus, other: Corpus) -> Bools:
     terms = corpus.terms(whole)
     letters = corpus.sum_rows(_starts_with_letter(terms.names)[terms.of_word])
     plain = corpus.sum_rows(_seen_plain(corpus)[terms.of_word])
     # A full stop marks "Guten Morgen." as a sentence, even where neither word was seen in lower case.
     last = terms.of_word[corpus.tokens[corpus.offsets[1:] - 1]] if len(corpus.tokens) else corpus.lengths
-    junk: Bools = (letters == 0) | ((plain == 0) & ~np.isin(last, terms.find(_FULL_STOPS)))
+    # So does a word that the other side lacks, such as a heading's, unless it stands among numbers.
+    own = _starts_with_letter(terms.names) & (other.terms(whole).find(terms.names) < 0)
+    numbers = corpus.sum_rows(terms.is_word[terms.of_word]) - letters
+    is_heading = (corpus.sum_rows(own[terms.of_word]) > 0) & (numbers < np.maximum(letters, 2))
+    junk: Bools = (letters == 0) | ((plain == 0) & ~is_heading & ~np.isin(last, terms.find(_FULL_STOPS)))
 
     address_parts = np.isin(np.arange(len(terms)), terms.find(_ADDRESS_PARTS))
     for row in np.flatnonzero(corpus.sum_rows(address_parts[terms.of_word])).tolist():

@@ -9,7 +9,7 @@ from miner.arrays import Bools, Ints, Pairs
 from miner.context.blocks import Blocks
 from miner.context.judge import Context
 from miner.pipeline.candidates import Finder, Part
-from miner.pipeline.feedback import learn
+from miner.pipeline.feedback import learn, with_rivals
 from miner.pipeline.selection import select
 from miner.pipeline.standing import Standing
 from miner.pipeline.state import Previous
@@ -122,7 +122,7 @@ class Rounds:
             self.history.append(teachers.worth)
             progress.note(f"Round {len(self.history)}: learning from {teachers.worth:,} confident pairs.")
             scorer, documents = self.standing.scorer, self.standing.documents
-            learnt = learn(scorer.task, teachers.weighted, scorer.learnt)
+            learnt = with_rivals(learn(scorer.task, teachers.weighted, scorer.learnt), teachers.rivals)
             self.standing = replace(self.standing, scorer=scorer.after(learnt))
             self._search_rivals()
             if rows is not None and (alone := self._confident_alone()).size > _SEARCH_GAIN * at_last_search:

@@ -71,7 +71,9 @@ class Mining:
 
         if lexicon is None:
             lexicon = with_compounds_of(self.state.lexicon(load) if stored else load(), *corpora)
-        self.task = Task(*corpora, lexicon, settings, seed if settings.seed else None, options)
+        originals = self.source.screened.original, self.target.screened.original
+        given = Pairs(*originals).distinct() if len(source.scores) else Pairs.of([], [])
+        self.task = Task(*corpora, lexicon, settings, seed if settings.seed else None, options, given)
         self.finder = Finder(self.source, self.target, self.state, store.searches_per_worker)
         self.rounds = Rounds(scorer_class(settings.scorer)(self.task), self.finder)
 

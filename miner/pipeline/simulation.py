@@ -1,9 +1,7 @@
 """Mining tasks made out of parallel text, on which the default scorer is fitted."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +13,13 @@ from miner.kernels import batches
 from miner.lexicon import model1
 from miner.lexicon.learning import learn_seed
 from miner.lexicon.table import Lexicon, combine, scale_rows
-from miner.pipeline.run import Mining, mining_in_memory
+from miner.pipeline.alterations import Alterer
+from miner.pipeline.run import mining_in_memory
 from miner.pipeline.sides import Loaded
 from miner.scoring.default.fitting import Example, fit
 from miner.scoring.default.model import Model
+from miner.scoring.default.near_misses import KINDS
 from miner.scoring.default.scorer import DefaultScorer
-from miner.scoring.model_file import write_model
 from miner.settings import Settings
 from miner.text.corpus import Corpus
 from miner.text.normalise import stem
@@ -29,7 +28,8 @@ from miner.text.normalise import stem
 class Recipe(NamedTuple):
     """Seed lines to mine and to train the lexicon on; the share of articles that both sides cover; and
     the share of those articles' lines that go to both sides. The target also gets `unrelated` lines of
-    other text, if there is any. A share of all lines is `dated` with a year, as in an encyclopedia."""
+    other text, if there is any. A share of all lines is `dated` with a year, as in an encyclopedia. A
+    share of the pairs has a near miss for a `twin`, and `is_terse` text keeps all its short lines."""
 
     lines: int
     lexicon_lines: int
@@ -37,6 +37,8 @@ class Recipe(NamedTuple):
     share: float
     unrelated: int = 0
     dated: float = 0.0
+    twins: float = 0.0
+    is_terse: bool = False
 
 
 # A classifier that has only met good lexicons is far too shy with a poor one; likewise for the share.
@@ -52,6 +54,9 @@ RECIPES = (
     Recipe(300, 10_000, 1.0, 0.9),
     Recipe(200, 0, 1.0, 0.9),
     Recipe(300, 400, 1.0, 0.2),
+    Recipe(600, 3000, 1.0, 0.5, twins=0.5),
+    Recipe(1000, 0, 1.0, 0.6, twins=0.3),
+    Recipe(400, 3000, 1.0, 0.8, is_terse=True),
     Recipe(20, 3000, 1.0, 0.7),
     # Small corpora offer few rivals, so that a chance match looks like a clear winner.
     *(
@@ -87,10 +92,12 @@ def simulate(
     lengths = np.maximum(source.lengths, target.lengths)
     usual = min(_USUAL_LENGTH, float(np.percentile(lengths, 75)))
     running_text = np.flatnonzero(random.random(len(source)) < (lengths / usual) ** 3)
+    alterer = Alterer(source, target, random)
     for recipe in recipes:
-        size = min(recipe.lines, len(running_text) * 2 // 3)
-        start = int(random.integers(len(running_text) - size + 1))
-        lines = running_text[start : start + size]
+        pool = np.arange(len(source)) if recipe.is_terse else running_text
+        size = min(recipe.lines, len(pool) * 2 // 3)
+        start = int(random.integers(len(pool) - size + 1))
+        lines = pool[start : start + size]
         others = np.roll(np.delete(np.arange(len(source)), lines), random.integers(len(source)))
         lexicon = Lexicon.empty(source.language, target.language)
         if recipe.lexicon_lines:
@@ -111,27 +118,55 @@ def simulate(
             [years[row] + target.sentence(row).text for row in sides[1].tolist()]
             + list(map(str.__add__, years[len(source) :], filler)),
         )
+        for row in lines[both & (random.random(len(lines)) < recipe.twins)].tolist():
+            if miss := alterer.near_miss(row, int(random.integers(len(KINDS)))):
+                side = int(miss.texts[0] == source.sentence(row).text)
+                texts[side].append(years[row] + miss.texts[side])
         left_corpus, right_corpus = map(Corpus.from_texts, texts, (source.language, target.language))
         yield Simulated(left_corpus, right_corpus, lexicon, truth)
 
 
-def fit_to_tasks(tasks: Sequence[Simulated], workers: int | None) -> tuple[Model, int]:
-    """The model, and the true pairs behind it.
+def tiny_tasks(
+    source: Corpus, target: Corpus, lexicon: Lexicon, rows: Ints, random: np.random.Generator, count: int
+) -> Iterator[Simulated]:
+    """Up to a dozen of `rows` a side, of which none are translations in half of the tasks."""
+    for _ in range(count):
+        sizes = random.choice([1, 2, 2, 3, 3, 4, 5, 6, 8, 10, 12], 2 if random.random() < 0.3 else 1)
+        shared = 0 if random.random() < 0.5 else min(random.integers(1, 2 * sizes.min() + 1), sizes.min())
+        start = random.integers(len(rows))
+        lines = random.permutation(
+            np.take(rows, range(start, start + random.choice([24, 2000])), mode="wrap")
+        )
+        lines = lines[np.sort(np.unique(lines, return_index=True)[1])][:24]
+        lines = lines[~(paraphrases(source, lines) | paraphrases(target, lines))]
+        sides = lines[: sizes[0]], np.append(lines[:shared], lines[sizes[0] :][: sizes[-1] - shared])
+        left, right = (
+            Corpus.from_sentences(map(corpus.sentence, own.tolist()), corpus.language)
+            for corpus, own in zip((source, target), sides, strict=True)
+        )
+        yield Simulated(left, right, lexicon, Pairs.of(range(shared), range(shared)))
 
-    Feedback needs a model, and the model must know what feedback does to a lexicon. So a first one is
-    fitted without feedback, and drives the runs from which the second also learns.
-    """
-    with progress.bar("Mining simulated tasks", 2 * len(tasks)) as advance, TemporaryDirectory() as folder:
-        examples = []
-        for task in tasks:
-            examples.append(without_feedback(task, Settings(workers=workers, no_context=True)))
-            advance(1)
-        first = Path(folder, "model.json")
-        write_model(first, "default", fit(examples).to_data())
-        for task in tasks:
-            examples.append(with_feedback(task, Settings(workers=workers, model=first, no_context=True)))
+
+def fit_to_tasks(tasks: Sequence[Simulated], workers: int | None) -> tuple[Model, int]:
+    """The model, and the true pairs behind it. It must know scores before feedback, and after."""
+    examples = []
+    with progress.bar("Mining simulated tasks", 2 * len(tasks)) as advance:
+        for task, rounds in product(tasks, (0, None)):
+            examples.append(example_of(task, rounds, workers))
             advance(1)
     return fit(examples), sum(task.truth.size for task in tasks)
+
+
+def example_of(task: Simulated, rounds: int | None, workers: int | None) -> Example:
+    """The candidates at the end of a run. Feedback needs a model, and takes the shipped one."""
+    sides = Loaded("source", task.source), Loaded("target", task.target)
+    settings = Settings(workers=workers, no_context=True, rounds=rounds)
+    with mining_in_memory(*sides, settings, ReadOptions(), task.lexicon) as mining, progress.silence():
+        mining.run()
+        scorer, originals = mining.standing.scorer, mining.standing.originals
+        assert isinstance(scorer, DefaultScorer)
+        measures = scorer.measure(originals(mining.standing.candidates).distinct())
+        return Example(measures, np.isin(measures.pairs.codes(), originals(task.truth).codes()))
 
 
 def paraphrases(corpus: Corpus, rows: Ints) -> Bools:
@@ -157,28 +192,3 @@ def _years(lines: int, share: float, random: np.random.Generator) -> list[str]:
         f"{year}, " * is_dated
         for year, is_dated in zip(years.tolist(), (random.random(lines) < share).tolist(), strict=True)
     ]
-
-
-def _mining(task: Simulated, settings: Settings) -> AbstractContextManager[Mining]:
-    sides = Loaded("source", task.source), Loaded("target", task.target)
-    return mining_in_memory(*sides, settings, ReadOptions(), task.lexicon)
-
-
-def without_feedback(task: Simulated, settings: Settings) -> Example:
-    with _mining(task, settings) as mining:
-        find, scorer = mining.finder.find, mining.standing.scorer
-        found = find(scorer, mining.source.rows), find(scorer, mining.target.rows, backward=True)
-        return _example(mining, Pairs.join(found), task.truth)
-
-
-def with_feedback(task: Simulated, settings: Settings) -> Example:
-    with _mining(task, settings) as mining, progress.silence():
-        mining.run()
-        return _example(mining, mining.standing.candidates, task.truth)
-
-
-def _example(mining: Mining, candidates: Pairs, truth: Pairs) -> Example:
-    scorer, originals = mining.standing.scorer, mining.standing.originals
-    assert isinstance(scorer, DefaultScorer)
-    measures = scorer.measure(originals(candidates).distinct())
-    return Example(measures, np.isin(measures.pairs.codes(), originals(truth).codes()))

@@ -15,7 +15,8 @@ from miner.scoring.base import Scored, ScoredGroups, Scorer
 
 PairsOrGroups = TypeVar("PairsOrGroups", Pairs, Groups)
 
-_REMEMBERED = 4
+# As many as a score depends on, so that `explain` can work it out again.
+_REMEMBERED = 5
 
 
 @dataclass(frozen=True, eq=False)

@@ -70,10 +70,12 @@ class NoBlobs:
 def settings_digest(settings: Settings) -> str:
     """Files count by their content, so a moved seed is the same run and an edited one is not."""
     values = settings.model_dump(exclude={"workers"}, exclude_defaults=True)
-    return blake2b(json.dumps(values, sort_keys=True, default=_content).encode(), digest_size=6).hexdigest()
+    return blake2b(
+        json.dumps(values, sort_keys=True, default=content_digest).encode(), digest_size=6
+    ).hexdigest()
 
 
-def _content(path: Path) -> str:
+def content_digest(path: Path) -> str:
     try:
         # A pipe can be read only once, and its reader needs it.
         if path.exists() and not path.is_file():

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
+from pathlib import Path
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from miner.pipeline.evaluation import evaluate
 from miner.pipeline.run import Mining
 from miner.pipeline.selection import select
 from miner.pipeline.sides import PreparedSide
+from miner.pipeline.state import content_digest
+from miner.scoring.default.model import SHIPPED
 from miner.text.corpus import UNDATED
 from miner.text.normalise import stem
 
@@ -71,7 +74,7 @@ def estimated_precision(mining: Mining) -> float | None:
 
 
 def signature(mining: Mining) -> str:
-    """All that decides the result besides the corpora. Options at their defaults are left out."""
+    """All that decides the result besides the corpora. Files go by content, and defaults are left out."""
     settings, lexicon = mining.settings, mining.task.lexicon
     always = {
         "miner": version("miner"),
@@ -85,7 +88,12 @@ def signature(mining: Mining) -> str:
     others = settings.model_dump(
         exclude={"src_lang", "tgt_lang", "seed", "workers", *always}, exclude_defaults=True
     )
-    return "|".join(f"{name}:{getattr(value, 'name', value)}" for name, value in (always | others).items())
+    if settings.scorer == "default":
+        others["model"] = settings.model or SHIPPED
+    return "|".join(
+        f"{name}:{content_digest(value)[:8] if isinstance(value, Path) else value}"
+        for name, value in (always | others).items()
+    )
 
 
 def remarks(mining: Mining) -> Iterator[str]:

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from miner.arrays import Groups, Pairs, ranks_within
 from miner.pipeline.selection import select
 from miner.pipeline.standing import Standing
-from miner.scoring.base import ScoredGroups
+from miner.scoring.base import Scored, ScoredGroups
 
 # A doubtful pair is often a partial or free translation, and still teaches, though with less weight.
 _TEACHES, _TEACHES_FULLY = 0.27, 0.65
@@ -22,6 +23,7 @@ class Teachers(NamedTuple):
     weighted: ScoredGroups
     worth: int
     are_few: bool = False
+    rivals: Pairs = Pairs.of([], [])
 
 
 def teachers_of(standing: Standing) -> Teachers:
@@ -43,4 +45,13 @@ def teachers_of(standing: Standing) -> Teachers:
         guesses = guesses.take(guesses.scores < _TEACHES).take(slice(min(_GUESSES, _GUESSES_A_PAIR * worth)))
         parts.append(guesses._replace(scores=np.full_like(guesses.scores, _GUESS_WEIGHT)))
     weighted = ScoredGroups.join(parts)
-    return Teachers(weighted._replace(groups=standing.originals(weighted.groups)), worth, bool(are_few))
+    groups = standing.originals(weighted.groups)
+    return Teachers(weighted._replace(groups=groups), worth, bool(are_few), _rivals(standing.alone, groups))
+
+
+def _rivals(alone: Scored, teachers: Groups) -> Pairs:
+    """The sentences that teach nothing and whose best partner does, each with that partner."""
+    likely = alone.take(alone.scores >= _LEAST_GUESS)
+    teaches = [np.isin(rows, own) for rows, own in zip(likely.pairs, teachers, strict=True)]
+    is_best = [ranks_within(rows, likely.scores) == 0 for rows in likely.pairs]
+    return likely.pairs.take((teaches[0] != teaches[1]) & np.where(teaches[0], is_best[1], is_best[0]))

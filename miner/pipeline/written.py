@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from miner.arrays import ABSENT, Bools, Groups, Ints
+from miner.pipeline.junk import word_hashes
 from miner.pipeline.sides import PreparedSide
 from miner.text import versions
 from miner.text.corpus import text_key
@@ -17,7 +18,8 @@ _Hash = Callable[[PreparedSide, Ints], Ints]
 
 class Written:
     """A pair is remembered by its words, so that a copy in other case or punctuation counts too, and by its
-    text, which outlasts a change of tokeniser. Runs with tokeniser 1 remembered its words only.
+    text, which outlasts a change of tokeniser. Runs with tokeniser 1 remembered its words only, without
+    signs and currencies.
     """
 
     def __init__(self, before: Ints, sides: Sequence[PreparedSide], selected: Groups) -> None:
@@ -54,7 +56,7 @@ def _by_text(side: PreparedSide, rows: Ints) -> Ints:
 
 
 def _by_first_words(side: PreparedSide, rows: Ints) -> Ints:
-    hashes, may_differ = _by_words(side, rows).view(np.uint64), versions.may_differ(versions.FIRST)
+    hashes, may_differ = word_hashes(side.corpus)[rows].view(np.uint64), versions.may_differ(versions.FIRST)
     for place, row in enumerate(rows.tolist()):
         if may_differ(text := side.corpus.sentence(row).text):
             value = 0

@@ -1,6 +1,7 @@
 """The lines of a bitext, each under the key by which its pivot sentence is matched."""
 
 import json
+import re
 import string
 import unicodedata
 from collections.abc import Iterable, Iterator
@@ -9,10 +10,12 @@ from typing import NamedTuple
 import regex
 
 from miner.records import Pair
+from miner.text.numbers.signs import with_lasting_marks
 
-_ASCII_IGNORED = bytes(range(33)) + bytes(set(string.punctuation.encode()) - set(b"$+<=>|~"))
+_ASCII_IGNORED = bytes(range(33)) + bytes(set(string.punctuation.encode()) - set(b"$%+<=>|~"))
 # Modifier symbols are ignored because ` and ´ often stand for an apostrophe.
 _OTHER_IGNORED = regex.compile(r"[[\p{P}\p{Z}\p{Cc}\p{Cf}\p{Sk}]--\p{ASCII}]+", regex.V1)
+_DIGIT = re.compile(r"\d")
 
 
 class Row(NamedTuple):
@@ -29,7 +32,9 @@ Rung = tuple[list[Row], list[Row]]
 
 
 def loose_key(text: str) -> bytes:
-    """A text without spacing, case and punctuation."""
+    """A text without spacing, case and punctuation, unless that changes a number."""
+    if _DIGIT.search(text):
+        text = with_lasting_marks(text)
     if text.isascii():
         return text.encode().translate(None, _ASCII_IGNORED).lower()
     folded = unicodedata.normalize("NFKC", _OTHER_IGNORED.sub("", text)).casefold()

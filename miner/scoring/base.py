@@ -29,10 +29,15 @@ class Task:
     # Reads the user's parallel text, for a scorer that trains itself.
     seed: Callable[[], tuple[Corpus, Corpus]] | None = None
     reading: ReadOptions = field(default_factory=ReadOptions)
+    # The pairs that came paired and are only to be scored: distinct and sorted.
+    given: Pairs = field(default_factory=lambda: Pairs.of([], []))
 
 
 class Learnt(NamedTuple):
-    """What feedback drew from confident pairs. Pair `k` had no part in `held_out[folds[k]]`."""
+    """What feedback drew from confident pairs. `pairs` are those and their closest rivals.
+
+    The sentences of pair `k` had no part in `held_out[folds[k]]`.
+    """
 
     pairs: Pairs
     lexicon: Lexicon

@@ -15,19 +15,22 @@ from miner.text.corpus import Corpus, Text, terms_in
 from miner.text.language_codes import primary
 
 _NONE = -1
+# Marks on a string, besides 1 and 2 for the sentences that hold it.
+_ENTITY, _TRANSLATED = 4, 8
 
 
 class _Side(NamedTuple):
     """One language. Strings of both languages, and their prefixes, are numbered together.
 
-    `copied` and `entities` are indexed by truecased word: what joins the translation set as it is,
+    `copied`, `numbers` and `names` are indexed by truecased word: what joins the translation set as it is,
     and what counts in the penalty. `weights` is W of equation 2, by string.
     """
 
     text: Text
     best: Table
     copied: Bools
-    entities: Bools
+    numbers: Bools
+    names: Bools
     weights: Floats
 
 
@@ -89,13 +92,14 @@ class Stacc(Scorer):
         best = Table.of(renumbered(lexicon.forward, rows, columns, (size, size)), settings.k_best)
         unknown = np.diff(best.offsets)[strings] == 0
         numbers = np.array([word[0].isdigit() for word in corpus.words], np.bool_)
-        copied = numbers | (unknown & np.array([word[0].isupper() for word in corpus.words], np.bool_))
-        # German capitalises every noun, so an unknown capitalised word need be no name (footnote 4).
+        capitals = np.array([word[0].isupper() for word in corpus.words], np.bool_)
+        copied = numbers | (unknown & capitals)
+        # German capitalises every noun, so a capitalised word need be no name (footnote 4).
         is_german = "de" in (primary(self.task.source.language), primary(self.task.target.language))
-        entities = numbers if is_german else copied
+        names = capitals & (not is_german)
         frequencies = np.bincount(strings, corpus.word_counts, size) / max(len(corpus.tokens), 1)
         weights = np.exp(-np.sqrt(settings.alpha * frequencies)) if self.weighted else np.ones(size)
-        return _Side(Text(corpus.tokens, corpus.offsets, strings), best, copied, entities, weights)
+        return _Side(Text(corpus.tokens, corpus.offsets, strings), best, copied, numbers, names, weights)
 
 
 class WeightedStacc(Stacc):
@@ -213,18 +217,27 @@ def _jaccard(given: _Side, other: _Side, prefixes: _Prefixes, pairs: Pairs) -> F
 
 @kernel
 def _penalty(source: _Side, target: _Side, pairs: Pairs) -> Floats:
-    """nep of equation 5. Bits 1 and 2 mark each sentence's strings, and 4 and 8 its entities."""
+    """nep of equation 5. A name is also in the other sentence if that holds its best translation."""
     marks, penalties = np.zeros(len(source.weights), np.uint8), np.zeros(len(pairs.source))
     for pair in range(len(penalties)):
         sentences = (source, pairs.source[pair], 1), (target, pairs.target[pair], 2)
         for side, row, bit in sentences:
             for word in side.text.tokens[side.text.offsets[row] : side.text.offsets[row + 1]]:
-                marks[side.text.term_of[word]] |= bit + 4 * bit * side.entities[word]
+                marks[side.text.term_of[word]] |= bit + _ENTITY * (side.numbers[word] or side.names[word])
+        for side, row, bit in sentences:
+            for word in side.text.tokens[side.text.offsets[row] : side.text.offsets[row + 1]]:
+                string = side.text.term_of[word]
+                entry = side.best.offsets[string]
+                if side.names[word] and entry < side.best.offsets[string + 1]:
+                    translation = side.best.terms[entry]
+                    if marks[translation] & (3 - bit):
+                        marks[string] |= _TRANSLATED
+                        marks[translation] |= _TRANSLATED
         unmatched = union = 0
-        for side, row, _ in sentences:
+        for side, row, bit in sentences:
             for string in terms_in(side.text, row):
                 union += marks[string] != 0
-                unmatched += marks[string] >> 2 == 1 or marks[string] >> 2 == 2
+                unmatched += marks[string] == _ENTITY + bit
                 marks[string] = 0
         penalties[pair] = unmatched / max(union, 1)
     return penalties

@@ -218,16 +218,29 @@ class Corpus:
         return order, self.keys[order]
 
     def _truecase(self) -> None:
-        """Give each sentence's first word the case that it most often has inside sentences."""
+        """Give each first word, and each word of a line in capitals, its commonest case inside sentences."""
         wordlike = np.fromiter(map(is_word, self.word_keys), np.bool_, len(self.words))
-        firsts = _first_words(self.tokens, self.offsets, wordlike)
+        in_capitals = self._in_capitals()
+        firsts = np.union1d(_first_words(self.tokens, self.offsets, wordlike), in_capitals)
         inside = self.word_counts - np.bincount(self.tokens[firsts], minlength=len(self.words))
         by_count = np.argsort(inside, kind="stable")
         by_count = by_count[inside[by_count] > 0].tolist()
         commonest = dict(zip(map(self.word_keys.__getitem__, by_count), by_count, strict=True))
         usual = np.fromiter(map(commonest.get, self.word_keys, count()), np.int32, len(self.words))
+        unseen = [word for word in np.unique(self.tokens[in_capitals]).tolist() if not inside[usual[word]]]
+        unseen = [word for word in unseen if self.words[word].isupper()]
+        usual[unseen] = len(self.words) + np.arange(len(unseen))
+        self.words += [self.words[word].lower() for word in unseen]
+        self.word_keys += [self.word_keys[word] for word in unseen]
         self.tokens[firsts] = usual[self.tokens[firsts]]
         del self.word_counts
+
+    def _in_capitals(self) -> Ints:
+        """The positions in lines that have two words or more, and no letter but capitals."""
+        capitals = np.fromiter(map(str.isupper, self.words), np.bool_, len(self.words))
+        others = np.array([word[0].isalpha() for word in self.words], np.bool_) & ~capitals
+        rows = np.flatnonzero((self.sum_rows(capitals) > 1) & (self.sum_rows(others) == 0))
+        return run_indexes(self.offsets[rows], self.lengths[rows])
 
 
 class Terms:

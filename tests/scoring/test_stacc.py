@@ -94,3 +94,19 @@ def test_the_kernel_equals_the_plain_sets(source, target, entries):
 def test_links():
     links = scorer("stacc", ["le chat dort"], ["the cat sleeps"]).links(0, 0)
     assert links == [(0, 0, 1.0), (1, 1, 1.0), (2, 2, 0.5)]
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "entries", "unmatched"),
+    [
+        ("le Paris", "the Paris", {("paris", "capital"): 1}, 0),
+        ("le Paris", "the Berlin", {("paris", "paris"): 1, ("berlin", "berlin"): 1}, 2),
+        ("le Londres", "the London", {("londres", "london"): 1}, 0),
+        ("le 12", "the 13", {("12", "13"): 1}, 2),
+    ],
+)
+def test_a_name_counts_whether_or_not_the_tables_know_it(source, target, entries, unmatched):
+    weighted, penalised = (
+        score(name, source, target, entries=ENTRIES | entries) for name in ("stacc-w", "stacc-wp")
+    )
+    assert weighted - penalised == pytest.approx(unmatched / 4, abs=1e-6)

@@ -1,14 +1,12 @@
 """The features of a pair, from its word links. Each is measured on both sentences."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from miner.arrays import Floats, Ints, Pairs
 from miner.kernels import kernel
-from miner.lexicon.order import STEPS
+from miner.scoring.default.differences import DIFFERENCE_FEATURES, describe_differences
 from miner.scoring.default.evidence import translated_share
-from miner.scoring.default.links import tie_words
+from miner.scoring.default.linked import LinkedTokens, linked_tokens
 from miner.scoring.default.tables import Language
 from miner.scoring.default.vocabulary import NAME, NUMBER, PUNCTUATION, WORD
 
@@ -46,28 +44,14 @@ SENTENCE_FEATURES = (
     "share of names matched",
     "rare marks unmatched",
     "unknown words left out",
+    *DIFFERENCE_FEATURES,
     "tokens",
     "characters",
 )
 _SIZE = len(SENTENCE_FEATURES)
-# A link this strong covers its word fully.
-_FULL = 0.5
+_DIFFERENCES = SENTENCE_FEATURES.index(DIFFERENCE_FEATURES[0])
 # Words with less information than this, in nats, are function words.
 _FREQUENT = 6.0
-
-
-class _Tokens(NamedTuple):
-    """For each token of a sentence: its best link, and what the other sentence does for it."""
-
-    partner: Ints
-    covered: Floats
-    covered_near: Floats
-    mutual: Floats
-    ratio: Floats
-    ratio_near: Floats
-    ratio_either: Floats
-    best_lift: Floats
-    likeness: Floats
 
 
 @kernel
@@ -79,64 +63,17 @@ def sentence_features(source: Language, target: Language, pairs: Pairs) -> Float
         left = source.tokens[source.offsets[pairs.source[pair]] : source.offsets[pairs.source[pair] + 1]]
         right = target.tokens[target.offsets[pairs.target[pair]] : target.offsets[pairs.target[pair] + 1]]
         if len(left) and len(right):
-            strengths, forward, backward, likeness = tie_words(source, target, left, right, first)
-            tokens = _tokens(strengths, forward, _turned(backward), likeness, source.nearness)
-            _describe(target, right, len(left), tokens, features[pair, 1])
-            tokens = _tokens(
-                _turned(strengths), backward, _turned(forward), _turned(likeness), target.nearness
-            )
-            _describe(source, left, len(right), tokens, features[pair, 0])
+            own, other = linked_tokens(source, target, left, right, first)
+            _describe(source, left, len(right), own, features[pair, 0])
+            _describe(target, right, len(left), other, features[pair, 1])
+            describe_differences(source, left, own, target, right, other, features[pair, 0, _DIFFERENCES:])
+            describe_differences(target, right, other, source, left, own, features[pair, 1, _DIFFERENCES:])
     return features
 
 
 @kernel
-def _turned(grid: Floats) -> Floats:
-    turned = np.empty((grid.shape[1], grid.shape[0]), np.float32)
-    for i in range(grid.shape[0]):
-        for j in range(grid.shape[1]):
-            turned[j, i] = grid[i, j]
-    return turned
-
-
-@kernel
-def _tokens(strengths: Floats, lifts: Floats, back: Floats, likeness: Floats, order: Floats) -> _Tokens:
-    """Of the sentence along the columns."""
-    height, width = strengths.shape
-    values, partner = np.zeros((9, width), np.float32), np.zeros(width, np.int32)
-    best_near, mutual, ratio, ratio_near, nearness_sum, covered = (
-        values[0], values[1], values[2], values[3], values[4], values[5]
-    )  # fmt: skip
-    either, best_lift, alike = values[6], values[7], values[8]
-    steps, row_best = np.empty(width, np.uint32), np.zeros(height, np.float32)
-    for j in range(width):
-        steps[j] = (j + 0.5) * STEPS / width
-    for i in range(height):
-        here = int((i + 0.5) * STEPS / height)
-        for j in range(width):
-            nearness = order[here, steps[j]]
-            nearness_sum[j] += nearness
-            if strengths[i, j] > 0:
-                ratio[j] += lifts[i, j] / height
-                ratio_near[j] += lifts[i, j] * nearness
-                either[j] += (lifts[i, j] + back[i, j]) * nearness / 2
-                best_lift[j] = max(best_lift[j], (lifts[i, j] + back[i, j]) * nearness / 2)
-                alike[j] = max(alike[j], likeness[i, j])
-                covered[j] = max(covered[j], strengths[i, j])
-                near = strengths[i, j] * np.sqrt(nearness)
-                row_best[i] = max(row_best[i], near)
-                if near > best_near[j]:
-                    best_near[j], partner[j] = near, i
-    for j in range(width):
-        ratio_near[j] /= nearness_sum[j]
-        either[j] /= nearness_sum[j]
-        covered[j] = min(covered[j] / _FULL, 1)
-        mutual[j] = covered[j] * (best_near[j] >= 0.999 * row_best[partner[j]])
-    return _Tokens(partner, covered, best_near, mutual, ratio, ratio_near, either, best_lift, alike)
-
-
-@kernel
-def _describe(language: Language, words: Ints, other_length: int, tokens: _Tokens, out: Floats) -> None:
-    """Write SENTENCE_FEATURES. Coverage is weighted by each word's information."""
+def _describe(language: Language, words: Ints, other_length: int, tokens: LinkedTokens, out: Floats) -> None:
+    """Write SENTENCE_FEATURES but for the differences. Coverage is weighted by each word's information."""
     length = len(words)
     ratio = ratio_near = covered_sum = near = mutual = supported = trusted = left_out = worst = 0.0
     run = longest_run = start_gap = distance = jumps = linked = characters = 0.0
@@ -221,15 +158,14 @@ def _describe(language: Language, words: Ints, other_length: int, tokens: _Token
         (kinds[NAME, 1] + 0.3) / (kinds[NAME, 0] + 0.6),
         np.log1p(marks),
         np.log1p(unknown),
-        np.log(length),
-        np.log(characters),
     )
-    for number in range(_SIZE):
+    for number in range(_DIFFERENCES):
         out[number] = values[number]
+    out[-2], out[-1] = np.log(length), np.log(characters)
 
 
 @kernel
-def _neighbourly(tokens: _Tokens, j: int) -> float:
+def _neighbourly(tokens: LinkedTokens, j: int) -> float:
     """How well a token's link is backed by links that start and end close to it."""
     support = 0.0
     for other in range(max(j - 2, 0), min(j + 3, len(tokens.partner))):

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miner.arrays import Bools, Floats
+from miner.arrays import ABSENT, Bools, Floats, Ints
 from miner.scoring.default.model import ALL_FEATURES, Measures, Model, all_features
+from miner.scoring.default.near_misses import KINDS, Checker
 from miner.scoring.default.network import Network
 
 _UNITS = 24
@@ -30,7 +31,11 @@ def fit(examples: Sequence[Example]) -> Model:
     ranker = fit_network(own, right, rough < _EASY)
     features = np.concatenate(
         [
-            all_features(measures, ranker.log_odds(measures.own), labels.sum() / max(measures.room, 1))
+            all_features(
+                measures,
+                ranker.log_odds(measures.own),
+                np.bincount(measures.pairs.source, labels, 1).astype(np.float64),
+            )
             for measures, labels in examples
         ]
     )
@@ -39,6 +44,17 @@ def fit(examples: Sequence[Example]) -> Model:
     log_odds, leads = ranker.log_odds(own), features[:, ALL_FEATURES.index("margin")] > 0
     trusted = right | ~leads | (log_odds < _LOOKS_RIGHT)
     return Model(ranker, fit_network(features[trusted], right[trusted], log_odds[trusted] < _EASY))
+
+
+def fit_checker(features: Floats, kinds: Ints) -> Checker:
+    """`kinds` are ABSENT for the true pairs."""
+    networks = []
+    for kind in range(len(KINDS)):
+        counted = (kinds == kind) | (kinds == ABSENT)
+        is_miss = kinds[counted] == kind
+        network = fit_network(features[counted], is_miss, np.zeros(len(is_miss), np.bool_), members=2)
+        networks.append(network._replace(offset=network.offset - np.log(is_miss.sum() / (~is_miss).sum())))
+    return Checker(networks)
 
 
 def fit_network(

@@ -7,6 +7,8 @@ import numpy as np
 from miner.arrays import Floats, Ints
 from miner.kernels import kernel
 from miner.scoring.default.tables import Language
+from miner.scoring.default.vocabulary import NUMBER
+from miner.text.numbers.amounts import DIFFERENT, EQUAL, agreement
 from miner.text.spelling import Spellings, common_letters, count_bits
 
 _ONE, _HALF = np.float32(1), np.float32(0.5)
@@ -89,4 +91,38 @@ def tie_words(
                 lift = 0.5 * like**2 * np.exp(min(source.rarity[left[i]], target.rarity[right[j]], 9))
                 forward.lift[i, j] = max(forward.lift[i, j], lift)
                 backward.lift[j, i] = max(backward.lift[j, i], lift)
+    _tie_numbers(source, target, left, right, strengths, forward.lift, backward.lift, likeness)
     return strengths, forward.lift, backward.lift, likeness
+
+
+@kernel
+def _tie_numbers(
+    source: Language,
+    target: Language,
+    left: Ints,
+    right: Ints,
+    strengths: Floats,
+    forward: Floats,
+    backward: Floats,
+    likeness: Floats,
+) -> None:
+    """Numbers that agree are alike, and digits that do not are not tied, whatever their stems say."""
+    for i in range(len(left)):
+        one = source.amount[left[i]]
+        for j in range(len(right) if one else 0):
+            other = target.amount[right[j]]
+            if not other:
+                continue
+            agreed = agreement(source.amounts, one, target.amounts, other)
+            are_digits = source.kinds[left[i]] == NUMBER and target.kinds[right[j]] == NUMBER
+            if agreed == DIFFERENT:
+                if are_digits:
+                    strengths[i, j] = forward[i, j] = backward[j, i] = 0
+                continue
+            likeness[i, j] = strength = 1.0 if agreed == EQUAL else 0.5
+            if not are_digits:
+                # The word for one is mostly an article.
+                strength *= 0.2 if source.amounts.bare[one] == source.amounts.value[one] == 1 else 0.8
+            strengths[i, j] = max(strengths[i, j], strength)
+            lift = 0.5 * strength**3 * np.exp(min(source.rarity[left[i]], target.rarity[right[j]], 9))
+            forward[i, j], backward[j, i] = max(forward[i, j], lift), max(backward[j, i], lift)

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from miner.arrays import Floats, Pairs, columns_of, ranks_within
+from miner.arrays import Bools, Floats, Ints, Pairs, columns_of, ranks_within
 from miner.scoring.default.features import SENTENCE_FEATURES
+from miner.scoring.default.near_misses import GIVEN, MINED, estimated_shares, posteriors
 from miner.scoring.default.network import Network
 from miner.scoring.default.rivals import RIVAL_FEATURES, margins
 from miner.scoring.model_file import damaged_model, read_model
@@ -32,6 +33,7 @@ ALL_FEATURES = (
     "a typical pair: all words together",
     *["pairs that score about the same"] * 3,
     "all words together",
+    "subjects that have partners",
     "size of the smaller side",
     "share of parallel text",
 )
@@ -40,25 +42,47 @@ ALL_FEATURES = (
 _USUAL_PAIR, _USUAL_WEIGHT = np.array([0.6, 5.0]), 5
 _BAND = 3.0
 _LEAST_SHARE, _FIRST_SHARE, _MOST_SHARE = 0.0005, 0.03, 0.95
+_RIVAL_SHARES, _LEAST_EXACT = np.array([0.05, 0.03, 0.03, 0.01]), -6.0
 _HOPELESS = -9.0
 _LARGEST_FITTED = 10_000
 
 
 class Measures(NamedTuple):
-    """The shortlisted pairs with their OWN_FEATURES and quick rivals, and how many pairs there could be."""
+    """The shortlisted pairs with their OWN_FEATURES and quick rivals, and how many pairs there could be.
+
+    `near_misses` are the checker's ratios, and `given` marks the pairs that came paired, to be scored.
+    """
 
     pairs: Pairs
     own: Floats
     quick_rivals: Floats
     room: int
+    near_misses: Floats
+    subjects: Floats
+    given: Bools
 
 
-def usual_ratios(by_sentence: Floats, sureness: Floats) -> Floats:
-    """The log length ratios, in tokens and characters, of the pairs with the highest `sureness`."""
-    surest = by_sentence[np.argsort(-sureness, kind="stable")[: min(100, 1 + len(sureness) // 4)]]
-    return (
-        np.median(surest[:, 0, -2:] - surest[:, 1, -2:], axis=0) if len(surest) else np.zeros(2, np.float32)
-    )
+class Judged(NamedTuple):
+    """ALL_FEATURES; the probability that the sentences are partners; and if so, that they are a true
+    translation or each of `near_misses.KINDS`.
+    """
+
+    features: Floats
+    related: Floats
+    kinds: Floats
+
+    @property
+    def scores(self) -> Floats:
+        return np.asarray(self.related * self.kinds[:, 0], np.float32)
+
+
+def surest(by_sentence: Floats, sureness: Floats) -> Floats:
+    return by_sentence[np.argsort(-sureness, kind="stable")[: min(100, 1 + len(sureness) // 4)]]
+
+
+def usual_ratios(sure: Floats) -> Floats:
+    """The log length ratios, in tokens and characters."""
+    return np.median(sure[:, 0, -2:] - sure[:, 1, -2:], axis=0) if len(sure) else np.zeros(2, np.float32)
 
 
 def own_features(by_sentence: Floats, usual: Floats) -> Floats:
@@ -70,8 +94,11 @@ def own_features(by_sentence: Floats, usual: Floats) -> Floats:
     return np.hstack([np.minimum(source, target), np.maximum(source, target), np.abs(ratios), length])
 
 
-def all_features(measures: Measures, own_log_odds: Floats, share: float) -> Floats:
-    rivals = np.dstack([margins(measures.pairs, own_log_odds), measures.quick_rivals])
+def all_features(measures: Measures, own_log_odds: Floats, partnered: Floats) -> Floats:
+    """`partnered` is the probability that each source sentence has a partner."""
+    # Of two rivals that say nearly the same, the exact one must lead.
+    exact = np.log(posteriors(measures.near_misses, _RIVAL_SHARES)[:, 0]).clip(_LEAST_EXACT)
+    rivals = np.dstack([margins(measures.pairs, own_log_odds + exact, measures.given), measures.quick_rivals])
     source, target = rivals[:, 0], rivals[:, 1]
     both = np.minimum(source, target), np.maximum(source, target)
     together = own_log_odds.clip(-15, 15)
@@ -89,8 +116,9 @@ def all_features(measures: Measures, own_log_odds: Floats, share: float) -> Floa
         np.tile(typical / (likely.sum() + _USUAL_WEIGHT), (len(rivals), 1)),
         _crowding(own_log_odds, own_log_odds[least_margin > 0], float(likely.sum())),
         together,
+        measures.subjects,
         np.full(len(rivals), np.log1p(min(measures.room, _LARGEST_FITTED))),
-        np.full(len(rivals), _share_feature(share)),
+        _share_feature(measures.pairs.source, partnered, measures.room),
     )
 
 
@@ -133,17 +161,30 @@ class Model(NamedTuple):
     def to_data(self) -> dict[str, Any]:
         return {"features": ALL_FEATURES, "ranker": self.ranker.to_data(), "decider": self.decider.to_data()}
 
-    def features(self, measures: Measures) -> Floats:
-        """ALL_FEATURES. The last is the share of sentences that have a partner, which nobody knows.
+    def judge(self, measures: Measures) -> Judged:
+        features = self._features(measures)
+        related = probabilities(self.decider.log_odds(features))
+        is_given = measures.given.any()
+        counted = related * measures.given if is_given else related
+        shares = estimated_shares(measures.near_misses, counted, GIVEN if is_given else MINED)
+        return Judged(features, related, posteriors(measures.near_misses, shares))
+
+    def _features(self, measures: Measures) -> Floats:
+        """The last is the share of sentences that have a partner, which nobody knows.
 
         It is estimated from the probabilities that it gives, until the two agree (Saerens et al. 2002).
         """
-        features = all_features(measures, self.ranker.log_odds(measures.own), _FIRST_SHARE)
+        sources, room = measures.pairs.source, measures.room
+        partnered = np.zeros(sources.max(initial=0) + 1)
+        features = all_features(measures, self.ranker.log_odds(measures.own), partnered)
+        features[:, -1] = log_odds_of(np.array(_FIRST_SHARE))
         log_odds = self.decider.log_odds(features)
-        contenders = features[(ranks_within(measures.pairs.source, log_odds) == 0) & (log_odds > _HOPELESS)]
+        contending = (ranks_within(sources, log_odds) == 0) & (log_odds > _HOPELESS)
+        contenders, rows = features[contending], sources[contending]
         for _ in range(12):
-            expected = float(probabilities(self.decider.log_odds(contenders)).sum())
-            contenders[:, -1] = features[:, -1] = _share_feature(expected / max(measures.room, 1))
+            partnered[rows] = probabilities(self.decider.log_odds(contenders))
+            contenders[:, -1] = _share_feature(rows, partnered, room)
+        features[:, -1] = _share_feature(sources, partnered, room)
         return features
 
 
@@ -156,6 +197,7 @@ def log_odds_of(probabilities: Floats) -> Floats:
     return np.asarray(np.log(bounded / (1 - bounded)), np.float32)
 
 
-def _share_feature(share: float) -> float:
-    share = min(max(share, _LEAST_SHARE), _MOST_SHARE)
-    return float(np.log(share / (1 - share)))
+def _share_feature(sources: Ints, partnered: Floats, room: int) -> Floats:
+    """Among the other sentences. In a small input, a pair would otherwise vouch for itself."""
+    shares = (partnered.sum() - partnered[sources] + 0.2) / (room + 1)
+    return log_odds_of(shares.clip(_LEAST_SHARE, _MOST_SHARE))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from miner.arrays import ABSENT, Floats, Groups, Ints, Pairs
+from miner.arrays import ABSENT, Bools, Floats, Groups, Ints, Pairs
 from miner.kernels import kernel
 
 RIVAL_FEATURES = ("margin", "quick margin", "quick score of the nearest rivals")
@@ -12,17 +12,25 @@ _NO_RIVAL = -10.0
 _NO_QUICK_RIVAL = -0.2
 
 
-def quick_rivals(pairs: Pairs, scores: Floats) -> Floats:
+def quick_rivals(pairs: Pairs, scores: Floats, given: Bools) -> Floats:
     """[pair, side, (margin over the best other candidate, mean of the next few)]."""
-    rivals = np.stack([best_others(rows, scores, _NO_QUICK_RIVAL) for rows in pairs], axis=1)
+    rivals = np.stack([_rivals(rows, scores, given, _NO_QUICK_RIVAL) for rows in pairs], axis=1)
     rivals[:, :, 0] = scores[:, None] - rivals[:, :, 0]
     return rivals
 
 
-def margins(pairs: Pairs, log_odds: Floats) -> Floats:
+def margins(pairs: Pairs, log_odds: Floats, given: Bools) -> Floats:
     """[pair, side]. Squashed, since a lead of 20 says no more than a lead of 10."""
-    leads = np.stack([log_odds - best_others(rows, log_odds, _NO_RIVAL)[:, 0] for rows in pairs], axis=1)
+    leads = np.stack([log_odds - _rivals(rows, log_odds, given, _NO_RIVAL)[:, 0] for rows in pairs], axis=1)
     return np.asarray(np.arcsinh(leads / 2))
+
+
+def _rivals(rows: Ints, scores: Floats, given: Bools, floor: float) -> Floats:
+    """Given pairs are no rivals of each other: a file may hold several translations of a sentence."""
+    rivals = best_others(rows, scores, floor)
+    if given.any():
+        rivals[given] = best_others(rows, np.where(given, np.float32(floor), scores), floor)[given]
+    return rivals
 
 
 def group_margins(groups: Groups, scores: Floats, floor: float) -> Floats:

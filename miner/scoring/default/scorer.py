@@ -21,10 +21,12 @@ from miner.scoring.default.model import (
     Measures,
     Model,
     own_features,
-    probabilities,
+    surest,
     usual_ratios,
 )
+from miner.scoring.default.near_misses import Checker, with_near_misses
 from miner.scoring.default.rivals import quick_rivals
+from miner.scoring.default.subjects import subject_evidence
 from miner.scoring.default.tables import Language, languages_of
 from miner.scoring.default.vocabulary import Vocabulary
 from miner.text.corpus import Text
@@ -90,21 +92,25 @@ class DefaultScorer(Scorer):
 
     def judge(self, candidates: Pairs, required: Pairs | None = None) -> Scored:
         measures = self.measure(candidates, required)
-        return Scored(
-            measures.pairs, probabilities(self.model.decider.log_odds(self.model.features(measures)))
-        )
+        return Scored(measures.pairs, self.model.judge(measures).scores)
 
     def measure(self, candidates: Pairs, required: Pairs | None = None) -> Measures:
         quick = self._quick.get(candidates, self.score_all)
-        rivals = quick_rivals(candidates, quick)
+        given = self.task.given.find(candidates) != ABSENT
+        rivals = quick_rivals(candidates, quick, given)
         room = int(min(np.count_nonzero(np.bincount(rows)) for rows in candidates))
-        listed = _shortlist(candidates, quick, rivals, room)
+        listed = _shortlist(candidates, quick, rivals, room) | given
         if required is not None:
             listed |= np.isin(candidates.codes(), required.codes())
         pairs, rivals = candidates.take(listed), rivals[listed]
-        features = self._features.get(pairs, self._features_of)
-        own = own_features(features, usual_ratios(features, rivals[:, :, 0].min(axis=1)))
-        return Measures(pairs, own, rivals, room)
+        features = self._features.get(pairs, self.features_of)
+        sure = surest(features, rivals[:, :, 0].min(axis=1))
+        own, near_misses = (
+            own_features(features, usual_ratios(sure)),
+            Checker.shipped().ratios(features, sure),
+        )
+        subjects = self._subjects[0][pairs.source] + self._subjects[1][pairs.target]
+        return Measures(pairs, own, rivals, room, near_misses, subjects, given[listed])
 
     def measure_groups(self, measure: Measure, groups: Groups) -> Floats:
         """`measure` each group as a pair of two sentences."""
@@ -150,17 +156,20 @@ class DefaultScorer(Scorer):
     def contributions(self, source: int, target: int, candidates: Pairs) -> list[Contribution]:
         pair = Pairs.of([source], [target])
         measures = self.measure(candidates, pair)
-        features = self.model.features(measures)[measures.pairs.codes() == pair.codes()][0]
-        return self.model.decider.explain(features, ALL_FEATURES)
+        judged, place = self.model.judge(measures), measures.pairs.find(pair)[0]
+        parts = self.model.decider.explain(judged.features[place], ALL_FEATURES)
+        return with_near_misses(parts, judged.kinds[place])
 
     def _build_tables(self) -> None:
         task, learnt = self.task, self.learnt
         self._languages = languages_of(*self._vocabularies, task.lexicon, learnt, task.settings.workers)
-        self._lengths = LengthFit.of(self.characters, learnt.pairs if learnt else Pairs.of([], []))
+        paired = learnt.pairs if learnt else Pairs.of([], [])
+        self._lengths = LengthFit.of(self.characters, paired)
+        self._subjects = list(map(subject_evidence, (task.source, task.target), paired))
         self._quick, self._features = _Memo(), _Memo()
         vars(self).pop("stem_tables", None)
 
-    def _features_of(self, pairs: Pairs) -> Floats:
+    def features_of(self, pairs: Pairs) -> Floats:
         parts = [pairs.take(batch) for batch in batches(pairs.size, _BATCH)] or [pairs]
         measure = partial(sentence_features, *self._languages)
         return np.concatenate(list(ordered_map(measure, parts, self.task.settings.workers)))

@@ -17,6 +17,7 @@ from miner.scoring.base import Learnt
 from miner.scoring.default.vocabulary import Vocabulary
 from miner.text.joining import joined_tokens
 from miner.text.normalise import stem, whole
+from miner.text.numbers.amounts import Amounts
 from miner.text.spelling import Spellings
 
 # A small corpus cannot say which words are rare, so the lexicon's counts stand in for this many tokens.
@@ -28,7 +29,10 @@ class Language(NamedTuple):
     probability of each stem of this one. The arrays from `stems` on go by word.
 
     `rarity` is the word's information in nats, and `trust`, from 0 to 1, how surely the lexicon would
-    find its translation if there were one. `nearness` is as in `lexicon.order`, this side first.
+    find its translation if there were one. `reach` is the probability of its likeliest translation, and
+    `negating` that it is a negation or translates to one. In a script without case, a word has the
+    `capitals` of its translations. `amount` is its row in `amounts`. `nearness` is as in
+    `lexicon.order`, this side first.
 
     A sentence that taught the lexicon has copies of its words, which know nothing of what it taught.
     """
@@ -44,6 +48,11 @@ class Language(NamedTuple):
     kinds: Ints
     sizes: Floats
     spellings: Spellings
+    capitals: Floats
+    reach: Floats
+    negating: Floats
+    amount: Ints
+    amounts: Amounts
 
     def joined(self, members: Ints) -> "Language":
         """Row `r` holds the sentences `members[r]`, padded with ABSENT."""
@@ -87,7 +96,8 @@ def languages_of(
                 without = Sightings(lexicon.flipped() if side else lexicon, own.corpus, other.corpus)
                 folds.append((learnt.pairs[side][learnt.folds == fold], [known[0][side], without]))
         pooling = Pooling(own.corpus, other.corpus, alike[side])
-        return _language(own, pooling, [each[side] for each in known], folds, near.T.copy() if side else near)
+        lexicons = [each[side] for each in known]
+        return _language(own, other, pooling, lexicons, folds, near.T.copy() if side else near)
 
     left, right = ordered_map(language, (0, 1), workers)
     return _with_chance_meetings(left, right), _with_chance_meetings(right, left)
@@ -95,6 +105,7 @@ def languages_of(
 
 def _language(
     own: Vocabulary,
+    other: Vocabulary,
     pooling: Pooling,
     lexicons: list[Sightings],
     folds: list[tuple[Ints, list[Sightings]]],
@@ -104,28 +115,26 @@ def _language(
     corpus = own.corpus
     keys, stems = corpus.terms(whole), corpus.terms(stem)
     pooled = pooling.pooled(lexicons, np.arange(len(keys)))
-    words, tables, trust = (
-        [np.arange(len(corpus.words))],
-        [pooled.table[keys.of_word]],
-        [pooled.trust[keys.of_word]],
-    )
-    tokens = np.array(corpus.tokens)
+    entries, tokens = [np.arange(len(own.word))], own.tokens()
+    tables, trust = [pooled.table[keys.of_word[own.word]]], [pooled.trust[keys.of_word[own.word]]]
     for rows, without in folds:
         positions = run_indexes(corpus.offsets[rows], corpus.lengths[rows])
-        distinct, numbers = np.unique(corpus.tokens[positions], return_inverse=True)
-        tokens[positions] = sum(map(len, words)) + numbers
-        pooled = pooling.pooled(without, keys.of_word[distinct])
-        words.append(distinct)
+        # A row may stand in two folds; the last one counts.
+        distinct, numbers = np.unique(np.concatenate(entries)[tokens[positions]], return_inverse=True)
+        tokens[positions] = sum(map(len, entries)) + numbers
+        pooled = pooling.pooled(without, keys.of_word[own.word[distinct]])
+        entries.append(distinct)
         tables.append(pooled.table)
         trust.append(pooled.trust)
-    word = np.concatenate(words)
+    entry, table = np.concatenate(entries), sparse.vstack(tables, format="csr")
+    word = own.word[entry]
     seen = np.sum([each.by_stem for each in lexicons], axis=0)
     seen = seen * _BACKGROUND_TOKENS / max(sum(each.counts.sum() for each in lexicons), _BACKGROUND_TOKENS)
     background = ((stems.counts + seen) / (len(tokens) + _BACKGROUND_TOKENS)).clip(1e-6).astype(np.float32)
     return Language(
         tokens,
         corpus.offsets,
-        Table.whole(sparse.vstack(tables, format="csr")),
+        Table.whole(table),
         background,
         near,
         stems.of_word[word],
@@ -134,6 +143,11 @@ def _language(
         own.kinds[word],
         own.sizes[word],
         Spellings(*(column[word] for column in own.spellings)),
+        np.where(own.is_cased[word], own.capitals[word], table @ other.capital_stems),
+        table.max(axis=1).toarray() if table.nnz else np.zeros(len(word), np.float32),
+        np.maximum(table @ other.negating_stems, own.negates[word]),
+        own.amount[entry],
+        own.amounts,
     )
 
 

@@ -4,24 +4,64 @@ from functools import cached_property
 
 import numpy as np
 
-from miner.arrays import Floats, Ints
+from miner.arrays import Bools, Floats, Ints, Pairs
 from miner.text.corpus import Corpus
+from miner.text.negation import negations
+from miner.text.normalise import stem, whole
+from miner.text.numbers.amounts import amounts_in
 from miner.text.spelling import Spellings
 
 PUNCTUATION, WORD, NAME, NUMBER = range(4)
 
 
 class Vocabulary:
+    """The 5 of "5 million" is not that of "-5", so a word has an entry for each amount that it stands for.
+
+    The corpus's words are the first entries. `word` and `amount` go by entry, and the other arrays by word.
+    `capitals` is the share of a word's uses, in any case, that start with a capital.
+    """
+
     def __init__(self, corpus: Corpus) -> None:
-        self.corpus = corpus
+        self.corpus, keys = corpus, corpus.terms(whole)
         self.kinds: Ints = np.array([_kind(word) for word in corpus.words], np.int32)
         self.sizes: Floats = np.fromiter(map(len, corpus.words), np.float32)
         self.spellings = Spellings.of(corpus.sounds)
+        capitals = np.bincount(keys.of_word, corpus.word_counts * (self.kinds == NAME), len(keys))
+        self.capitals: Floats = (capitals / keys.counts.clip(1))[keys.of_word].astype(np.float32)
+        self.is_cased = np.array([word.lower() != word.upper() for word in corpus.words], np.bool_)
+        self.negates = np.isin(keys.of_word, keys.find(negations(corpus.language)))
+
+        self._positions, rows, self.amounts = amounts_in(corpus)
+        uses = Pairs.of(corpus.tokens[self._positions], rows)
+        distinct = uses.distinct()
+        self._entries = len(corpus.words) + distinct.find(uses)
+        self.word: Ints = np.append(np.arange(len(corpus.words)), distinct.source)
+        self.amount: Ints = np.append(np.zeros(len(corpus.words), np.int32), distinct.target)
+
+    def tokens(self) -> Ints:
+        """The corpus as entries, in a new array."""
+        tokens = np.array(self.corpus.tokens)
+        tokens[self._positions] = self._entries
+        return tokens
 
     @cached_property
     def characters(self) -> Floats:
         """Of each sentence, without spaces."""
         return self.corpus.sum_rows(self.sizes)
+
+    @cached_property
+    def negating_stems(self) -> Floats:
+        return self._by_stem(self.negates)
+
+    @cached_property
+    def capital_stems(self) -> Floats:
+        return self._by_stem(self.kinds == NAME)
+
+    def _by_stem(self, words: Bools) -> Floats:
+        """The share of each stem's uses that these words make up."""
+        stems = self.corpus.terms(stem)
+        uses = np.bincount(stems.of_word, words * self.corpus.word_counts, len(stems))
+        return np.asarray(uses / stems.counts.clip(1), np.float32)
 
 
 def _kind(word: str) -> int:

@@ -1,0 +1,105 @@
+"""The features that show where a sentence departs from one that it mostly translates."""
+
+import numpy as np
+
+from miner.arrays import Floats, Ints
+from miner.kernels import kernel
+from miner.scoring.default.linked import LinkedTokens
+from miner.scoring.default.tables import Language
+from miner.scoring.default.vocabulary import NUMBER, PUNCTUATION
+
+DIFFERENCE_FEATURES = (
+    "numbers lacking",
+    "numbers without one of their own",
+    "number words left out",
+    "expected words left out",
+    "worst name left out",
+    "names replaced",
+    "words replaced",
+    "negation",
+    "centre of the links",
+    "text before the first link",
+    "text after the last link",
+)
+_SIZE = len(DIFFERENCE_FEATURES)
+# A link to a word with this much information, in nats, shows that the text around it is translated.
+_TELLING = 5.0
+
+
+@kernel
+def describe_differences(
+    language: Language,
+    words: Ints,
+    tokens: LinkedTokens,
+    other_language: Language,
+    other_words: Ints,
+    other_tokens: LinkedTokens,
+    out: Floats,
+) -> None:
+    """Write the first sentence's DIFFERENCE_FEATURES."""
+    lacking = surplus = spelt = expected = worst_name = names = replaced = negation = 0.0
+    mass, linked, centre, linked_centre, first, last = 1e-3, 1e-3, 0.0, 0.0, -1.0, 0.0
+    for j in range(len(words)):
+        word, missed = words[j], 1 - tokens.covered[j]
+        kind, amount = language.kinds[word], language.amount[word]
+        if kind == PUNCTUATION:
+            continue
+        negation = max(negation, language.negating[word])
+        if kind == NUMBER and language.amounts.value[amount] != 0:
+            lacking += tokens.likeness[j] == 0
+            surplus += tokens.likeness[j] == 0 or tokens.mutual[j] == 0
+        elif amount and language.amounts.is_spelt[amount] and language.amounts.value[amount] > 1:
+            spelt += missed
+        weight = max(min(language.rarity[word], 10) - 3, 0.3) / 6
+        expected += weight * language.reach[word] * missed**2
+        name = language.capitals[word] * weight * missed**2
+        worst_name = max(worst_name, name * (0.4 + 0.6 * min(language.reach[word], 1)))
+        if missed > 0.3 and language.rarity[word] > _TELLING:
+            stand_in, as_name = _stand_in(tokens, j, other_language, other_words, other_tokens)
+            names = max(names, name * as_name)
+            replaced = max(replaced, weight * missed**2 * min(language.reach[word], 1) * stand_in)
+        place, link = (j + 0.5) / len(words), weight * tokens.mutual[j] ** 2
+        centre, linked_centre, linked = centre + weight * place, linked_centre + link * place, linked + link
+        if tokens.mutual[j] > 0.8 and language.rarity[word] > _TELLING:
+            first, last = mass if first < 0 else first, mass + weight
+        mass += weight
+    values = (
+        np.log1p(lacking),
+        np.log1p(surplus),
+        np.log1p(spelt),
+        np.log1p(expected),
+        worst_name,
+        names,
+        replaced,
+        min(negation, 1.0),
+        (linked_centre - linked * centre / mass) / (linked + 0.5),
+        (first if first >= 0 else mass / 2) / mass,
+        (mass - last if first >= 0 else mass / 2) / mass,
+    )
+    for number in range(_SIZE):
+        out[number] = values[number]
+
+
+@kernel
+def _stand_in(
+    tokens: LinkedTokens, j: int, language: Language, words: Ints, others: LinkedTokens
+) -> tuple[float, float]:
+    """From 0 to 1: whether an unlinked word of the other sentence stands where `j`'s translation would, and
+    whether one that could be a name does.
+    """
+    best = best_name = 0.0
+    for i in range(len(words)):
+        word = words[i]
+        if (
+            others.covered[i] < 0.7
+            and language.rarity[word] > _TELLING
+            and language.kinds[word] != PUNCTUATION
+        ):
+            support = 0.0
+            for near in range(max(j - 2, 0), min(j + 3, len(tokens.partner))):
+                distance = abs(tokens.partner[near] - i)
+                if near != j and 0 < distance <= 3:
+                    support += tokens.mutual[near] / (distance * abs(near - j)) ** 0.5
+            fit = (1 - others.covered[i]) * (0.3 + 0.7 * min(support / 2, 1))
+            best, best_name = max(best, fit), max(best_name, fit * (0.3 + 0.7 * language.capitals[word]))
+    return best, best_name

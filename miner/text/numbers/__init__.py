@@ -1,0 +1,1 @@
+"""Numbers by value, however they are written."""
