@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -30,12 +31,13 @@ Row = list[object]
 
 def stacc(folder: Path) -> None:
     def rows() -> Iterator[Row]:
-        for task in SEEDED:
-            flags = "--scorer", "stacc-w", *task.lexicons(folder)
+        for task, scorer in product(SEEDED, ("stacc", "stacc-w", "stacc-wp")):
+            flags = "--scorer", scorer, *task.lexicons(folder)
             every = task.mine(folder, *flags, "--threshold", 0, "--select", "greedy", "--gold", task.gold)
             usual = task.mine(folder, *flags)
             yield [
                 task.name,
+                scorer,
                 every.said(RECALL),
                 every.best_f1,
                 usual.f1,
@@ -44,7 +46,7 @@ def stacc(folder: Path) -> None:
             ]
 
     print_table(
-        ["stacc-w", "among the candidates, %", "best F1", "F1 with defaults", "seconds", "MB"], rows()
+        ["task", "scorer", "among the candidates, %", "best F1", "F1 with defaults", "seconds", "MB"], rows()
     )
 
 

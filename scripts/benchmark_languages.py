@@ -30,7 +30,8 @@ def languages(folder: Path) -> None:
         for task in language_tasks(bitext, output.parent):
             run_miner("mine", task.source, task.target, "-o", output, "--workers", 1)
             quality = by_span(output, task.gold)
-            own += [quality.f1, quality.precision]
+            scores = [float(row[0]) for row in read_rows(output)[1:]]
+            own += [quality.f1, quality.precision, 100 * mean(scores or [0])]
         return bitext.name.partition("-")[0], own
 
     def rows() -> Iterator[Row]:
@@ -44,7 +45,11 @@ def languages(folder: Path) -> None:
         ):
             yield [f"mean of {len(group)}", name, *map(mean, zip(*group, strict=True))]
 
-    print_table(["language", "in the fit", "lines, F1", "precision", "articles, F1", "precision"], rows())
+    quality = "precision", "expected"
+    print_table(["language", "in the fit", "lines, F1", *quality, "articles, F1", *quality], rows())
+    table = np.array([*figures[True], *figures[False]])
+    lines, articles = np.abs(table[:, [2, 5]] - table[:, [1, 4]]).mean(axis=0)
+    print(f"\nExpected precision is off by {lines:.1f} on lines and {articles:.1f} on articles, on average.")
 
 
 def _dictionary(rows: list[list[str]]) -> list[tuple[str, str]]:

@@ -26,7 +26,7 @@ def gold_texts(task: MiningTask) -> list[tuple[str, str]]:
 
 
 def altered(pairs: list[tuple[str, str]]) -> Iterator[tuple[int, str, str, str]]:
-    """Each pair, and all its near misses, after its number. These rules are not the ones that the fit uses."""
+    """Each pair, and all its near misses, after its number. The fit alters text by other rules."""
     chance, words = random.Random(0), {word for _, text in pairs for word in re.findall(r"\w+", text)}
     names = sorted(
         word for word in words if re.fullmatch("[A-Z][a-z]{3,}", word) and word.lower() not in words

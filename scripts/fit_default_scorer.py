@@ -1,7 +1,7 @@
 """Rebuild the default scorer's shipped weights from mining tasks simulated out of the seeds and languages/.
 
 FLORES is left out, since the benchmarks score on it. Feedback in those tasks is driven by the weights that
-are there. Run this after fit_near_misses.py, and before fit_context.py.
+are there. Run fit_context.py afterwards.
 
 Usage: python scripts/fit_default_scorer.py
 """
@@ -15,6 +15,8 @@ from threadpoolctl import threadpool_limits
 
 from miner.lexicon.learning import learn_seed
 from miner.lexicon.table import Lexicon
+from miner.pipeline.alterations import Alterer
+from miner.pipeline.paired_simulation import paired_task
 from miner.pipeline.simulation import RECIPES, Recipe, example_of, simulate, tiny_tasks
 from miner.scoring.default.fitting import Example, fit
 from miner.scoring.default.model import SHIPPED
@@ -23,10 +25,12 @@ from miner.text.corpus import Corpus
 
 LINES = 45_000
 # Of RECIPES, for each bitext. Only the seeds are long enough for the large ones.
-SMALL_TASKS, LARGE_TASKS, LARGE = 5, 4, 4000
+SMALL_TASKS, LARGE_TASKS, LARGE = 5, 3, 4000
 # Feedback must find its way at every stage, but its last word matters most.
 ROUNDS = 0, 0, 1, 2, 3, None, None, None
-TINY_TASKS, TINY_SEED = 50, 2000
+TINY_TASKS = 25, 50
+# Files of pairs, and tiny tasks, come from the first lines of a bitext. The rest are their seed.
+SCORED, FILE_SIZES = 6000, (700, 500, 300, 100, 30, 12, 12, 4)
 
 
 def rows_of(number: int) -> tuple[list[list[str]], list[str]]:
@@ -65,18 +69,30 @@ def examples_from(number: int) -> list[Example]:
     with threadpool_limits(1):
         for task in simulate(source, target, Lexicon.empty(*languages), random, 1, recipes, unrelated):
             examples.append(example_of(task, ROUNDS[random.integers(len(ROUNDS))], 1))
-        taught = min(TINY_SEED, len(rows) // 2)
-        for lexicon in Lexicon.empty(*languages), learn_seed(source, target, np.arange(taught), 1):
-            count = TINY_TASKS // 2 if lexicon else TINY_TASKS
-            tasks = tiny_tasks(source, target, lexicon, np.arange(taught, len(rows)), random, count)
-            examples += [example_of(task, None, 1) for task in tasks]
+    return examples
+
+
+def paired_and_tiny(number: int) -> list[Example]:
+    (rows, languages), random = rows_of(number), np.random.default_rng([number, 1])
+    source, target = (Corpus.from_texts((row[side] for row in rows), languages[side]) for side in (0, 1))
+    scored, alterer, examples = min(SCORED, len(rows) // 2), Alterer(source, target, random), []
+    with threadpool_limits(1):
+        lexicons = learn_seed(source, target, np.arange(scored, len(rows)), 1), Lexicon.empty(*languages)
+        for size in FILE_SIZES * (4 if len(rows) > 4 * SCORED else 1):
+            start, lexicon = random.integers(max(scored - size, 1)), lexicons[int(random.random() < 0.4)]
+            task = paired_task(alterer, np.arange(start, min(start + size, scored)), lexicon, random)
+            examples.append(example_of(task, 1 if lexicon else 2, 1))
+        for lexicon, count in zip(lexicons, TINY_TASKS, strict=True):
+            tasks = tiny_tasks(source, target, lexicon, np.arange(scored), random, count)
+            examples += [example_of(task, 0, 1) for task in tasks]
     return examples
 
 
 def collect() -> list[Example]:
     with ProcessPoolExecutor() as pool:
-        numbers = reversed(range(len(fitting_bitexts()) + 1))
-        return list(chain.from_iterable(pool.map(examples_from, numbers)))
+        numbers = range(len(fitting_bitexts()), -1, -1)
+        parts = [pool.map(examples, numbers) for examples in (paired_and_tiny, examples_from)]
+        return list(chain.from_iterable(chain(*parts)))
 
 
 def main() -> None:

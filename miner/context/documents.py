@@ -131,7 +131,9 @@ def _cosines(given: Bags, other: Bags, documents: Pairs, glosses: Glosses) -> Fl
     """Of each first document with its second. It is translated token by token, since a sentence that taught
     the lexicon has words of its own, which keep it from vouching for its document.
     """
-    table = glosses.table * (glosses.table >= _LEAST_TRANSLATION)
+    table = glosses.table.copy()
+    table.data *= table.data >= _LEAST_TRANSLATION
+    table.eliminate_zeros()
     cosines = np.zeros(documents.size, np.float32)
     order = np.argsort(documents.source, kind="stable")
     for batch in batches(documents.size, _PAIRS_AT_ONCE):

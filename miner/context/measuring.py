@@ -26,7 +26,6 @@ from miner.scoring.base import Scored
 from miner.scoring.default.evidence import quick_each_way
 from miner.scoring.default.features import SENTENCE_FEATURES, sentence_features
 from miner.scoring.default.model import OWN_FEATURES, log_odds_of, own_features, surest
-from miner.scoring.default.near_misses import Checker
 from miner.scoring.default.network import Network
 from miner.scoring.default.rivals import group_margins
 from miner.scoring.default.scorer import DefaultScorer
@@ -178,7 +177,7 @@ class Measurer:
         coverage = (by_sentence[:, :, _COVERAGE].mean(axis=1) + 0.1) / (typical.coverage + 0.1)
         features = columns_of(own, together, proposed.features[:, : len(_QUICK_FEATURES)], coverage)
         rivals = np.maximum(self._rivals_alone(originals, 0), self._rivals_alone(originals, 1))
-        near_misses = Checker.shipped().ratios(by_sentence, typical.sure)
+        near_misses = scorer.model.checker.ratios(by_sentence, typical.sure)
         return Measured(slots, originals, features, proposed.alone, rivals, near_misses)
 
     def propose(self, passages: Ints) -> Proposed:

@@ -29,6 +29,8 @@ _SMALL_SEED = 50_000
 _SAMPLE = 1000
 # More folds leave out less, and cost more. There are as many as linking this many pairs pays for.
 _FOLDED_PAIRS, _FOLDS = 4000, (3, 8)
+# Beside a given lexicon of this many tokens, it matters little what they leave out.
+_RICH_LEXICON = 300_000
 
 
 def learn_seed(
@@ -87,7 +89,7 @@ class Lesson:
             _prior(self._sides[0], Pooling(source, target, alike[0]), forward),
             _prior(self._sides[1], Pooling(target, source, alike[1]), backward),
         )
-        self._sureness = sureness
+        self._sureness, self._is_rich = sureness, given.target_counts.sum() > _RICH_LEXICON
         self._nearness, self._workers = nearness(given.order + order), workers
 
     def at_once(self) -> Lexicon:
@@ -99,7 +101,7 @@ class Lesson:
         A pair would vouch for itself, right or wrong, so it must be judged by a lexicon that never saw it.
         """
         rows = np.arange(len(self._sureness))
-        folds = int(np.clip(1 + _FOLDED_PAIRS // max(len(rows), 1), *_FOLDS))
+        folds = int(np.clip(0 if self._is_rich else 1 + _FOLDED_PAIRS // max(len(rows), 1), *_FOLDS))
         dealt = rows // run % folds
         without = [self._count(rows[dealt != fold]) for fold in range(folds)]
         together = _Counts._make(sum(parts) / (folds - 1) for parts in zip(*without, strict=True))

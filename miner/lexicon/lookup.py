@@ -41,7 +41,7 @@ class Table(NamedTuple):
 
     @classmethod
     def whole(cls, matrix: sparse.csr_array) -> "Table":
-        """Every entry, in the matrix's order."""
+        """Every entry, in the matrix's order. It may share arrays, so the matrix must not be sorted later."""
         kinds = (matrix.indptr, np.int64), (matrix.indices, np.int32), (matrix.data, np.float32)
         return cls(*(array.astype(kind, copy=False) for array, kind in kinds))
 

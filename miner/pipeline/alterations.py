@@ -8,6 +8,7 @@ import regex
 
 from miner.scoring.default.near_misses import KINDS
 from miner.text.corpus import Corpus
+from miner.text.language_codes import primary
 from miner.text.negation import negations
 from miner.text.normalise import is_word, key_of
 from miner.text.tokens import token_spans
@@ -35,9 +36,28 @@ class Alterer:
     """Row `i` of one corpus translates that of the other."""
 
     def __init__(self, source: Corpus, target: Corpus, random: np.random.Generator) -> None:
-        self._corpora, self._random = (source, target), random
-        self._names = [_names(corpus) for corpus in self._corpora]
-        self._words = [_LONG_WORD.findall(" " + " ".join(corpus.words)) for corpus in self._corpora]
+        self.corpora, self._random = (source, target), random
+        self._known = [set(corpus.words) for corpus in self.corpora]
+        self._names = list(map(_names, self.corpora, self._known))
+        self._capitalises_nouns = [primary(corpus.language) in ("de", "lb") for corpus in self.corpora]
+        self._words = [_LONG_WORD.findall(" " + " ".join(corpus.words)) for corpus in self.corpora]
+
+    def texts(self, row: int) -> tuple[str, str]:
+        return self.corpora[0].sentence(row).text, self.corpora[1].sentence(row).text
+
+    def heading(self) -> str:
+        """A few names, to put before a text."""
+        return " ".join(self._any(self._names[1]) for _ in range(self._random.integers(1, 5))) + " - "
+
+    def reworded(self, text: str, side: int) -> str | None:
+        """Most of the longer words are others, so that it is on another subject."""
+        words = list(_LONG_WORD.finditer(text))
+        if len(words) < 2:
+            return None
+        for word in words[::-1]:
+            if word in (words[0], words[-1]) or self._random.random() < 0.6:
+                text = text[: word.start()] + self._any(self._words[side]) + text[word.end() :]
+        return self._other_name(text, side) or text
 
     def near_miss(self, row: int, kind: int) -> NearMiss | None:
         """None if neither side has what it takes, such as a number."""
@@ -48,7 +68,7 @@ class Alterer:
             [self._not_negated, self._not_negated, self._negated],
         ]
         way = ways[kind][self._random.integers(len(ways[kind]))]
-        source, target = (corpus.sentence(row).text for corpus in self._corpora)
+        source, target = self.texts(row)
         for side in self._random.permutation(2).tolist():
             if (text := way((source, target)[side], side)) and text != (source, target)[side]:
                 adds = way in (self._lengthened, self._negated)
@@ -68,16 +88,17 @@ class Alterer:
         return str(random.choice(others, p=[0.45, 0.4, 0.1, 0.05]))
 
     def _other_name(self, text: str, side: int) -> str | None:
-        names = self._names[side]
-        found = [name for name in _CAPITALISED.finditer(text) if name[0] in names]
-        return self._one_replaced(text, found, lambda _: self._any(list(names)))
+        if self._capitalises_nouns[side]:
+            return None
+        found = [name for name in _CAPITALISED.finditer(text) if name[0].lower() not in self._known[side]]
+        return self._one_replaced(text, found, lambda _: self._any(self._names[side]))
 
     def _same_template(self, text: str, side: int) -> str | None:
         if not _DIGITS.search(text):
             return None
         text = _DIGITS.sub(lambda digits: self._other_digits(digits[0]), self._other_name(text, side) or text)
         words = list(_LONG_WORD.finditer(text))
-        return self._one_replaced(text, words, lambda word: self._any(self._words[side] or [word])) or text
+        return self._one_replaced(text, words, lambda _: self._any(self._words[side])) or text
 
     def _shortened(self, text: str, side: int) -> str | None:
         """Without three to six tenths: mostly at the end, else at the start or within."""
@@ -92,7 +113,7 @@ class Alterer:
         return text[: starts[first]].rstrip(" ,，") + _final_mark(text) * (random.random() < 0.6)
 
     def _lengthened(self, text: str, side: int) -> str | None:
-        corpus = self._corpora[side]
+        corpus = self.corpora[side]
         other = corpus.sentence(int(self._random.integers(len(corpus)))).text
         clause = self._shortened(other, side) if len(other) > 1.2 * len(text) else other
         if not clause or not 0.45 * len(text) < len(clause) < 1.5 * len(text):
@@ -101,14 +122,14 @@ class Alterer:
         return f"{first.removesuffix(_final_mark(first))}, {second[0].lower()}{second[1:]}"
 
     def _not_negated(self, text: str, side: int) -> str | None:
-        listed = negations(self._corpora[side].language)
+        listed = negations(self.corpora[side].language)
         spans = [(start, end) for word, start, end in token_spans(text) if key_of(word) in listed]
         for start, end in reversed(spans):
             text = regex.sub(r"n['’]$", "", text[:start]) + text[end:]
         return text
 
     def _negated(self, text: str, side: int) -> str | None:
-        listed = negations(self._corpora[side].language)
+        listed = negations(self.corpora[side].language)
         if "not" not in listed or any(key_of(word) in listed for word, _, _ in token_spans(text)):
             return None
         return _AUXILIARY.sub(r"\g<0> not", text, 1)
@@ -120,13 +141,15 @@ class Alterer:
         return text[: match.start()] + by(match[0]) + text[match.end() :]
 
     def _any(self, words: list[str]) -> str:
-        return words[self._random.integers(len(words))]
+        return words[self._random.integers(len(words))] if words else "Other"
 
 
-def _names(corpus: Corpus) -> dict[str, None]:
-    """The capitalised words that never stand in lower case, in a fixed order."""
-    words = set(corpus.words)
-    return dict.fromkeys(word for word in corpus.words if word.istitle() and word.lower() not in words)
+def _names(corpus: Corpus, known: set[str]) -> list[str]:
+    """The capitalised words that never stand in lower case, the commoner ones several times."""
+    uses = zip(corpus.words, np.sqrt(corpus.word_counts).astype(np.int64).tolist(), strict=True)
+    return [
+        word for word, times in uses if word.istitle() and word.lower() not in known for _ in range(times)
+    ]
 
 
 def _final_mark(text: str) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from miner import progress
-from miner.arrays import Bools, Ints, Pairs
+from miner.arrays import ABSENT, Bools, Ints, Pairs
 from miner.formats.options import ReadOptions
 from miner.kernels import batches
 from miner.lexicon import model1
@@ -17,7 +17,7 @@ from miner.pipeline.alterations import Alterer
 from miner.pipeline.run import mining_in_memory
 from miner.pipeline.sides import Loaded
 from miner.scoring.default.fitting import Example, fit
-from miner.scoring.default.model import Model
+from miner.scoring.default.model import SHIPPED, Model
 from miner.scoring.default.near_misses import KINDS
 from miner.scoring.default.scorer import DefaultScorer
 from miner.settings import Settings
@@ -73,10 +73,13 @@ _PARAPHRASE_COSINE = 0.65
 
 
 class Simulated(NamedTuple):
+    """If the rows come paired, `changes` has each one's kind of near miss, or ABSENT, and its side."""
+
     source: Corpus
     target: Corpus
     lexicon: Lexicon
     truth: Pairs
+    changes: Ints | None = None
 
 
 def simulate(
@@ -154,19 +157,25 @@ def fit_to_tasks(tasks: Sequence[Simulated], workers: int | None) -> tuple[Model
         for task, rounds in product(tasks, (0, None)):
             examples.append(example_of(task, rounds, workers))
             advance(1)
-    return fit(examples), sum(task.truth.size for task in tasks)
+    return fit(examples, Model.read(SHIPPED)), sum(task.truth.size for task in tasks)
 
 
 def example_of(task: Simulated, rounds: int | None, workers: int | None) -> Example:
     """The candidates at the end of a run. Feedback needs a model, and takes the shipped one."""
-    sides = Loaded("source", task.source), Loaded("target", task.target)
+    scores = np.ones(0 if task.changes is None else len(task.changes))
+    sides = Loaded("source", task.source, scores=scores), Loaded("target", task.target)
     settings = Settings(workers=workers, no_context=True, rounds=rounds)
     with mining_in_memory(*sides, settings, ReadOptions(), task.lexicon) as mining, progress.silence():
+        mining.rounds.add(mining.task.given)
         mining.run()
         scorer, originals = mining.standing.scorer, mining.standing.originals
         assert isinstance(scorer, DefaultScorer)
         measures = scorer.measure(originals(mining.standing.candidates).distinct())
-        return Example(measures, np.isin(measures.pairs.codes(), originals(task.truth).codes()))
+        changes = np.full((measures.pairs.size, 2), ABSENT)
+        if task.changes is not None:
+            rows = range(len(task.changes))
+            changes[measures.pairs.find(originals(Pairs.of(rows, rows)))] = task.changes
+        return Example(measures, np.isin(measures.pairs.codes(), originals(task.truth).codes()), *changes.T)
 
 
 def paraphrases(corpus: Corpus, rows: Ints) -> Bools:

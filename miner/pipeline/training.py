@@ -83,9 +83,9 @@ def train_default(source: Corpus, target: Corpus, settings: Settings, lexicon: L
     progress.note(
         f"Fitted to {pairs:,} true pairs; the model is {share:.0%} that fit and the rest the shipped one."
     )
-    return Model(
-        *(own.blend(shipped, share) for own, shipped in zip(model, Model.read(SHIPPED), strict=True))
-    ).to_data()
+    shipped = Model.read(SHIPPED)
+    ranker, decider = model.ranker.blend(shipped.ranker, share), model.decider.blend(shipped.decider, share)
+    return model._replace(ranker=ranker, decider=decider).to_data()
 
 
 def _corpora_of_nothing(languages: tuple[str | None, str | None]) -> tuple[Corpus, Corpus]:

@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 
 from miner.cli.app import app, load_command
 from miner.errors import MinerError
+from miner.scoring.default.model import SHIPPED
 from tests.invented import translations, write_lines
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -117,6 +118,31 @@ def test_the_contributions_add_up_to_the_log_odds():
     text = run("explain", *NEWS, "de-01:3", *SEED)
     score, total = float(re.search(r"Score ([\d.]+)", text)[1]), float(text.split()[-1])
     assert 1 / (1 + exp(-total)) == pytest.approx(score, abs=1e-3)
+
+
+@pytest.mark.parametrize("flags", [(), ("--no-context",)])
+def test_explain_on_collections_shows_the_stored_score_and_its_parts(tmp_path, flags):
+    store = "--store", tmp_path / "store"
+    for day in "news", "next-day":
+        for language in "de", "en":
+            run("index", "add", language, EXAMPLES / f"{day}.{language}.jsonl", *store)
+        mined = rows(run("mine", "@de", "@en", *SEED, *store, *flags))
+        for score, source, target, *_ in mined[-3:]:
+            text = run("explain", "@de", "@en", source, target, *SEED, *store, *flags)
+            assert f"Score {score}, selected" in text
+            assert 1 / (1 + exp(-float(text.split()[-1]))) == pytest.approx(float(score), abs=1e-3)
+
+
+def test_the_signature_knows_a_model_by_its_content(tmp_path, notes):
+    def signature(*flags):
+        run("mine", *NEWS, "--rounds", 0, *flags)
+        return re.search("Signature: .*", notes())[0]
+
+    model = tmp_path / "model.json"
+    model.write_text(SHIPPED.read_text())
+    assert signature("--model", model) == signature()
+    model.write_text((Path(__file__).parents[1] / "scoring" / "default" / "version-1.json").read_text())
+    assert signature("--model", model) != signature()
 
 
 @pytest.mark.parametrize("scorer", ["default", "pexacc", "maxent"])

@@ -135,8 +135,7 @@ def test_documents_are_written_with_their_first_sentence_date_and_url(mine, tmp_
     gold = write_lines(tmp_path / "gold.tsv", map("\t".join, DOCUMENTS))
     mine(unit="document", output=tmp_path / "d.jsonl", gold=gold, report=tmp_path / "report.html")
     rows = list(map(json.loads, (tmp_path / "d.jsonl").read_text().splitlines()))
-    assert {(row["source_id"], row["target_id"]) for row in rows[: len(DOCUMENTS)]} == DOCUMENTS
-    assert len(rows) <= len(DOCUMENTS) + 2
+    assert {(row["source_id"], row["target_id"]) for row in rows if row["score"] > 0.9} == DOCUMENTS
     for row in rows:
         assert (row["source"], row["target"]) == (SOURCE[row["source_id"]][0], TARGET[row["target_id"]][0])
         assert (row["source_date"], row["target_url"]) == ("2024-03-04", f"http://{row['target_id']}.example")

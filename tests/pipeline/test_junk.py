@@ -52,3 +52,14 @@ def test_copies():
 def test_junk_is_no_original_and_other_numbers_make_no_repeat():
     lines = ["Frohe Ostern", "Frohe Ostern.", "Es sind 1,5 Millionen.", "Es sind 15 Millionen."]
     assert (screened(lines).original[-4:] - len(GERMAN)).tolist() == [1, 1, 2, 3]
+
+
+def test_another_sign_or_currency_makes_no_repeat():
+    lines = [
+        f"Es sind {number} mehr." for number in ("5", "-5", "+5", "5 %", "5 €", "5 $", "−5", "- 5", "5%")
+    ]
+    assert (screened(lines).original[-9:] - len(GERMAN)).tolist() == [0, 1, 2, 3, 4, 5, 1, 0, 3]
+
+
+def test_headings_and_lines_in_capitals_stay():
+    assert screened(["Wetter", "Kapitel 3", "ZWERGE ZÜCHTEN ZIEGEN"]).usable.all()

@@ -58,6 +58,12 @@ def test_the_cases_of_the_paper(left, right, expected):
         ("Да,\u00a0конечно", "да конечно!", True),
         ("it´s", "it`s", True),
         ("$5", "5", False),
+        ("1.5 million", "15 million", False),
+        ("at -5", "at 5", False),
+        ("5%", "5", False),
+        ("won 2-1", "won 21", False),
+        ("1,5 % of 12,000 in 2010 – 11", "1.5% of 12000 in 2010-11", True),
+        ("COVID-19", "covid 19", True),
         ("किताब", "कताब", False),
     ],
 )

@@ -88,7 +88,10 @@ def test_separators_change_no_value(whole, cents, marks):
 PIECES = [*"0019.,:-+%$ 万亿十٣²", "million", "about", "two", "mile", "pm", " ", "9" * 400]
 
 
-@given(st.lists(st.lists(st.sampled_from(PIECES)).map("".join), max_size=4), st.sampled_from(["en", "zh", "sw", "?"]))
+@given(
+    st.lists(st.lists(st.sampled_from(PIECES)).map("".join), max_size=4),
+    st.sampled_from(["en", "zh", "sw", "?"]),
+)
 def test_a_sentence_reads_the_same_among_others(texts, language):
     def read(texts):
         found = amounts_in(Corpus.from_texts(texts, language))

@@ -14,6 +14,8 @@ DIFFERENCE_FEATURES = (
     "number words left out",
     "expected words left out",
     "worst name left out",
+    "worst known name left out",
+    "names left out",
     "names replaced",
     "words replaced",
     "negation",
@@ -37,7 +39,9 @@ def describe_differences(
     out: Floats,
 ) -> None:
     """Write the first sentence's DIFFERENCE_FEATURES."""
-    lacking = surplus = spelt = expected = worst_name = names = replaced = negation = 0.0
+    lacking = surplus = spelt = expected = worst_name = known_name = all_names = names = replaced = (
+        negation
+    ) = 0.0
     mass, linked, centre, linked_centre, first, last = 1e-3, 1e-3, 0.0, 0.0, -1.0, 0.0
     for j in range(len(words)):
         word, missed = words[j], 1 - tokens.covered[j]
@@ -51,13 +55,15 @@ def describe_differences(
         elif amount and language.amounts.is_spelt[amount] and language.amounts.value[amount] > 1:
             spelt += missed
         weight = max(min(language.rarity[word], 10) - 3, 0.3) / 6
-        expected += weight * language.reach[word] * missed**2
-        name = language.capitals[word] * weight * missed**2
-        worst_name = max(worst_name, name * (0.4 + 0.6 * min(language.reach[word], 1)))
-        if missed > 0.3 and language.rarity[word] > _TELLING:
+        reach, absent = min(language.reach[word], 1), _absence(language, word, tokens, j)
+        expected += weight * reach * absent
+        name = _naming(language, words, j) * absent
+        worst_name = max(worst_name, name * (0.4 + 0.6 * reach))
+        known_name = max(known_name, name * reach * language.trust[word])
+        all_names += name
+        if absent > 0.2:
             stand_in, as_name = _stand_in(tokens, j, other_language, other_words, other_tokens)
-            names = max(names, name * as_name)
-            replaced = max(replaced, weight * missed**2 * min(language.reach[word], 1) * stand_in)
+            names, replaced = max(names, name * as_name), max(replaced, weight * absent * reach * stand_in)
         place, link = (j + 0.5) / len(words), weight * tokens.mutual[j] ** 2
         centre, linked_centre, linked = centre + weight * place, linked_centre + link * place, linked + link
         if tokens.mutual[j] > 0.8 and language.rarity[word] > _TELLING:
@@ -69,6 +75,8 @@ def describe_differences(
         np.log1p(spelt),
         np.log1p(expected),
         worst_name,
+        known_name,
+        np.log1p(all_names),
         names,
         replaced,
         min(negation, 1.0),
@@ -90,16 +98,27 @@ def _stand_in(
     best = best_name = 0.0
     for i in range(len(words)):
         word = words[i]
-        if (
-            others.covered[i] < 0.7
-            and language.rarity[word] > _TELLING
-            and language.kinds[word] != PUNCTUATION
-        ):
+        absent = _absence(language, word, others, i)
+        if absent > 0.2 and language.kinds[word] != PUNCTUATION:
             support = 0.0
             for near in range(max(j - 2, 0), min(j + 3, len(tokens.partner))):
                 distance = abs(tokens.partner[near] - i)
                 if near != j and 0 < distance <= 3:
                     support += tokens.mutual[near] / (distance * abs(near - j)) ** 0.5
-            fit = (1 - others.covered[i]) * (0.3 + 0.7 * min(support / 2, 1))
-            best, best_name = max(best, fit), max(best_name, fit * (0.3 + 0.7 * language.capitals[word]))
+            fit = absent * (0.3 + 0.7 * min(support / 2, 1))
+            best = max(best, fit * (language.rarity[word] > _TELLING))
+            best_name = max(best_name, fit * _naming(language, words, i))
     return best, best_name
+
+
+@kernel
+def _absence(language: Language, word: int, tokens: LinkedTokens, j: int) -> float:
+    """From 0 to 1. A word that has one clear translation is not made present by a weak or a shared link."""
+    present = min(tokens.strength[j] / (0.45 + 0.35 * min(language.reach[word], 1)), 1)
+    return float(1 - present * (1 if tokens.mutual[j] else 0.7))
+
+
+@kernel
+def _naming(language: Language, words: Ints, j: int) -> float:
+    """An unknown first word has its capital anyway."""
+    return float(min(language.naming[words[j]], 1) * (1 if j else 0.5 + 0.5 * language.trust[words[j]]))

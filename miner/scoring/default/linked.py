@@ -26,6 +26,7 @@ class LinkedTokens(NamedTuple):
     ratio_either: Floats
     best_lift: Floats
     likeness: Floats
+    strength: Floats
 
 
 @kernel
@@ -52,11 +53,11 @@ def _turned(grid: Floats) -> Floats:
 def _tokens(strengths: Floats, lifts: Floats, back: Floats, likeness: Floats, order: Floats) -> LinkedTokens:
     """Of the sentence along the columns."""
     height, width = strengths.shape
-    values, partner = np.zeros((9, width), np.float32), np.zeros(width, np.int32)
+    values, partner = np.zeros((10, width), np.float32), np.zeros(width, np.int32)
     best_near, mutual, ratio, ratio_near, nearness_sum, covered = (
         values[0], values[1], values[2], values[3], values[4], values[5]
     )  # fmt: skip
-    either, best_lift, alike = values[6], values[7], values[8]
+    either, best_lift, alike, strength = values[6], values[7], values[8], values[9]
     steps, row_best = np.empty(width, np.uint32), np.zeros(height, np.float32)
     for j in range(width):
         steps[j] = (j + 0.5) * STEPS / width
@@ -71,7 +72,7 @@ def _tokens(strengths: Floats, lifts: Floats, back: Floats, likeness: Floats, or
                 either[j] += (lifts[i, j] + back[i, j]) * nearness / 2
                 best_lift[j] = max(best_lift[j], (lifts[i, j] + back[i, j]) * nearness / 2)
                 alike[j] = max(alike[j], likeness[i, j])
-                covered[j] = max(covered[j], strengths[i, j])
+                strength[j] = max(strength[j], strengths[i, j])
                 near = strengths[i, j] * np.sqrt(nearness)
                 row_best[i] = max(row_best[i], near)
                 if near > best_near[j]:
@@ -79,6 +80,8 @@ def _tokens(strengths: Floats, lifts: Floats, back: Floats, likeness: Floats, or
     for j in range(width):
         ratio_near[j] /= nearness_sum[j]
         either[j] /= nearness_sum[j]
-        covered[j] = min(covered[j] / _FULL, 1)
+        covered[j] = min(strength[j] / _FULL, 1)
         mutual[j] = covered[j] * (best_near[j] >= 0.999 * row_best[partner[j]])
-    return LinkedTokens(partner, covered, best_near, mutual, ratio, ratio_near, either, best_lift, alike)
+    return LinkedTokens(
+        partner, covered, best_near, mutual, ratio, ratio_near, either, best_lift, alike, strength
+    )

@@ -1,5 +1,7 @@
-"""From measurements to probabilities: one network ranks pairs on their own, and a second decides."""
+"""From measurements to probabilities: networks that rank pairs, decide on them, and check them."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -7,7 +9,7 @@ import numpy as np
 
 from miner.arrays import Bools, Floats, Ints, Pairs, columns_of, ranks_within
 from miner.scoring.default.features import SENTENCE_FEATURES
-from miner.scoring.default.near_misses import GIVEN, MINED, estimated_shares, posteriors
+from miner.scoring.default.near_misses import GIVEN, MINED, Checker, estimated_shares, posteriors
 from miner.scoring.default.network import Network
 from miner.scoring.default.rivals import RIVAL_FEATURES, margins
 from miner.scoring.model_file import damaged_model, read_model
@@ -42,24 +44,34 @@ ALL_FEATURES = (
 _USUAL_PAIR, _USUAL_WEIGHT = np.array([0.6, 5.0]), 5
 _BAND = 3.0
 _LEAST_SHARE, _FIRST_SHARE, _MOST_SHARE = 0.0005, 0.03, 0.95
+_FIRST_GIVEN_SHARE = 0.8
 _RIVAL_SHARES, _LEAST_EXACT = np.array([0.05, 0.03, 0.03, 0.01]), -6.0
 _HOPELESS = -9.0
 _LARGEST_FITTED = 10_000
 
 
-class Measures(NamedTuple):
-    """The shortlisted pairs with their OWN_FEATURES and quick rivals, and how many pairs there could be.
+@dataclass(frozen=True)
+class Measures:
+    """The shortlisted pairs with their sentence features and quick rivals, and how many pairs there could be.
 
-    `near_misses` are the checker's ratios, and `given` marks the pairs that came paired, to be scored.
+    `given` marks those that came paired, to be scored.
     """
 
     pairs: Pairs
-    own: Floats
+    sentences: Floats
     quick_rivals: Floats
     room: int
-    near_misses: Floats
     subjects: Floats
     given: Bools
+
+    @cached_property
+    def sure(self) -> Floats:
+        return surest(self.sentences, self.quick_rivals[:, :, 0].min(axis=1))
+
+    @property
+    def own(self) -> Floats:
+        """OWN_FEATURES"""
+        return own_features(self.sentences, usual_ratios(self.sure))
 
 
 class Judged(NamedTuple):
@@ -94,18 +106,16 @@ def own_features(by_sentence: Floats, usual: Floats) -> Floats:
     return np.hstack([np.minimum(source, target), np.maximum(source, target), np.abs(ratios), length])
 
 
-def all_features(measures: Measures, own_log_odds: Floats, partnered: Floats) -> Floats:
-    """`partnered` is the probability that each source sentence has a partner."""
+def all_features(measures: Measures, own_log_odds: Floats, near_misses: Floats, partnered: Floats) -> Floats:
+    """`near_misses` are the checker's ratios. `partnered` is how likely each source has a partner."""
     # Of two rivals that say nearly the same, the exact one must lead.
-    exact = np.log(posteriors(measures.near_misses, _RIVAL_SHARES)[:, 0]).clip(_LEAST_EXACT)
+    exact = np.log(posteriors(near_misses, _RIVAL_SHARES)[:, 0]).clip(_LEAST_EXACT)
     rivals = np.dstack([margins(measures.pairs, own_log_odds + exact, measures.given), measures.quick_rivals])
     source, target = rivals[:, 0], rivals[:, 1]
     both = np.minimum(source, target), np.maximum(source, target)
     together = own_log_odds.clip(-15, 15)
     places = np.array([_MEASURED.index(name) for name in _COMPARED])
-    compared = np.column_stack(
-        [(measures.own[:, places] + measures.own[:, places + len(_MEASURED)]) / 2, together]
-    )
+    compared = np.column_stack([measures.sentences[:, :, places].mean(axis=1), together])
     least_margin = both[0][:, 0]
     likely = probabilities(own_log_odds) * (least_margin > 1)
     typical = likely @ compared[:, [_COMPARED.index("coverage"), -1]] + _USUAL_WEIGHT * _USUAL_PAIR
@@ -144,8 +154,14 @@ def _against_typical(values: Floats, weights: Floats) -> Floats:
 
 
 class Model(NamedTuple):
+    """The ranker sees a pair on its own. The decider also sees its rivals and the run, and the verifier does
+    the same for a pair that was given and not searched for. The checker tells near misses.
+    """
+
     ranker: Network
     decider: Network
+    verifier: Network
+    checker: Checker
 
     @classmethod
     def read(cls, path: Path) -> "Model":
@@ -154,35 +170,45 @@ class Model(NamedTuple):
             # The ranker's features are the first of the decider's.
             names = data["features"]
             ranker = Network.from_data(data["ranker"], names[: len(data["ranker"]["mean"])], OWN_FEATURES)
-            return cls(ranker, Network.from_data(data["decider"], names, ALL_FEATURES))
+            decider = Network.from_data(data["decider"], names, ALL_FEATURES)
+            if "checker" not in data:
+                # Release 0.1 had only those two.
+                return cls(ranker, decider, decider, cls.read(SHIPPED).checker)
+            verifier = Network.from_data(data["verifier"], names, ALL_FEATURES)
+            return cls(ranker, decider, verifier, Checker.from_data(data["checker"]))
         except (KeyError, TypeError, ValueError):
             raise damaged_model(path) from None
 
     def to_data(self) -> dict[str, Any]:
-        return {"features": ALL_FEATURES, "ranker": self.ranker.to_data(), "decider": self.decider.to_data()}
+        return {"features": ALL_FEATURES, **{name: part.to_data() for name, part in self._asdict().items()}}
 
     def judge(self, measures: Measures) -> Judged:
-        features = self._features(measures)
-        related = probabilities(self.decider.log_odds(features))
-        is_given = measures.given.any()
+        ratios = self.checker.ratios(measures.sentences, measures.sure)
+        features = self._features(measures, ratios)
+        related, is_given = probabilities(self._log_odds(features, measures.given)), measures.given.any()
         counted = related * measures.given if is_given else related
-        shares = estimated_shares(measures.near_misses, counted, GIVEN if is_given else MINED)
-        return Judged(features, related, posteriors(measures.near_misses, shares))
+        shares = estimated_shares(ratios, counted, GIVEN if is_given else MINED)
+        return Judged(features, related, posteriors(ratios, shares))
 
-    def _features(self, measures: Measures) -> Floats:
+    def _log_odds(self, features: Floats, given: Bools) -> Floats:
+        log_odds = self.decider.log_odds(features)
+        log_odds[given] = self.verifier.log_odds(features[given])
+        return log_odds
+
+    def _features(self, measures: Measures, near_misses: Floats) -> Floats:
         """The last is the share of sentences that have a partner, which nobody knows.
 
         It is estimated from the probabilities that it gives, until the two agree (Saerens et al. 2002).
         """
         sources, room = measures.pairs.source, measures.room
         partnered = np.zeros(sources.max(initial=0) + 1)
-        features = all_features(measures, self.ranker.log_odds(measures.own), partnered)
-        features[:, -1] = log_odds_of(np.array(_FIRST_SHARE))
-        log_odds = self.decider.log_odds(features)
+        features = all_features(measures, self.ranker.log_odds(measures.own), near_misses, partnered)
+        features[:, -1] = log_odds_of(np.array(_FIRST_GIVEN_SHARE if measures.given.any() else _FIRST_SHARE))
+        log_odds = self._log_odds(features, measures.given)
         contending = (ranks_within(sources, log_odds) == 0) & (log_odds > _HOPELESS)
-        contenders, rows = features[contending], sources[contending]
+        contenders, rows, given = features[contending], sources[contending], measures.given[contending]
         for _ in range(12):
-            partnered[rows] = probabilities(self.decider.log_odds(contenders))
+            partnered[rows] = probabilities(self._log_odds(contenders, given))
             contenders[:, -1] = _share_feature(rows, partnered, room)
         features[:, -1] = _share_feature(sources, partnered, room)
         return features

@@ -1,7 +1,5 @@
 """Tells a true, whole translation from one that says nearly the same."""
 
-from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,9 +9,6 @@ from miner.kernels import batches
 from miner.scoring.base import Contribution
 from miner.scoring.default.features import SENTENCE_FEATURES
 from miner.scoring.default.network import Network
-from miner.scoring.model_file import read_model
-
-SHIPPED = Path(__file__).with_name("near_misses.json")
 
 KINDS = ("another number", "another name", "a part left out", "a lost negation")
 # What share of the pairs that look right is expected to be of each kind: if mined, and if given to be scored.
@@ -60,9 +55,7 @@ class Checker(NamedTuple):
     networks: list[Network]
 
     @classmethod
-    @cache
-    def shipped(cls) -> "Checker":
-        data = read_model(SHIPPED, "near misses")
+    def from_data(cls, data: dict[str, Any]) -> "Checker":
         return cls([Network.from_data(data[kind], data["features"], CHECK_FEATURES) for kind in KINDS])
 
     def to_data(self) -> dict[str, Any]:

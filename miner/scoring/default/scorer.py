@@ -20,11 +20,8 @@ from miner.scoring.default.model import (
     SHIPPED,
     Measures,
     Model,
-    own_features,
-    surest,
-    usual_ratios,
 )
-from miner.scoring.default.near_misses import Checker, with_near_misses
+from miner.scoring.default.near_misses import with_near_misses
 from miner.scoring.default.rivals import quick_rivals
 from miner.scoring.default.subjects import subject_evidence
 from miner.scoring.default.tables import Language, languages_of
@@ -103,14 +100,9 @@ class DefaultScorer(Scorer):
         if required is not None:
             listed |= np.isin(candidates.codes(), required.codes())
         pairs, rivals = candidates.take(listed), rivals[listed]
-        features = self._features.get(pairs, self.features_of)
-        sure = surest(features, rivals[:, :, 0].min(axis=1))
-        own, near_misses = (
-            own_features(features, usual_ratios(sure)),
-            Checker.shipped().ratios(features, sure),
-        )
         subjects = self._subjects[0][pairs.source] + self._subjects[1][pairs.target]
-        return Measures(pairs, own, rivals, room, near_misses, subjects, given[listed])
+        features = self._features.get(pairs, self._features_of)
+        return Measures(pairs, features, rivals, room, subjects, given[listed])
 
     def measure_groups(self, measure: Measure, groups: Groups) -> Floats:
         """`measure` each group as a pair of two sentences."""
@@ -169,7 +161,7 @@ class DefaultScorer(Scorer):
         self._quick, self._features = _Memo(), _Memo()
         vars(self).pop("stem_tables", None)
 
-    def features_of(self, pairs: Pairs) -> Floats:
+    def _features_of(self, pairs: Pairs) -> Floats:
         parts = [pairs.take(batch) for batch in batches(pairs.size, _BATCH)] or [pairs]
         measure = partial(sentence_features, *self._languages)
         return np.concatenate(list(ordered_map(measure, parts, self.task.settings.workers)))

@@ -30,9 +30,8 @@ class Language(NamedTuple):
 
     `rarity` is the word's information in nats, and `trust`, from 0 to 1, how surely the lexicon would
     find its translation if there were one. `reach` is the probability of its likeliest translation, and
-    `negating` that it is a negation or translates to one. In a script without case, a word has the
-    `capitals` of its translations. `amount` is its row in `amounts`. `nearness` is as in
-    `lexicon.order`, this side first.
+    `naming` and `negating` that it is a name or a negation, or translates to one. `amount` is its row in
+    `amounts`. `nearness` is as in `lexicon.order`, this side first.
 
     A sentence that taught the lexicon has copies of its words, which know nothing of what it taught.
     """
@@ -48,7 +47,7 @@ class Language(NamedTuple):
     kinds: Ints
     sizes: Floats
     spellings: Spellings
-    capitals: Floats
+    naming: Floats
     reach: Floats
     negating: Floats
     amount: Ints
@@ -127,7 +126,10 @@ def _language(
         tables.append(pooled.table)
         trust.append(pooled.trust)
     entry, table = np.concatenate(entries), sparse.vstack(tables, format="csr")
-    word = own.word[entry]
+    word, reach = (
+        own.word[entry],
+        table.max(axis=1).toarray() if table.nnz else np.zeros(len(entry), np.float32),
+    )
     seen = np.sum([each.by_stem for each in lexicons], axis=0)
     seen = seen * _BACKGROUND_TOKENS / max(sum(each.counts.sum() for each in lexicons), _BACKGROUND_TOKENS)
     background = ((stems.counts + seen) / (len(tokens) + _BACKGROUND_TOKENS)).clip(1e-6).astype(np.float32)
@@ -143,8 +145,8 @@ def _language(
         own.kinds[word],
         own.sizes[word],
         Spellings(*(column[word] for column in own.spellings)),
-        np.where(own.is_cased[word], own.capitals[word], table @ other.capital_stems),
-        table.max(axis=1).toarray() if table.nnz else np.zeros(len(word), np.float32),
+        np.maximum(own.naming[word], table @ other.naming_stems),
+        reach,
         np.maximum(table @ other.negating_stems, own.negates[word]),
         own.amount[entry],
         own.amounts,

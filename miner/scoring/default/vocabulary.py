@@ -12,13 +12,14 @@ from miner.text.numbers.amounts import amounts_in
 from miner.text.spelling import Spellings
 
 PUNCTUATION, WORD, NAME, NUMBER = range(4)
+_USUAL_CAPITALS = 0.2
 
 
 class Vocabulary:
     """The 5 of "5 million" is not that of "-5", so a word has an entry for each amount that it stands for.
 
     The corpus's words are the first entries. `word` and `amount` go by entry, and the other arrays by word.
-    `capitals` is the share of a word's uses, in any case, that start with a capital.
+    `naming` is the share of a word's uses that start with a capital, and less where every noun does.
     """
 
     def __init__(self, corpus: Corpus) -> None:
@@ -27,8 +28,9 @@ class Vocabulary:
         self.sizes: Floats = np.fromiter(map(len, corpus.words), np.float32)
         self.spellings = Spellings.of(corpus.sounds)
         capitals = np.bincount(keys.of_word, corpus.word_counts * (self.kinds == NAME), len(keys))
-        self.capitals: Floats = (capitals / keys.counts.clip(1))[keys.of_word].astype(np.float32)
-        self.is_cased = np.array([word.lower() != word.upper() for word in corpus.words], np.bool_)
+        capitalised = capitals.sum() / max(keys.counts @ keys.is_word, 1)
+        meaning = min(_USUAL_CAPITALS / max(capitalised, 1e-9), 1) ** 2
+        self.naming: Floats = (meaning * capitals / keys.counts.clip(1))[keys.of_word].astype(np.float32)
         self.negates = np.isin(keys.of_word, keys.find(negations(corpus.language)))
 
         self._positions, rows, self.amounts = amounts_in(corpus)
@@ -54,10 +56,10 @@ class Vocabulary:
         return self._by_stem(self.negates)
 
     @cached_property
-    def capital_stems(self) -> Floats:
-        return self._by_stem(self.kinds == NAME)
+    def naming_stems(self) -> Floats:
+        return self._by_stem(self.naming)
 
-    def _by_stem(self, words: Bools) -> Floats:
+    def _by_stem(self, words: Bools | Floats) -> Floats:
         """The share of each stem's uses that these words make up."""
         stems = self.corpus.terms(stem)
         uses = np.bincount(stems.of_word, words * self.corpus.word_counts, len(stems))
