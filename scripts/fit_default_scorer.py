@@ -28,8 +28,9 @@ LINES = 45_000
 SMALL_TASKS, LARGE_TASKS, LARGE = 5, 3, 4000
 # Feedback must find its way at every stage, but its last word matters most.
 ROUNDS = 0, 0, 1, 2, 3, None, None, None
-TINY_TASKS = 25, 50
-# Files of pairs, and tiny tasks, come from the first lines of a bitext. The rest are their seed.
+# Without a seed, and with one of so many lines.
+TINY_TASKS, TINY_SEED = (40, 15), 1000
+# Files of pairs come from the first lines of a bitext. The rest are their seed.
 SCORED, FILE_SIZES = 6000, (700, 500, 300, 100, 30, 12, 12, 4)
 
 
@@ -37,10 +38,17 @@ def rows_of(number: int) -> tuple[list[list[str]], list[str]]:
     """A bitext and its languages. The last is Spanish and French: close languages behave differently."""
     paths = fitting_bitexts()
     if number < len(paths):
-        return read_rows(paths[number])[:LINES], paths[number].name.split(".")[0].split("-")
+        return read_rows(paths[number]), paths[number].name.split(".")[0].split("-")
     french = {english: text for text, english in read_rows(DATA / "seed" / "fr-en.tsv.gz")}
     spanish = read_rows(DATA / "seed" / "es-en.tsv.gz")
     return [[text, french[english]] for text, english in spanish if english in french], ["es", "fr"]
+
+
+def bitext(number: int, lines: int = LINES) -> tuple[list[list[str]], Corpus, Corpus]:
+    rows, languages = rows_of(number)
+    rows = rows[:lines]
+    source, target = (Corpus.from_texts((row[side] for row in rows), languages[side]) for side in (0, 1))
+    return rows, source, target
 
 
 def recipes_for(lines: int, random: np.random.Generator) -> list[Recipe]:
@@ -60,38 +68,51 @@ def recipes_for(lines: int, random: np.random.Generator) -> list[Recipe]:
     return recipes
 
 
-def examples_from(number: int) -> list[Example]:
-    (rows, languages), random = rows_of(number), np.random.default_rng(number)
-    source, target = (Corpus.from_texts((row[side] for row in rows), languages[side]) for side in (0, 1))
-    english = [row[1] for row in read_rows(DATA / "seed" / "ru-en.tsv.gz")[:20_000]] * (languages[1] == "en")
-    unrelated = sorted(set(english) - {row[1] for row in rows})
+def mined(number: int) -> list[Example]:
+    (rows, source, target), random = bitext(number), np.random.default_rng(number)
+    english = {row[1] for row in read_rows(DATA / "seed" / "ru-en.tsv.gz")[:20_000]}
+    unrelated = sorted(english - {row[1] for row in rows}) if target.language == "en" else []
+    nothing = Lexicon.empty(source.language, target.language)
     recipes, examples = recipes_for(len(rows), random), []
     with threadpool_limits(1):
-        for task in simulate(source, target, Lexicon.empty(*languages), random, 1, recipes, unrelated):
+        for task in simulate(source, target, nothing, random, 1, recipes, unrelated):
             examples.append(example_of(task, ROUNDS[random.integers(len(ROUNDS))], 1))
     return examples
 
 
-def paired_and_tiny(number: int) -> list[Example]:
-    (rows, languages), random = rows_of(number), np.random.default_rng([number, 1])
-    source, target = (Corpus.from_texts((row[side] for row in rows), languages[side]) for side in (0, 1))
+def paired(number: int) -> list[Example]:
+    (rows, source, target), random = bitext(number), np.random.default_rng([number, 1])
     scored, alterer, examples = min(SCORED, len(rows) // 2), Alterer(source, target, random), []
     with threadpool_limits(1):
-        lexicons = learn_seed(source, target, np.arange(scored, len(rows)), 1), Lexicon.empty(*languages)
+        lexicons = (
+            learn_seed(source, target, np.arange(scored, len(rows)), 1),
+            Lexicon.empty(source.language, target.language),
+        )
         for size in FILE_SIZES * (4 if len(rows) > 4 * SCORED else 1):
             start, lexicon = random.integers(max(scored - size, 1)), lexicons[int(random.random() < 0.4)]
             task = paired_task(alterer, np.arange(start, min(start + size, scored)), lexicon, random)
             examples.append(example_of(task, 1 if lexicon else 2, 1))
-        for lexicon, count in zip(lexicons, TINY_TASKS, strict=True):
-            tasks = tiny_tasks(source, target, lexicon, np.arange(scored), random, count)
-            examples += [example_of(task, 0, 1) for task in tasks]
     return examples
+
+
+def tiny(number: int) -> list[Example]:
+    rows, source, target = bitext(number, 4 * TINY_SEED)
+    random, taught = np.random.default_rng([number, 2]), min(TINY_SEED, len(rows) // 2)
+    lexicons = (
+        Lexicon.empty(source.language, target.language),
+        learn_seed(source, target, np.arange(taught), 1),
+    )
+    return [
+        example_of(task, 0, 1)
+        for lexicon, count in zip(lexicons, TINY_TASKS, strict=True)
+        for task in tiny_tasks(source, target, lexicon, np.arange(taught, len(rows)), random, count)
+    ]
 
 
 def collect() -> list[Example]:
     with ProcessPoolExecutor() as pool:
         numbers = range(len(fitting_bitexts()), -1, -1)
-        parts = [pool.map(examples, numbers) for examples in (paired_and_tiny, examples_from)]
+        parts = [pool.map(examples, numbers) for examples in (paired, mined, tiny)]
         return list(chain.from_iterable(chain(*parts)))
 
 

@@ -1,7 +1,6 @@
 """Translations for every word of a corpus, also for those that a lexicon knows only in another form."""
 
 from collections.abc import Sequence
-from itertools import compress
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -38,11 +37,8 @@ class Sightings:
 
     def __init__(self, lexicon: Lexicon, own: Corpus, other: Corpus) -> None:
         keys, self.counts, stems = lexicon.source_words, lexicon.source_counts, own.terms(stem)
-        words, other_words = own.terms(whole).find(keys), other.terms(whole).find(lexicon.target_words)
-        columns, shape = (
-            _stems_of(lexicon.target_words, other_words, other),
-            (len(keys), len(other.terms(stem))),
-        )
+        words, other_stems = own.terms(whole).find(keys), other.terms(stem)
+        columns, shape = other_stems.of_keys(lexicon.target_words), (len(keys), len(other_stems))
         self.links = renumbered(
             scale_rows(lexicon.forward, self.counts), np.arange(len(keys)), columns, shape
         )
@@ -51,14 +47,7 @@ class Sightings:
         self.same = sparse.csr_array((np.ones(len(held), np.float32), (words[held], held)), shape)
         pieces = own.pieces.of_word[words] if len(held) == len(keys) else own.pieces.of_keys(keys)
         self.holders = pieces.T.tocsr()
-        self.by_stem = np.bincount(_stems_of(keys, words, own) + 1, self.counts, len(stems) + 1)[1:]
-
-
-def _stems_of(keys: list[str], words: Ints, corpus: Corpus) -> Ints:
-    """`words` are the keys as the corpus numbers them. For those that it has, the stem is known."""
-    stems = np.append(corpus.terms(whole).regrouped(corpus.terms(stem)), np.int32(ABSENT))[words]
-    stems[words == ABSENT] = corpus.terms(stem).find(map(stem, compress(keys, (words == ABSENT).tolist())))
-    return stems
+        self.by_stem = np.bincount(stems.of_keys(keys) + 1, self.counts, len(stems) + 1)[1:]
 
 
 _GIVEN = WeakKeyDictionary[Lexicon, dict[tuple[Corpus, Corpus], tuple[Sightings, Sightings]]]()

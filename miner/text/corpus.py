@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from hashlib import blake2b
-from itertools import chain, count, islice, repeat
+from itertools import chain, compress, count, islice, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -252,7 +252,6 @@ class Terms:
         self.of_word: Ints = np.fromiter(map(numbers.__getitem__, map(rule, corpus.word_keys)), np.int32)
         self.numbers = dict(numbers)
         self.names = list(numbers)
-        self._first_keys: tuple[list[str], Ints] = [], np.zeros(0, np.int32)
         self.text = Text(corpus.tokens, corpus.offsets, self.of_word)
         self.counts: Ints = np.bincount(self.of_word, corpus.word_counts, len(numbers)).astype(np.int64)
 
@@ -264,16 +263,11 @@ class Terms:
         return np.fromiter(map(self.numbers.get, names, repeat(-1)), np.int32)
 
     def of_keys(self, keys: list[str]) -> Ints:
-        """The term of each of a lexicon's words, or -1.
-
-        Feedback only appends to a lexicon's words, so the answer for the first list is kept for the next.
-        """
-        known, terms = self._first_keys
-        if keys[: len(known)] != known:
-            return self.find(map(self.rule, keys))
-        terms = np.append(terms, self.find(map(self.rule, keys[len(known) :])))
-        if not known:
-            self._first_keys = keys, terms
+        """The term of each of a lexicon's words, or -1. The rule runs only on those that the corpus lacks."""
+        known = self.corpus.terms(whole)
+        words = known.find(keys)
+        terms = np.append(known.regrouped(self), np.int32(-1))[words]
+        terms[words < 0] = self.find(map(self.rule, compress(keys, (words < 0).tolist())))
         return terms
 
     def regrouped(self, coarser: "Terms") -> Ints:

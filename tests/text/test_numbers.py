@@ -102,3 +102,8 @@ def test_a_sentence_reads_the_same_among_others(texts, language):
 
 def test_marks():
     assert marks_in("A well-known −5 % of $3, in 2010-11") == "-%$"
+
+
+@pytest.mark.parametrize("text", ["万" * 9, "5" + " trillion" * 40, "9" * 400])
+def test_a_huge_number_is_still_a_float(text):
+    assert found_in(text, "ja").amounts.value.dtype == np.float64

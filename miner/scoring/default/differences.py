@@ -7,6 +7,7 @@ from miner.kernels import kernel
 from miner.scoring.default.linked import LinkedTokens
 from miner.scoring.default.tables import Language
 from miner.scoring.default.vocabulary import NUMBER, PUNCTUATION
+from miner.text.spelling import Spellings, common_letters
 
 DIFFERENCE_FEATURES = (
     "numbers lacking",
@@ -58,6 +59,8 @@ def describe_differences(
         reach, absent = min(language.reach[word], 1), _absence(language, word, tokens, j)
         expected += weight * reach * absent
         name = _naming(language, words, j) * absent
+        if name > 0.3:
+            name *= 1 - 0.7 * _echo(language.spellings, word, other_language, other_words, other_tokens)
         worst_name = max(worst_name, name * (0.4 + 0.6 * reach))
         known_name = max(known_name, name * reach * language.trust[word])
         all_names += name
@@ -121,4 +124,18 @@ def _absence(language: Language, word: int, tokens: LinkedTokens, j: int) -> flo
 @kernel
 def _naming(language: Language, words: Ints, j: int) -> float:
     """An unknown first word has its capital anyway."""
-    return float(min(language.naming[words[j]], 1) * (1 if j else 0.5 + 0.5 * language.trust[words[j]]))
+    return float(min(language.naming[words[j]], 1) * (1 if j else 0.35 + 0.65 * language.trust[words[j]]))
+
+
+@kernel
+def _echo(spellings: Spellings, word: int, language: Language, words: Ints, tokens: LinkedTokens) -> float:
+    """From 0 to 1: whether an unlinked name sounds like `word`, if too faintly for a link."""
+    places, length, best = np.zeros(32, np.int64), spellings.lengths[word], 0.0
+    for position in range(length):
+        places[spellings.letters[word, position]] |= 1 << position
+    for i in range(len(words)):
+        if tokens.covered[i] < 0.9 and language.naming[words[i]] > 0.5:
+            other_length = language.spellings.lengths[words[i]]
+            common = common_letters(places, length, language.spellings.letters[words[i]], other_length)
+            best = max(best, 2 * common / (length + other_length + 1))
+    return min(max((best - 0.4) / 0.2, 0), 1)

@@ -13,7 +13,8 @@ from miner.scoring.default.network import Network
 
 _UNITS = 24
 _MEMBERS = 3
-_EPOCHS = 25
+_EPOCHS = 10
+_BATCH, _RATE = 512, 0.002
 # Most negatives are easy, so only this share of those is kept, with a weight to match.
 _EASY_SHARE = 0.1
 _EASY, _LOOKS_RIGHT = -5.0, 1.0
@@ -81,7 +82,8 @@ def fit_checker(examples: Sequence[Example], ranker: Network) -> Checker:
 def _features(examples: Sequence[Example], ranker: Network, checker: Checker) -> Floats:
     tables = []
     for measures, right, *_ in examples:
-        partnered = np.bincount(measures.pairs.source, right, 1).clip(max=1).astype(np.float64)
+        counted = right & (measures.given == measures.given.any())
+        partnered = np.bincount(measures.pairs.source, counted, 1).clip(max=1).astype(np.float64)
         ratios = checker.ratios(measures.sentences, measures.sure)
         tables.append(all_features(measures, ranker.log_odds(measures.own), ratios, partnered))
     return np.concatenate(tables)
@@ -104,16 +106,20 @@ def fit_network(
     kept = ~easy | (np.random.default_rng(0).random(len(right)) < _EASY_SHARE)
     weights = (weights * np.where(easy, 1 / _EASY_SHARE, 1))[kept]
     mean, spread = features[kept].mean(axis=0), features[kept].std(axis=0) + np.float32(0.01)
-    inputs, batch = (features[kept] - mean) / spread, min(256, int(kept.sum()))
+    inputs, batch = (features[kept] - mean) / spread, min(_BATCH, int(kept.sum()))
     # Small data needs more passes to make the same number of steps.
-    epochs = max(epochs, min(epochs * 20_000 // len(inputs), 400))
+    epochs = max(epochs, min(epochs * 100_000 // len(inputs), 400))
     fitted = []
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning), threadpool_limits(1):
         for seed in range(members):
             classifier = MLPClassifier(
-                (_UNITS,), alpha=0.1, batch_size=batch, max_iter=epochs, random_state=seed
+                (_UNITS,), alpha=0.2, batch_size=batch, random_state=seed, warm_start=True
             )
-            fitted.append(classifier.fit(inputs, right[kept], sample_weight=weights))
+            # Large steps leave the weights jittering, and the probabilities with them.
+            for rate, passes in (_RATE, epochs), (_RATE / 8, 1 + epochs // 5):
+                classifier.set_params(learning_rate_init=rate, max_iter=passes)
+                classifier.fit(inputs, right[kept], sample_weight=weights)
+            fitted.append(classifier)
     return Network(
         mean,
         np.hstack([member.coefs_[0] for member in fitted]) / spread[:, None],

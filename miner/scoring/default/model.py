@@ -196,7 +196,7 @@ class Model(NamedTuple):
         return log_odds
 
     def _features(self, measures: Measures, near_misses: Floats) -> Floats:
-        """The last is the share of sentences that have a partner, which nobody knows.
+        """The last is the share of sentences that have a partner, or whose given partner is right.
 
         It is estimated from the probabilities that it gives, until the two agree (Saerens et al. 2002).
         """
@@ -205,7 +205,8 @@ class Model(NamedTuple):
         features = all_features(measures, self.ranker.log_odds(measures.own), near_misses, partnered)
         features[:, -1] = log_odds_of(np.array(_FIRST_GIVEN_SHARE if measures.given.any() else _FIRST_SHARE))
         log_odds = self._log_odds(features, measures.given)
-        contending = (ranks_within(sources, log_odds) == 0) & (log_odds > _HOPELESS)
+        contending = (ranks_within(sources, log_odds + 100 * measures.given) == 0) & (log_odds > _HOPELESS)
+        contending &= measures.given == measures.given.any()
         contenders, rows, given = features[contending], sources[contending], measures.given[contending]
         for _ in range(12):
             partnered[rows] = probabilities(self._log_odds(contenders, given))

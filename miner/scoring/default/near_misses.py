@@ -15,8 +15,17 @@ KINDS = ("another number", "another name", "a part left out", "a lost negation")
 MINED, GIVEN = np.array([0.01, 0.005, 0.01, 0.002]), np.array([0.08, 0.08, 0.08, 0.02])
 
 _TYPICAL = ("coverage", "share of names matched", "names replaced", "centre of the links", "numbers lacking")
+# A word that is replaced is missed on both sides.
+_ON_BOTH = (
+    "numbers lacking",
+    "worst name left out",
+    "worst known name left out",
+    "names replaced",
+    "words replaced",
+)
 CHECK_FEATURES = (
     *(f"{side}: {name}" for side in ("intact", "altered") for name in SENTENCE_FEATURES[:-1]),
+    *(f"both: {name}" for name in _ON_BOTH),
     "length ratio in tokens",
     "length ratio in characters",
     "length ratio against its usual spread",
@@ -24,7 +33,7 @@ CHECK_FEATURES = (
     "a typical pair: spread of the length ratio",
     "typical pairs",
 )
-_TYPICAL_PLACES = [SENTENCE_FEATURES.index(name) for name in _TYPICAL]
+_TYPICAL_PLACES, _BOTH_PLACES = (list(map(SENTENCE_FEATURES.index, names)) for names in (_TYPICAL, _ON_BOTH))
 # The expected shares weigh as much as this many pairs, and this share of the run's.
 _EXPECTED_PAIRS, _EXPECTED_SHARE = 10, 0.1
 _BATCH = 20_000
@@ -43,6 +52,7 @@ def check_features(by_sentence: Floats, typical: Floats) -> Floats:
     return columns_of(
         by_sentence[:, 0, :-1],
         by_sentence[:, 1, :-1],
+        by_sentence[:, :, _BOTH_PLACES].prod(axis=1),
         ratios,
         np.arcsinh(ratios[:, 1] / spread / 2),
         np.tile(run, (len(ratios), 1)),

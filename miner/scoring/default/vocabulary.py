@@ -27,16 +27,19 @@ class Vocabulary:
         self.kinds: Ints = np.array([_kind(word) for word in corpus.words], np.int32)
         self.sizes: Floats = np.fromiter(map(len, corpus.words), np.float32)
         self.spellings = Spellings.of(corpus.sounds)
-        capitals = np.bincount(keys.of_word, corpus.word_counts * (self.kinds == NAME), len(keys))
+        # One letter, such as "I", is no name, and an abbreviation is often translated.
+        is_short_form = np.fromiter(map(str.isupper, corpus.words), np.bool_)
+        uses = corpus.word_counts * (self.kinds == NAME) * (self.sizes > 1) * (1 - 0.4 * is_short_form)
+        capitals = np.bincount(keys.of_word, uses, len(keys))
         capitalised = capitals.sum() / max(keys.counts @ keys.is_word, 1)
         meaning = min(_USUAL_CAPITALS / max(capitalised, 1e-9), 1) ** 2
         self.naming: Floats = (meaning * capitals / keys.counts.clip(1))[keys.of_word].astype(np.float32)
         self.negates = np.isin(keys.of_word, keys.find(negations(corpus.language)))
 
         self._positions, rows, self.amounts = amounts_in(corpus)
-        uses = Pairs.of(corpus.tokens[self._positions], rows)
-        distinct = uses.distinct()
-        self._entries = len(corpus.words) + distinct.find(uses)
+        numbers = Pairs.of(corpus.tokens[self._positions], rows)
+        distinct = numbers.distinct()
+        self._entries = len(corpus.words) + distinct.find(numbers)
         self.word: Ints = np.append(np.arange(len(corpus.words)), distinct.source)
         self.amount: Ints = np.append(np.zeros(len(corpus.words), np.int32), distinct.target)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from math import isnan, nan
+from math import isfinite, isnan, nan
 from typing import NamedTuple
 
 import regex
@@ -188,14 +188,14 @@ def _converted(value: float, after: Token) -> float:
 
 
 def _step(value: float) -> float:
-    if not value or isnan(value):
+    if not value or not isfinite(value):
         return 0.0
     digits, exponent = f"{value:.11e}".split("e")
     return float(10.0 ** (int(exponent) - len(digits.rstrip("0").partition(".")[2])))
 
 
 def _value(token: Token) -> float:
-    return token.role.value if token.role else digits_value(token.text)
+    return float(token.role.value) if token.role else digits_value(token.text)
 
 
 def _at(run: Sequence[Token], place: int) -> Token:

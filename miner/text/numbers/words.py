@@ -26,7 +26,7 @@ _INFLECTED = 5
 _UNIT_SIGN = regex.compile(r"[\p{Sc}%]")
 _HAN_DIGITS = dict(zip("〇一二三四五六七八九", range(10), strict=True)) | {"零": 0, "两": 2}
 _HAN_SCALES = {"十": 10, "百": 100, "千": 1000, "万": 10**4, "亿": 10**8, "兆": 10**12}
-_HAN_NUMBER = regex.compile(f"[第多余]?([{''.join(_HAN_DIGITS | _HAN_SCALES)}]+)(\\p{{Han}}{{0,2}})")
+_HAN_NUMBER = regex.compile(f"[第多余]?([{''.join(_HAN_DIGITS | _HAN_SCALES)}]{{1,20}})(\\p{{Han}}{{0,2}})")
 
 
 class Role(NamedTuple):
