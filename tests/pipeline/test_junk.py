@@ -50,7 +50,7 @@ def test_copies():
 
 
 def test_junk_is_no_original_and_other_numbers_make_no_repeat():
-    lines = ["Frohe Ostern", "Frohe Ostern.", "Es sind 1,5 Millionen.", "Es sind 15 Millionen."]
+    lines = ["Kiel 2 Ulm 1", "Kiel 2, Ulm 1.", "Es sind 1,5 Millionen.", "Es sind 15 Millionen."]
     assert (screened(lines).original[-4:] - len(GERMAN)).tolist() == [1, 1, 2, 3]
 
 

@@ -17,8 +17,10 @@ _EPOCHS = 10
 _BATCH, _RATE = 512, 0.002
 # Most negatives are easy, so only this share of those is kept, with a weight to match.
 _EASY_SHARE = 0.1
-_EASY, _LOOKS_RIGHT = -5.0, 1.0
+_EASY, _LOOKS_RIGHT = -5.0, 0.5
 _TRUE_A_MISS = 8
+# A tiny input has few candidates, and one false pair spoils all its result, so those weigh more.
+_TINY, _TINY_WEIGHT = 12, 3
 
 
 class Example(NamedTuple):
@@ -44,8 +46,10 @@ def fit(examples: Sequence[Example], rest: Model | None = None) -> Model:
     # A false pair that looks right and beats its rivals is mostly a paraphrase within the seed, or a line
     # that the seed misaligns. Fitting to those makes every probability too low.
     log_odds, leads = ranker.log_odds(own), features[:, ALL_FEATURES.index("margin")] > 0
-    trusted = right | ~leads | (log_odds < _LOOKS_RIGHT)
-    decider = fit_network(features[trusted], right[trusted], log_odds[trusted] < _EASY)
+    is_tiny = np.concatenate([np.full(len(each.right), each.measures.room <= _TINY) for each in mined])
+    trusted = right | ~leads | (log_odds < _LOOKS_RIGHT) | is_tiny
+    easy, weights = log_odds[trusted] < _EASY, np.where(is_tiny & ~right, _TINY_WEIGHT, 1.0)[trusted]
+    decider = fit_network(features[trusted], right[trusted], easy, members=5, weights=weights)
     return Model(ranker, decider, rest.verifier if rest else fit_verifier(paired, ranker, checker), checker)
 
 

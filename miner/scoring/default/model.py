@@ -47,7 +47,7 @@ _LEAST_SHARE, _FIRST_SHARE, _MOST_SHARE = 0.0005, 0.03, 0.95
 _FIRST_GIVEN_SHARE = 0.8
 _RIVAL_SHARES, _LEAST_EXACT = np.array([0.05, 0.03, 0.03, 0.01]), -6.0
 _HOPELESS = -9.0
-_LARGEST_FITTED = 10_000
+_LARGEST_FITTED, _LARGEST_REACH = 10_000, 40_000
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,13 @@ class Measures:
     room: int
     subjects: Floats
     given: Bools
+    # How many sentences one could be paired with.
+    reach: float = 0
+
+    @property
+    def size_penalty(self) -> float:
+        """A pair's prior odds fall as its corpora grow. Rivals show that only up to sizes near those fitted."""
+        return float(np.log(max(self.reach / _LARGEST_REACH, 1)))
 
     @cached_property
     def sure(self) -> Floats:
@@ -185,13 +192,16 @@ class Model(NamedTuple):
     def judge(self, measures: Measures) -> Judged:
         ratios = self.checker.ratios(measures.sentences, measures.sure)
         features = self._features(measures, ratios)
-        related, is_given = probabilities(self._log_odds(features, measures.given)), measures.given.any()
+        related, is_given = (
+            probabilities(self._log_odds(features, measures.given, measures.size_penalty)),
+            measures.given.any(),
+        )
         counted = related * measures.given if is_given else related
         shares = estimated_shares(ratios, counted, GIVEN if is_given else MINED)
         return Judged(features, related, posteriors(ratios, shares))
 
-    def _log_odds(self, features: Floats, given: Bools) -> Floats:
-        log_odds = self.decider.log_odds(features)
+    def _log_odds(self, features: Floats, given: Bools, size_penalty: float) -> Floats:
+        log_odds = self.decider.log_odds(features) - size_penalty
         log_odds[given] = self.verifier.log_odds(features[given])
         return log_odds
 
@@ -204,12 +214,12 @@ class Model(NamedTuple):
         partnered = np.zeros(sources.max(initial=0) + 1)
         features = all_features(measures, self.ranker.log_odds(measures.own), near_misses, partnered)
         features[:, -1] = log_odds_of(np.array(_FIRST_GIVEN_SHARE if measures.given.any() else _FIRST_SHARE))
-        log_odds = self._log_odds(features, measures.given)
+        log_odds = self._log_odds(features, measures.given, measures.size_penalty)
         contending = (ranks_within(sources, log_odds + 100 * measures.given) == 0) & (log_odds > _HOPELESS)
         contending &= measures.given == measures.given.any()
         contenders, rows, given = features[contending], sources[contending], measures.given[contending]
         for _ in range(12):
-            partnered[rows] = probabilities(self._log_odds(contenders, given))
+            partnered[rows] = probabilities(self._log_odds(contenders, given, measures.size_penalty))
             contenders[:, -1] = _share_feature(rows, partnered, room)
         features[:, -1] = _share_feature(sources, partnered, room)
         return features

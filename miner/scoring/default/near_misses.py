@@ -12,7 +12,7 @@ from miner.scoring.default.network import Network
 
 KINDS = ("another number", "another name", "a part left out", "a lost negation")
 # What share of the pairs that look right is expected to be of each kind: if mined, and if given to be scored.
-MINED, GIVEN = np.array([0.01, 0.005, 0.01, 0.002]), np.array([0.08, 0.08, 0.08, 0.02])
+MINED, GIVEN = np.array([0.005, 0.002, 0.004, 0.001]), np.array([0.05, 0.04, 0.04, 0.02])
 
 _TYPICAL = ("coverage", "share of names matched", "names replaced", "centre of the links", "numbers lacking")
 # A word that is replaced is missed on both sides.
@@ -34,8 +34,9 @@ CHECK_FEATURES = (
     "typical pairs",
 )
 _TYPICAL_PLACES, _BOTH_PLACES = (list(map(SENTENCE_FEATURES.index, names)) for names in (_TYPICAL, _ON_BOTH))
-# The expected shares weigh as much as this many pairs, and this share of the run's.
-_EXPECTED_PAIRS, _EXPECTED_SHARE = 10, 0.1
+# The expected shares weigh as much as so many pairs, and so many for each of the run's. With less, a language
+# that is written unlike those of the fit can come to have all its pairs taken for near misses.
+_EXPECTED_PAIRS, _EXPECTED_SHARE = 10, 5
 _BATCH = 20_000
 
 

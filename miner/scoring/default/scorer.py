@@ -26,7 +26,7 @@ from miner.scoring.default.rivals import quick_rivals
 from miner.scoring.default.subjects import subject_evidence
 from miner.scoring.default.tables import Language, languages_of
 from miner.scoring.default.vocabulary import Vocabulary
-from miner.text.corpus import Text
+from miner.text.corpus import UNDATED, Corpus, Text
 
 _BATCH = 5000
 _SMALL = 10_000
@@ -69,6 +69,7 @@ class DefaultScorer(Scorer):
         self._is_small = min(len(task.source), len(task.target)) <= _SMALL and len(task.source) <= 3 * _SMALL
         if self._is_small:
             self.hits, self.kept = 50, 14
+        self._reach = max(_reach(corpus, task.settings.window) for corpus in (task.source, task.target))
         self._vocabularies = Vocabulary(task.source), Vocabulary(task.target)
         self._build_tables()
 
@@ -102,7 +103,7 @@ class DefaultScorer(Scorer):
         pairs, rivals = candidates.take(listed), rivals[listed]
         subjects = self._subjects[0][pairs.source] + self._subjects[1][pairs.target]
         features = self._features.get(pairs, self._features_of)
-        return Measures(pairs, features, rivals, room, subjects, given[listed])
+        return Measures(pairs, features, rivals, room, subjects, given[listed], self._reach)
 
     def measure_groups(self, measure: Measure, groups: Groups) -> Floats:
         """`measure` each group as a pair of two sentences."""
@@ -150,6 +151,8 @@ class DefaultScorer(Scorer):
         measures = self.measure(candidates, pair)
         judged, place = self.model.judge(measures), measures.pairs.find(pair)[0]
         parts = self.model.decider.explain(judged.features[place], ALL_FEATURES)
+        if measures.size_penalty:
+            parts.append(Contribution("size of the corpora", measures.reach, -measures.size_penalty))
         return with_near_misses(parts, judged.kinds[place])
 
     def _build_tables(self) -> None:
@@ -165,6 +168,14 @@ class DefaultScorer(Scorer):
         parts = [pairs.take(batch) for batch in batches(pairs.size, _BATCH)] or [pairs]
         measure = partial(sentence_features, *self._languages)
         return np.concatenate(list(ordered_map(measure, parts, self.task.settings.workers)))
+
+
+def _reach(corpus: Corpus, window: int | None) -> float:
+    """How many of its sentences a search can find, on an average day."""
+    days = corpus.days[corpus.days != UNDATED]
+    if window is None or not len(days):
+        return len(corpus)
+    return len(corpus) - len(days) * max(1 - (2 * window + 1) / len(np.unique(days)), 0)
 
 
 def _shortlist(candidates: Pairs, quick: Floats, rivals: Floats, room: int) -> Bools:

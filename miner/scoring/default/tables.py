@@ -22,6 +22,7 @@ from miner.text.spelling import Spellings
 
 # A small corpus cannot say which words are rare, so the lexicon's counts stand in for this many tokens.
 _BACKGROUND_TOKENS = 10_000
+_HARDLY_KNOWN = 0.35
 
 
 class Language(NamedTuple):
@@ -133,6 +134,9 @@ def _language(
     seen = np.sum([each.by_stem for each in lexicons], axis=0)
     seen = seen * _BACKGROUND_TOKENS / max(sum(each.counts.sum() for each in lexicons), _BACKGROUND_TOKENS)
     background = ((stems.counts + seen) / (len(tokens) + _BACKGROUND_TOKENS)).clip(1e-6).astype(np.float32)
+    trusted = np.concatenate(trust)
+    # Where every noun has a capital, the names are those that the lexicon hardly knows.
+    naming = np.maximum(own.naming[word], own.capitals[word] * (trusted < _HARDLY_KNOWN))
     return Language(
         tokens,
         corpus.offsets,
@@ -141,11 +145,11 @@ def _language(
         near,
         stems.of_word[word],
         -np.log(background[stems.of_word[word]]),
-        np.concatenate(trust),
+        trusted,
         own.kinds[word],
         own.sizes[word],
         Spellings(*(column[word] for column in own.spellings)),
-        np.maximum(own.naming[word], table @ other.naming_stems),
+        np.maximum(naming, table @ other.naming_stems),
         reach,
         np.maximum(table @ other.negating_stems, own.negates[word]),
         own.amount[entry],

@@ -19,7 +19,7 @@ class Vocabulary:
     """The 5 of "5 million" is not that of "-5", so a word has an entry for each amount that it stands for.
 
     The corpus's words are the first entries. `word` and `amount` go by entry, and the other arrays by word.
-    `naming` is the share of a word's uses that start with a capital, and less where every noun does.
+    `capitals` is the share of a word's uses that start with one. `naming` is less where every noun does.
     """
 
     def __init__(self, corpus: Corpus) -> None:
@@ -32,8 +32,8 @@ class Vocabulary:
         uses = corpus.word_counts * (self.kinds == NAME) * (self.sizes > 1) * (1 - 0.4 * is_short_form)
         capitals = np.bincount(keys.of_word, uses, len(keys))
         capitalised = capitals.sum() / max(keys.counts @ keys.is_word, 1)
-        meaning = min(_USUAL_CAPITALS / max(capitalised, 1e-9), 1) ** 2
-        self.naming: Floats = (meaning * capitals / keys.counts.clip(1))[keys.of_word].astype(np.float32)
+        self.capitals: Floats = (capitals / keys.counts.clip(1))[keys.of_word].astype(np.float32)
+        self.naming = self.capitals * np.float32(min(_USUAL_CAPITALS / max(capitalised, 1e-9), 1) ** 2)
         self.negates = np.isin(keys.of_word, keys.find(negations(corpus.language)))
 
         self._positions, rows, self.amounts = amounts_in(corpus)

@@ -1,13 +1,22 @@
 import json
+from datetime import date
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import miner
+from miner.arrays import Pairs
+from miner.lexicon.table import Lexicon
+from miner.records import Sentence
+from miner.scoring.base import Task
+from miner.scoring.default import model
 from miner.scoring.default.model import SHIPPED, Model
 from miner.scoring.default.network import Network
-from tests.invented import articles, comparable, f1, write_articles, write_lines
+from miner.scoring.default.scorer import DefaultScorer
+from miner.settings import Settings
+from miner.text.corpus import Corpus
+from tests.invented import articles, comparable, f1, translations, write_articles, write_lines
 
 
 def network(seed):
@@ -42,11 +51,11 @@ def test_features_are_matched_by_name():
 def test_a_model_of_format_version_1_still_mines(tmp_path, seed):
     source, target, gold = comparable(shared=40, noise=100, seed=1)
     files = write_lines(tmp_path / "a.txt", source), write_lines(tmp_path / "b.txt", target)
-    model = Path(__file__).with_name("version-1.json")
-    assert f1(miner.mine(*files, src_lang="xx", tgt_lang="yy", seed=seed, model=model), gold) > 0.9
+    stored = Path(__file__).with_name("version-1.json")
+    assert f1(miner.mine(*files, src_lang="xx", tgt_lang="yy", seed=seed, model=stored), gold) > 0.9
     source, target, gold, _ = articles(related=10, unrelated=10, seed=1)
     files = write_articles(tmp_path / "a.jsonl", source), write_articles(tmp_path / "b.jsonl", target)
-    assert f1(miner.mine(*files, src_lang="xx", tgt_lang="yy", seed=seed, model=model), gold) > 0.9
+    assert f1(miner.mine(*files, src_lang="xx", tgt_lang="yy", seed=seed, model=stored), gold) > 0.9
 
 
 @pytest.mark.parametrize(
@@ -64,3 +73,20 @@ def test_a_bad_model_is_named(tmp_path, change, message):
     path.write_text(change(SHIPPED.read_text()))
     with pytest.raises(miner.MinerError, match=message):
         Model.read(path)
+
+
+@pytest.mark.parametrize(("window", "reach"), [(None, 100), (2, 50), (30, 100)])
+def test_odds_fall_with_the_sentences_within_reach(monkeypatch, window, reach):
+    sides = [
+        Corpus.from_sentences(
+            (Sentence(str(n), text, date=date(2024, 1, 1 + n % 10)) for n, text in enumerate(texts)), "xx"
+        )
+        for texts in zip(*translations(100, seed=1), strict=True)
+    ]
+    scorer = DefaultScorer(Task(*sides, Lexicon.empty("xx", "xx"), Settings(window=window)))
+    pairs = Pairs.of(range(100), range(100))
+    before = scorer.judge(pairs, pairs).scores
+    monkeypatch.setattr(model, "_LARGEST_REACH", 10)
+    parts = scorer.contributions(0, 0, pairs)
+    assert ("size of the corpora", reach, -np.log(reach / 10)) in parts
+    assert scorer.judge(pairs, pairs).scores.sum() < before.sum()

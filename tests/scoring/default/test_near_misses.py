@@ -113,7 +113,8 @@ def test_the_shares_of_near_misses_are_estimated():
     ratios = np.full((1000, 4), 1e-3)
     ratios[:300, 0] = 1e4
     shares = estimated_shares(ratios, np.ones(1000), MINED)
-    assert shares[0] == pytest.approx((300 + 110 * MINED[0]) / 1110, abs=0.002) and shares[1:].max() < 0.002
+    assert shares[0] == pytest.approx((300 + 5010 * MINED[0]) / 6010, abs=0.002)
+    assert (shares[1:] < MINED[1:]).all()
 
 
 def test_near_misses_are_explained_so_that_all_adds_up():
