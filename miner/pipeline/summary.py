@@ -89,7 +89,7 @@ def signature(mining: Mining) -> str:
         exclude={"src_lang", "tgt_lang", "seed", "workers", *always}, exclude_defaults=True
     )
     if settings.scorer == "default":
-        others["model"] = settings.model or SHIPPED
+        others = {"model": others.pop("model", SHIPPED), **others}
     return "|".join(
         f"{name}:{content_digest(value)[:8] if isinstance(value, Path) else value}"
         for name, value in (always | others).items()

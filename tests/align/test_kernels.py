@@ -112,7 +112,7 @@ def test_quick_scores_are_model_1_against_chance(languages):
     def plain(given, odds, left, right):
         offsets, terms, probabilities = given.table
         table = sparse.csr_array((probabilities, terms, offsets))
-        table.resize(len(given.background), len(odds.language.background))
+        table.resize(len(given.stems), len(odds.language.background))
         stems = odds.language.stems[right]
         lifts = table[left].toarray()[:, stems].mean(axis=0) / odds.language.background[stems]
         return np.log(odds.missed[right] + odds.found[right] * lifts).sum()

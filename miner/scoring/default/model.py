@@ -68,7 +68,7 @@ class Measures:
 
     @property
     def size_penalty(self) -> float:
-        """A pair's prior odds fall as its corpora grow. Rivals show that only up to sizes near those fitted."""
+        """A pair's prior odds fall as its corpora grow. Rivals show that only at sizes like those fitted."""
         return float(np.log(max(self.reach / _LARGEST_REACH, 1)))
 
     @cached_property
