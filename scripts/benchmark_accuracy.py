@@ -2,7 +2,6 @@
 
 import random
 from collections.abc import Iterator
-from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -30,24 +29,13 @@ Row = list[object]
 
 
 def stacc(folder: Path) -> None:
-    def rows() -> Iterator[Row]:
-        for task, scorer in product(SEEDED, ("stacc", "stacc-w", "stacc-wp")):
-            flags = "--scorer", scorer, *task.lexicons(folder)
-            every = task.mine(folder, *flags, "--threshold", 0, "--select", "greedy", "--gold", task.gold)
-            usual = task.mine(folder, *flags)
-            yield [
-                task.name,
-                scorer,
-                every.said(RECALL),
-                every.best_f1,
-                usual.f1,
-                usual.run.seconds,
-                round(usual.run.peak_mb),
-            ]
+    def best(task: MiningTask, scorer: str) -> str:
+        flags = "--scorer", scorer, *task.lexicons(folder), "--select", "greedy", "--gold", task.gold
+        found = task.mine(folder, *flags, "--threshold", 0.05)
+        return f"{found.best_f1:.1f} at {float(found.said(r'best threshold ([0-9.]+)')):.2f}"
 
-    print_table(
-        ["task", "scorer", "among the candidates, %", "best F1", "F1 with defaults", "seconds", "MB"], rows()
-    )
+    rows = ([scorer, *(best(task, scorer) for task in SEEDED)] for scorer in ("stacc", "stacc-w", "stacc-wp"))
+    print_table(["best F1, at its threshold", *(task.name for task in SEEDED)], rows)
 
 
 def default(folder: Path) -> None:

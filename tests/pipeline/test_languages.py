@@ -10,10 +10,13 @@ from tests.invented import comparable, f1, in_another_script, translations, writ
 LANGUAGES = {"src_lang": "xx", "tgt_lang": "yy"}
 
 
-def task(folder, shared, noise, seed, change=in_another_script):
+def task(folder, shared, noise, seed, change=in_another_script, change_target=str):
     source, target, gold = comparable(shared, noise, seed)
-    files = write_lines(folder / "a.txt", map(change, source)), write_lines(folder / "b.txt", target)
-    return files, {(change(left), right) for left, right in gold}
+    files = (
+        write_lines(folder / "a.txt", map(change, source)),
+        write_lines(folder / "b.txt", map(change_target, target)),
+    )
+    return files, {(change(left), change_target(right)) for left, right in gold}
 
 
 def run(*arguments):
@@ -65,15 +68,19 @@ def test_vowel_marks_change_nothing(tmp_path):
 
 
 def test_a_start_that_fails_is_named_and_100_lines_mend_it(tmp_path, notes):
-    def change(text):
-        return in_another_script(" ".join(word for word in text.split() if word.islower()))
+    def without_names(text):
+        return " ".join(word for word in text.split() if word.islower())
 
-    files, gold = task(tmp_path, 100, 300, 4, change)
+    def change(text):
+        return in_another_script(without_names(text))
+
+    files, gold = task(tmp_path, 100, 300, 4, change, without_names)
     assert f1(miner.mine(*files, **LANGUAGES), gold) < 0.3
     assert re.search("Feedback did not catch.*--seed", notes())
 
     seed = write_lines(
-        tmp_path / "seed.tsv", (f"{change(left)}\t{right}" for left, right in translations(100, 5))
+        tmp_path / "seed.tsv",
+        (f"{change(left)}\t{without_names(right)}" for left, right in translations(100, 5)),
     )
     assert f1(miner.mine(*files, **LANGUAGES, seed=seed), gold) > 0.8
     assert "did not catch" not in notes()
