@@ -112,7 +112,7 @@ def fit_network(
     mean, spread = features[kept].mean(axis=0), features[kept].std(axis=0) + np.float32(0.01)
     inputs, batch = (features[kept] - mean) / spread, min(_BATCH, int(kept.sum()))
     # Small data needs more passes to make the same number of steps.
-    epochs = max(epochs, min(epochs * 100_000 // len(inputs), 400))
+    epochs = max(epochs, min(epochs * 50_000 // len(inputs), 400))
     fitted = []
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning), threadpool_limits(1):
         for seed in range(members):

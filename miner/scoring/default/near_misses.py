@@ -12,7 +12,7 @@ from miner.scoring.default.network import Network
 
 KINDS = ("another number", "another name", "a part left out", "a lost negation")
 # What share of the pairs that look right is expected to be of each kind: if mined, and if given to be scored.
-MINED, GIVEN = np.array([0.005, 0.002, 0.004, 0.001]), np.array([0.05, 0.04, 0.04, 0.02])
+MINED, GIVEN = np.array([0.015, 0.002, 0.004, 0.001]), np.array([0.05, 0.04, 0.04, 0.02])
 
 _TYPICAL = ("coverage", "share of names matched", "names replaced", "centre of the links", "numbers lacking")
 # A word that is replaced is missed on both sides.

@@ -8,6 +8,8 @@ import pytest
 import miner
 from miner.arrays import Pairs
 from miner.formats.options import OutputOptions, ReadOptions
+from miner.lexicon import storage
+from miner.lexicon.learning import learn_seed
 from miner.pipeline.alterations import LEFT_OUT, LOST_NEGATION, OTHER_NAME, OTHER_NUMBER, Alterer
 from miner.pipeline.rescoring import score_files
 from miner.scoring.base import Contribution
@@ -22,12 +24,20 @@ from tests.scoring.default.test_kernels import languages
 LANGUAGES = {"src_lang": "xx", "tgt_lang": "yy"}
 
 
+@pytest.fixture(scope="module")
+def lexicon(tmp_path_factory):
+    path = tmp_path_factory.mktemp("lexicon") / "seed.lex"
+    sides = zip(*translations(1500, seed=0), strict=True)
+    storage.save(learn_seed(*map(Corpus.from_texts, sides, LANGUAGES.values())), path)
+    return path
+
+
 @pytest.fixture
-def scores(tmp_path, seed):
+def scores(tmp_path, lexicon):
     def run(pairs):
         path, output = write_lines(tmp_path / "pairs.tsv", map("\t".join, pairs)), tmp_path / "scored.tsv"
         score_files(
-            [path], ScoringSettings(seed=seed, **LANGUAGES), ReadOptions(), OutputOptions(output=output)
+            [path], ScoringSettings(lexicon=lexicon, **LANGUAGES), ReadOptions(), OutputOptions(output=output)
         )
         return np.array([float(line.split("\t")[0]) for line in output.read_text().splitlines()[1:]])
 
@@ -72,28 +82,28 @@ def test_misaligned_lines_score_low(scores):
 
 
 @pytest.mark.parametrize(("true", "false"), [("€40", "$40"), ("-5", "+5"), ("12,000", "120,000")])
-def test_the_exact_number_wins_and_another_alone_makes_no_pair(mine, seed, true, false):
+def test_the_exact_number_wins_and_another_alone_makes_no_pair(mine, lexicon, true, false):
     source, target, _ = comparable(shared=60, noise=60, seed=6)
     left, right = next(pair for pair in translations(20, seed=7) if not re.search(r"\d", pair[0]))
     left, right, wrong = (
         text.replace(" ", f" {n} ", 1) for text, n in [(left, true), (right, true), (right, false)]
     )
-    assert (left, right) in mine([*source, left], [*target, wrong, right], seed=seed)
-    assert (left, wrong) not in mine([*source, left], [*target, wrong], seed=seed)
+    assert (left, right) in mine([*source, left], [*target, wrong, right], lexicon=lexicon)
+    assert (left, wrong) not in mine([*source, left], [*target, wrong], lexicon=lexicon)
 
 
-def test_a_few_unrelated_lines_give_no_pair_and_a_few_translations_do(mine, seed):
+def test_a_few_unrelated_lines_give_no_pair_and_a_few_translations_do(mine, lexicon):
     draw, pairs = random.Random(0), translations(300, seed=8)
     for size in range(2, 11):
         source, target = zip(*draw.sample(pairs, 2 * size), strict=True)
         assert not mine(source[:size], target[size:])
     source, target = zip(*pairs[:2], strict=True)
-    assert mine(source, target[::-1], seed=seed) == set(pairs[:2])
+    assert mine(source, target[::-1], lexicon=lexicon) == set(pairs[:2])
 
 
-def test_lines_in_capitals_are_text(mine, seed):
+def test_lines_in_capitals_are_text(mine, lexicon):
     pairs = {(source.upper().rstrip("."), target) for source, target in translations(12, seed=9)}
-    assert mine(*zip(*sorted(pairs), strict=True), seed=seed) == pairs
+    assert mine(*zip(*sorted(pairs), strict=True), lexicon=lexicon) == pairs
 
 
 def test_the_features_of_differences():
