@@ -127,10 +127,8 @@ def _language(
         tables.append(pooled.table)
         trust.append(pooled.trust)
     entry, table = np.concatenate(entries), sparse.vstack(tables, format="csr")
-    word, reach = (
-        own.word[entry],
-        table.max(axis=1).toarray() if table.nnz else np.zeros(len(entry), np.float32),
-    )
+    word = own.word[entry]
+    reach = table.max(axis=1).toarray().ravel() if table.nnz else np.zeros(len(entry), np.float32)
     seen = np.sum([each.by_stem for each in lexicons], axis=0)
     seen = seen * _BACKGROUND_TOKENS / max(sum(each.counts.sum() for each in lexicons), _BACKGROUND_TOKENS)
     background = ((stems.counts + seen) / (len(tokens) + _BACKGROUND_TOKENS)).clip(1e-6).astype(np.float32)
