@@ -10,7 +10,7 @@ from miner.arrays import Bools, Floats, Groups, Ints, Pairs, columns_of, ranks_w
 from miner.context.blocks import Blocks
 from miner.context.posteriors import in_any_order
 from miner.kernels import batches, ordered_map
-from miner.lexicon.lookup import Glosses
+from miner.lexicon.lookup import Glosses, likely_translations
 from miner.lexicon.model1 import term_counts
 from miner.lexicon.table import scale_rows
 from miner.retrieval.documents.pairing import Retrieved, members
@@ -36,7 +36,6 @@ _QUERIES_AT_ONCE = 250
 _PAIRS_AT_ONCE = 5000
 # Added to every cosine, so that the ratio of two tiny ones says nothing.
 _SMOOTHING = 0.01
-_LEAST_TRANSLATION = 0.03
 _CLEAR_LEAD = 0.2
 _SHARPNESS, _FAINT = 6.0, -2.0
 _DAY_BANDS = np.array([-30, -7, -2, -1, 0, 1, 2, 3, 8, 31])
@@ -78,11 +77,9 @@ class Bags:
 
     def counts_in(self, documents: Ints, text: Text) -> sparse.csr_array:
         """How often each of `documents` holds each term of `text`."""
-        rows = self._members[documents]
-        terms, offsets = text.in_rows(rows.indices)
-        parts = np.ones(len(terms), np.float32), terms, offsets[rows.indptr]
-        counts = sparse.csr_array(parts, shape=(len(documents), len(text.term_of)))
-        counts.sum_duplicates()
+        own = self._members[documents]
+        counts = own[:, own.indices] @ text.counts_in(own.indices, len(text.term_of))
+        counts.sort_indices()
         return counts
 
     def weighted(self, counts: sparse.csr_array) -> sparse.csr_array:
@@ -131,9 +128,7 @@ def _cosines(given: Bags, other: Bags, documents: Pairs, glosses: Glosses) -> Fl
     """Of each first document with its second. It is translated token by token, since a sentence that taught
     the lexicon has words of its own, which keep it from vouching for its document.
     """
-    table = glosses.table.copy()
-    table.data *= table.data >= _LEAST_TRANSLATION
-    table.eliminate_zeros()
+    table = likely_translations(glosses.table)
     cosines = np.zeros(documents.size, np.float32)
     order = np.argsort(documents.source, kind="stable")
     for batch in batches(documents.size, _PAIRS_AT_ONCE):

@@ -15,6 +15,7 @@ from miner.text.normalise import STEM_LENGTH, stem
 
 _SHORTEST_SOUND = 4
 _FREQUENCY_SLACK = 10
+LEAST_TRANSLATION = 0.03
 # These depend on the corpora alone, so they serve every round of feedback.
 _LIKE_SPELLINGS = WeakKeyDictionary[Terms, WeakKeyDictionary[Terms, sparse.csr_array]]()
 
@@ -61,6 +62,14 @@ class Glosses(NamedTuple):
     translations: int
     least: float
     query_terms: int
+
+
+def likely_translations(table: sparse.csr_array, least: float = LEAST_TRANSLATION) -> sparse.csr_array:
+    """A copy without the entries that are too doubtful to translate a whole document with."""
+    table = table.copy()
+    table.data *= table.data >= least
+    table.eliminate_zeros()
+    return table
 
 
 def project(lexicon: Lexicon, source: Terms, target: Terms) -> tuple[sparse.csr_array, Floats]:

@@ -31,7 +31,6 @@ from miner.text.corpus import UNDATED, Corpus, Text
 _BATCH = 5000
 _SMALL = 10_000
 _SHOWN_STRENGTH = 0.25
-_LEAST_TRANSLATION = 0.03
 _LEAST_CONTENDERS = 15_000
 
 Measure = Callable[[Language, Language, Pairs], Floats]
@@ -121,7 +120,7 @@ class DefaultScorer(Scorer):
     def stem_tables(self) -> tuple[sparse.csr_array, sparse.csr_array]:
         """P(stem | stem) in both directions."""
         source, target = self._languages
-        return source.by_stem(target, _LEAST_TRANSLATION), target.by_stem(source, _LEAST_TRANSLATION)
+        return source.by_stem(target), target.by_stem(source)
 
     def glosses(self, backward: bool) -> Glosses:
         given, other = self._languages[:: -1 if backward else 1]

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from miner.arrays import Floats, Ints, run_indexes
 from miner.kernels import ordered_map
-from miner.lexicon.lookup import Table
+from miner.lexicon.lookup import LEAST_TRANSLATION, Table, likely_translations
 from miner.lexicon.names.correspondences import Letters
 from miner.lexicon.names.matching import sound_alike
 from miner.lexicon.order import nearness
@@ -64,16 +64,13 @@ class Language(NamedTuple):
         counts = np.bincount(self.tokens, minlength=len(self.stems))
         return np.asarray(counts / tokens @ self.table.matrix(len(other.background)))
 
-    def by_stem(self, other: "Language", least: float) -> sparse.csr_array:
+    def by_stem(self, other: "Language", least: float = LEAST_TRANSLATION) -> sparse.csr_array:
         """P(stem of `other` | stem), for the entries of at least `least`."""
         counts = np.bincount(self.tokens, minlength=len(self.stems))
         shares = counts / np.bincount(self.stems, counts).clip(1)[self.stems]
         shape = len(self.background), len(self.stems)
         words = sparse.csr_array((shares.astype(np.float32), (self.stems, np.arange(shape[1]))), shape=shape)
-        table = words @ self.table.matrix(len(other.background))
-        table.data *= table.data >= least
-        table.eliminate_zeros()
-        return table
+        return likely_translations(words @ self.table.matrix(len(other.background)), least)
 
 
 Languages = tuple[Language, Language]
