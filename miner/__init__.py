@@ -2,6 +2,6 @@
 
 from miner.api import mine
 from miner.errors import MinerError
-from miner.records import Pair, Sentence
+from miner.records import Pair, Sentence, Withdrawn
 
-__all__ = ["MinerError", "Pair", "Sentence", "mine"]
+__all__ = ["MinerError", "Pair", "Sentence", "Withdrawn", "mine"]

@@ -94,6 +94,13 @@ class Groups(NamedTuple):
     def firsts(self) -> Pairs:
         return Pairs.of(self.source[:, 0], self.target[:, 0])
 
+    def holding(self, sources: Ints, targets: Ints) -> Bools:
+        """Whether each has any of these rows."""
+        held = [
+            np.isin(own, rows) & (own != ABSENT) for own, rows in zip(self, (sources, targets), strict=True)
+        ]
+        return np.asarray(np.hstack(held).any(axis=1))
+
     def members(self) -> tuple[Ints, Pairs]:
         """The 1-1 pairs within the groups, each after the number of its group."""
         group, left, right = np.nonzero(
@@ -106,6 +113,13 @@ def _stacked(parts: Sequence[Ints]) -> Ints:
     width = max(part.shape[1] for part in parts)
     padded = [np.pad(part, [(0, 0), (0, width - part.shape[1])], constant_values=ABSENT) for part in parts]
     return np.concatenate(padded, dtype=np.int32)
+
+
+def padded(values: Ints, lengths: Sequence[int]) -> Ints:
+    """Runs of `values` as the rows of a table, filled up with ABSENT."""
+    table = np.full((len(lengths), max(lengths)), ABSENT, np.int32)
+    table[np.arange(table.shape[1]) < np.array(lengths)[:, None]] = values
+    return table
 
 
 def offsets_of(lengths: ArrayLike) -> Ints:

@@ -4,10 +4,9 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from itertools import islice
 from typing import Any, TypeVar, cast
-
-import numba
-from numba.core import event
 
 from miner import progress
 
@@ -19,24 +18,30 @@ Result = TypeVar("Result")
 def kernel(function: Function) -> Function:
     """Compile on first call and cache on disk. Kernels release the GIL, so plain threads use all cores."""
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(Function, _numba().njit(cache=True, nogil=True, error_model="numpy")(function))
     except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(Function, _numba().njit(nogil=True, error_model="numpy")(function))
 
 
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    announced = False
+@cache
+def _numba() -> Any:
+    """Not at the top, since commands that run no kernel use this module's threads too."""
+    import numba
+    from numba.core import event
 
-    def on_start(self, _: object) -> None:
-        if not self.announced:
-            self.announced = True
-            progress.note("Compiling for this machine; later runs skip this step.")
+    class CompileNotice(event.Listener):  # type: ignore[misc]
+        announced = False
 
-    def on_end(self, _: object) -> None:
-        pass
+        def on_start(self, _: object) -> None:
+            if not self.announced:
+                self.announced = True
+                progress.note("Compiling for this machine; later runs skip this step.")
 
+        def on_end(self, _: object) -> None:
+            pass
 
-event.register("numba:compile", _CompileNotice())
+    event.register("numba:compile", CompileNotice())
+    return numba
 
 
 def worker_count(workers: int | None) -> int:
@@ -47,6 +52,12 @@ def worker_count(workers: int | None) -> int:
 
 def batches(total: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, total)) for start in range(0, total, size)]
+
+
+def pages(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
+    stream = iter(items)
+    while page := list(islice(stream, size)):
+        yield page
 
 
 def ordered_map(

@@ -2,8 +2,10 @@
 
 import logging
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from datetime import timedelta
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -34,7 +36,7 @@ def note(message: str) -> None:
 
 @contextmanager
 def silence() -> Iterator[None]:
-    """Hold back the notes of a run that is only a step in something larger."""
+    """Hold back the notes and bars of a run that is only a step in something larger."""
     was_disabled, _log.disabled = _log.disabled, True
     try:
         yield
@@ -48,13 +50,20 @@ def _bars() -> "Progress":
     from rich.progress import MofNCompleteColumn, Progress
 
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    return Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    # One step of a long run can take minutes, and the estimate of the time left needs several.
+    return Progress(
+        *columns,
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        speed_estimate_period=3600,
+    )
 
 
 @contextmanager
 def bar(description: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
     """A bar on a terminal, nothing elsewhere. Yields the function that advances it."""
-    if _handler not in _log.handlers or not sys.stderr.isatty():
+    if _handler not in _log.handlers or _log.disabled or not sys.stderr.isatty():
         yield lambda _: None
         return
     bars = _bars()
@@ -66,3 +75,36 @@ def bar(description: str, total: int | None = None) -> Iterator[Callable[[int], 
         bars.remove_task(task)
         if not bars.tasks:
             bars.stop()
+
+
+@contextmanager
+def steps(description: str, sizes: Sequence[int]) -> Iterator[Callable[[], AbstractContextManager[None]]]:
+    """One bar for long steps of these sizes, or a line for each in a log. Yields what to run each step in.
+
+    Steps are silent, unless there is only one.
+    """
+    start, finished = time.monotonic(), 0
+
+    @contextmanager
+    def step() -> Iterator[None]:
+        nonlocal finished
+        with silence():
+            yield
+        advance(sizes[finished])
+        finished += 1
+        if not sys.stderr.isatty() and finished < len(sizes):
+            pace = (time.monotonic() - start) / max(sum(sizes[:finished]), 1)
+            left = timedelta(seconds=round(pace * sum(sizes[finished:])))
+            note(f"{description}: {finished:,} of {len(sizes):,} done, about {left} left.")
+
+    if len(sizes) == 1:
+        yield nullcontext
+        return
+    with bar(description, sum(sizes)) as advance:
+        # The estimate needs two points, and this is the first.
+        advance(0)
+        yield step
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

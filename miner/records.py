@@ -34,3 +34,7 @@ class Pair(NamedTuple):
     score: float
     source: Sentence
     target: Sentence
+
+
+class Withdrawn(Pair):
+    """Among the changes that `since` asks for: a pair that stood then, and stands no longer."""

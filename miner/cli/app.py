@@ -17,6 +17,7 @@ _COMMANDS = {
     "train": ("train:train", "Fit a scorer to your own parallel text."),
     "lexicon": ("lexicon:app", "Train, import, export and inspect lexicons."),
     "index": ("index:app", "Keep corpora in named collections, for daily mining."),
+    "runs": ("runs:app", "List and drop the stored runs over collections."),
     "kibana": ("kibana:kibana", "Set up Kibana to show the mined pairs."),
     "phrases": ("phrases:phrases", "Find parallel phrases inside comparable sentences."),
     "pivot": ("pivot:pivot", "Make a bitext from two that share a language."),

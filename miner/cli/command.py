@@ -3,6 +3,7 @@
 import functools
 import inspect
 import os
+import sys
 import tomllib
 import types
 from collections.abc import Callable
@@ -12,7 +13,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 import typer
 from pydantic.fields import FieldInfo
 
-from miner.errors import InputError
+from miner.errors import InputError, MinerError
 from miner.options import Options, flag_name, flag_of, from_environment
 
 _CONFIG = typer.Option(
@@ -46,6 +47,12 @@ def with_options(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(signature)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in signature}
     return run
+
+
+def confirm(question: str) -> None:
+    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
+    if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+        raise MinerError("Nothing was dropped. Answer y, or pass --yes.")
 
 
 def _is_same_file(value: Any, path: Path) -> bool:

@@ -27,7 +27,12 @@ def explain(
     Example: miner explain news.de.txt news.en.txt 17 --seed seed.de-en.tsv
     """
     from miner.pipeline.explanation import explain
+    from miner.pipeline.mining import stored_names
     from miner.pipeline.run import open_mining
+    from miner.pipeline.stored.explaining import explain_stored
 
-    with open_mining(source, target, settings, reading, store, shared=True) as mining:
-        print(*explain(mining, sentence, partner), sep="\n")
+    if names := stored_names(source, target, settings):
+        print(*explain_stored(names, settings, reading, store, sentence, partner), sep="\n")
+        return
+    with open_mining(source, target, settings, reading, store) as mining:
+        print(*explain(mining, mining.run, sentence, partner), sep="\n")

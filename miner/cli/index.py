@@ -1,13 +1,11 @@
 """`miner index`: named collections that grow."""
 
-import sys
 from typing import Annotated
 
 import typer
 
 from miner import progress
-from miner.cli.command import with_options
-from miner.errors import MinerError
+from miner.cli.command import confirm, with_options
 from miner.formats.options import READING, ReadOptions
 from miner.index.options import StoreOptions
 
@@ -35,6 +33,17 @@ def add(
             metavar="CODE", help="Language; else from records, file name or text.", rich_help_panel=READING
         ),
     ] = None,
+    id_prefix: Annotated[
+        str,
+        typer.Option(
+            metavar="TEXT",
+            help="Put before each id, for files that all count from 1.",
+            rich_help_panel=READING,
+        ),
+    ] = "",
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Let known ids take unrelated text.", rich_help_panel=READING)
+    ] = False,
 ) -> None:
     """Add files to a collection, creating it if need be. Adding a file again changes nothing.
 
@@ -45,7 +54,7 @@ def add(
 
     name = name.removeprefix("@")
     with open_store(store_options) as store:
-        added = add_files(store, name, files, lang, reading_options)
+        added = add_files(store, name, files, lang, reading_options, id_prefix=id_prefix, replace=replace)
     progress.note(
         f"@{name}: {added.new:,} new, {added.changed:,} changed, {added.unchanged:,} unchanged and"
         f" {added.duplicates:,} duplicate records; {added.sentences:,} sentences indexed."
@@ -85,12 +94,6 @@ def drop(
     with open_store(store_options) as store:
         for collection in store.collections():
             if collection.name == name and not yes:
-                _confirm(f"Delete @{name} ({collection.sentences:,} sentences), with its runs and pairs?")
+                confirm(f"Delete @{name} ({collection.sentences:,} sentences), with its runs and pairs?")
         store.drop(name)
     progress.note(f"Dropped @{name}.")
-
-
-def _confirm(question: str) -> None:
-    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
-    if sys.stdin.readline().strip().lower() not in ("y", "yes"):
-        raise MinerError("Nothing was dropped. Answer y, or pass --yes.")

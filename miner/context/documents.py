@@ -16,7 +16,8 @@ from miner.lexicon.table import scale_rows
 from miner.retrieval.documents.pairing import Retrieved, members
 from miner.scoring.default.rivals import best_others
 from miner.settings import Settings
-from miner.text.corpus import UNDATED, Text
+from miner.text.basics import UNDATED
+from miner.text.corpus import Text
 from miner.text.normalise import stem
 
 DOCUMENT_FEATURES = (

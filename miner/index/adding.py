@@ -7,8 +7,9 @@ from miner import progress
 from miner.index.earlier_readings import earlier_ids
 from miner.index.items import Change, Item, content_digest
 from miner.index.protocol import Added
+from miner.index.reused_ids import check_replacements
 from miner.records import Record
-from miner.text.corpus import text_key
+from miner.text.basics import text_key
 from miner.text.overlong import OverlongTally
 from miner.text.splitting import record_sentences
 
@@ -30,7 +31,7 @@ class Shelf(Protocol):
         """Store the changes, such that repeating an interrupted `add` completes them."""
 
 
-def add_records(shelf: Shelf, language: str, records: Iterable[Record]) -> Added:
+def add_records(shelf: Shelf, language: str, records: Iterable[Record], *, replace: bool = False) -> Added:
     added, overlong, kept = Added(), OverlongTally(), 0
     with progress.bar("Adding") as advance:
         for number, batch in enumerate(_batches(records)):
@@ -39,7 +40,7 @@ def add_records(shelf: Shelf, language: str, records: Iterable[Record]) -> Added
                 shelf.create()
             unseen = _not_stored_otherwise(shelf, batch)
             kept += len(batch) - len(unseen)
-            if changes := _changes(shelf, unseen, language, added, overlong):
+            if changes := _changes(shelf, unseen, language, added, overlong, replace):
                 shelf.apply(changes)
             advance(len(batch))
     added.unchanged += kept
@@ -80,14 +81,16 @@ def _not_stored_otherwise(shelf: Shelf, batch: list[Record]) -> list[Record]:
 
 
 def _changes(
-    shelf: Shelf, batch: list[Record], language: str, added: Added, overlong: OverlongTally
+    shelf: Shelf, batch: list[Record], language: str, added: Added, overlong: OverlongTally, replace: bool
 ) -> list[Change]:
     contents = list(map(content_digest, batch))
     ids = list(map(_id_of, batch, contents))
     stored = {item.id: item for item in shelf.find(list(map(text_key, set(ids))))}
     fresh: dict[str, Item] = {}
+    known, replaced = 0, []
     for record, name, content in zip(batch, ids, contents, strict=True):
         old = fresh.get(name) or stored.get(name)
+        known += bool(old and record.has_own_id)
         same = old and (old.content, old.date, old.url) == (content, record.date, record.url)
         # Under an id that is a digest, the content differs only if it was stored in Zawgyi.
         if old and (same or (not record.has_own_id and old.content == content)):
@@ -101,6 +104,10 @@ def _changes(
         sentence_ids, texts = [each.id for each in sentences], [each.text for each in sentences]
         added.changed += name in fresh
         fresh[name] = Item(name, record.is_document, content, record.date, record.url, sentence_ids, texts)
+        if old and record.has_own_id:
+            replaced.append((old, fresh[name]))
+    if not replace:
+        check_replacements(replaced, known)
 
     originals = _originals(shelf, fresh)
     changes = []

@@ -10,8 +10,9 @@ from miner.errors import MinerError
 from miner.formats.languages import is_same
 from miner.index.protocol import Run
 
-# Of the embedded store and of the indices on a cluster. From 2, a collection names its tokeniser.
-FORMAT_VERSION = 2
+# Of the embedded store and of the indices on a cluster. From 2, a collection names its tokeniser; from 3,
+# its items have serial numbers.
+FORMAT_VERSION = 3
 # Elasticsearch promises 1,024 clauses a query. Both engines keep the first terms, so that they agree.
 MAX_QUERY_TERMS = 1000
 LOCK_WAIT_SECONDS = 60.0

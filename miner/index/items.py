@@ -6,18 +6,30 @@ from collections.abc import Iterator, Mapping
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
-from miner.index.protocol import Entry
 from miner.records import Record, Sentence
-from miner.text.corpus import UNDATED, text_key
+from miner.text.basics import UNDATED, text_key
 from miner.text.tokens import index_text
 
 
-def _day(date: datetime.date | None) -> int:
+class Entry(NamedTuple):
+    """Something to index: `words` as `text.tokens.index_text` gives them, `day` an ordinal or UNDATED."""
+
+    key: int
+    words: str
+    day: int
+
+
+def day_of(date: datetime.date | None) -> int:
     return date.toordinal() if date else UNDATED
 
 
 def sentence_key(sentence: Sentence) -> int:
-    return text_key(f"{sentence.id}\0{sentence.document}\0{_day(sentence.date)}\0{sentence.text}")
+    return text_key(f"{sentence.id}\0{sentence.document}\0{day_of(sentence.date)}\0{sentence.text}")
+
+
+def item_key(sentence: Sentence) -> int:
+    """Of the record that it comes from."""
+    return text_key(sentence.id if sentence.document is None else sentence.document)
 
 
 def key_of_parts(*parts: object) -> int:
@@ -70,7 +82,7 @@ class Item(NamedTuple):
                 yield sentence_key(sentence), sentence
 
     def entries(self) -> list[Entry]:
-        return [Entry(key, index_text(each.text), _day(self.date)) for key, each in self.sentences()]
+        return [Entry(key, index_text(each.text), day_of(self.date)) for key, each in self.sentences()]
 
 
 class Change(NamedTuple):

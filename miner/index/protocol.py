@@ -3,12 +3,16 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from miner.arrays import Floats, Ints
+from miner.index.items import Entry, Item
+from miner.index.ledger import Ledger
 from miner.records import Pair, Record, Sentence
 
 Unit = Literal["sentences", "documents"]
+
+EVERY = 0, 2**63 - 1
 
 
 class Queries(NamedTuple):
@@ -32,14 +36,6 @@ class Hits(NamedTuple):
     queries: Ints
     keys: Ints
     scores: Floats
-
-
-class Entry(NamedTuple):
-    """Something to index: `words` as `text.tokens.index_text` gives them, `day` an ordinal or UNDATED."""
-
-    key: int
-    words: str
-    day: int
 
 
 class Index(Protocol):
@@ -67,6 +63,16 @@ class Collection:
     sentences: int
     # Changes when the content does, and differs for a collection that was dropped and made again.
     revision: str
+    # Of the last batch of records that changed it. Each item has that of the batch that wrote it.
+    serial: int
+
+
+class Scope(NamedTuple):
+    """The items of a collection that lie in all three ranges, ends included. UNDATED is a day too."""
+
+    serials: tuple[int, int] = EVERY
+    days: tuple[int, int] = EVERY
+    keys: tuple[int, int] = EVERY
 
 
 @dataclass
@@ -94,6 +100,9 @@ class MinedPair(NamedTuple):
     matched_words: list[str]
     # The sentences of each side, if either is joined. The pair goes when any of them does.
     parts: tuple[Sequence[Sentence], Sequence[Sentence]] = (), ()
+    # What it was first published under, and when. Else its key follows from its fields.
+    key: int | None = None
+    mined_at: str | None = None
 
 
 class Trace(NamedTuple):
@@ -110,8 +119,11 @@ class Store(Protocol):
     # Searches worth keeping in flight for each worker thread.
     searches_per_worker: int
 
-    def add(self, name: str, language: str, records: Iterable[Record]) -> Added:
-        """Split, store and index records, creating the collection if need be."""
+    def add(self, name: str, language: str, records: Iterable[Record], *, replace: bool = False) -> Added:
+        """Split, store and index records, creating the collection if need be.
+
+        Raises `ReusedIds` before many records give way to unrelated text, unless told to `replace`.
+        """
 
     def collections(self) -> list[Collection]: ...
 
@@ -124,6 +136,18 @@ class Store(Protocol):
         A key is a 63-bit hash that changes with the sentence's id, text or date. Keys and order depend
         on the content alone: not on the engine, nor on the order of adding.
         """
+
+    def items(self, name: str, scope: Scope) -> Iterator[Item]:
+        """By key, those out of sight too. The time goes by the size of the scope, not of the collection."""
+
+    def census(self, name: str, scope: Scope) -> dict[int, int]:
+        """How many sentences each day of the scope has, if it has any."""
+
+    def find_items(self, name: str, keys: Sequence[int]) -> Iterator[Item]:
+        """Those that exist, in no set order."""
+
+    def find_sentences(self, name: str, keys: Sequence[int]) -> Iterator[tuple[int, Sentence]]:
+        """Those that exist, with their keys, in no set order."""
 
     def index(self, name: str, unit: Unit) -> Index:
         """A collection's index. The key of a document is `text.corpus.text_key(its id)`.
@@ -139,8 +163,26 @@ class Store(Protocol):
     def state(self, run: Run, *, exclusive: bool) -> AbstractContextManager[Blobs]:
         """A run's state. Only `--part` workers, which write distinct names, share it."""
 
-    def publish(self, run: Run, pairs: Iterable[MinedPair]) -> None:
-        """Make these the current pairs of the run's two collections, for people to inspect."""
+    def peek(self, run: Run, name: str) -> bytes | None:
+        """One blob of a run's state, without waiting for whoever holds it."""
+
+    def ledger(self, run: Run) -> Ledger:
+        """Whoever writes to it holds the run's state exclusively."""
+
+    def drop_run(self, run: Run) -> None:
+        """Delete its state and its ledger, and the published pairs if they are its own."""
+
+    def publish(self, run: Run, pairs: Iterable[MinedPair], withdrawn: Iterable[int] | None = None) -> None:
+        """Make these the current pairs of the run's two collections, for people to inspect.
+
+        With `withdrawn`, the keys of those that go, all others stay.
+        """
+
+    def publishes(self, run: Run) -> bool:
+        """Whether the published pairs of its two collections are this run's."""
+
+    def published(self, run: Run) -> Iterator[dict[str, Any]]:
+        """The published pairs of its two collections, as `published.pair_fields` gave them."""
 
     def publish_traces(self, run: Run, traces: Iterable[Trace]) -> None: ...
 

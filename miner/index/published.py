@@ -18,14 +18,14 @@ def _side(collection: str, sentence: Sentence, parts: Sequence[Sentence] = ()) -
 
 
 def pair_fields(run: Run, mined: MinedPair) -> dict[str, Any]:
-    """The key covers every other field, so a pair that is published again need not be written again."""
     fields = {
         "score": round(float(mined.pair.score), 6),
         "source": _side(run.source, mined.pair.source, mined.parts[0]),
         "target": _side(run.target, mined.pair.target, mined.parts[1]),
         "matched_words": mined.matched_words,
     }
-    return {"key": key_of_parts(fields), **fields}
+    since = {"mined_at": mined.mined_at} if mined.mined_at else {}
+    return {"key": key_of_parts(fields) if mined.key is None else mined.key, **fields, **since}
 
 
 def trace_fields(run: Run, trace: Trace) -> dict[str, Any]:

@@ -13,7 +13,8 @@ from scipy import sparse
 from miner.arrays import Floats, Ints, Pairs, offsets_of
 from miner.kernels import kernel
 from miner.lexicon.lookup import Table
-from miner.text.corpus import MAX_TOKENS, Terms
+from miner.text.basics import MAX_TOKENS
+from miner.text.corpus import Terms
 
 # The prior odds that a word comes from its language's unigram distribution, and from no given word.
 NULL_ODDS = 0.087

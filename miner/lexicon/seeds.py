@@ -11,7 +11,8 @@ from miner.formats.bitext import Bitext, open_bitext
 from miner.formats.languages import UNKNOWN, Languages, guess, pair_from_file_name
 from miner.formats.options import ReadOptions
 from miner.lexicon.orientation import Sides, check_languages, is_reversed
-from miner.text.corpus import MAX_TOKENS, Corpus
+from miner.text.basics import MAX_TOKENS
+from miner.text.corpus import Corpus
 from miner.text.spool import StringSpool
 from miner.text.tokens import tokenise
 

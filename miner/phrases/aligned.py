@@ -14,7 +14,7 @@ from miner.formats.lines import read_lines
 from miner.formats.options import ReadOptions
 from miner.phrases.spans import all_spans
 from miner.phrases.viterbi import consistent_targets
-from miner.text.corpus import MAX_TOKENS
+from miner.text.basics import MAX_TOKENS
 from miner.text.tokens import token_spans
 
 # The paper's limit on the phrases that it trains and tests on.

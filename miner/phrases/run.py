@@ -30,7 +30,8 @@ from miner.phrases.options import PhraseOptions
 from miner.phrases.phrase_table import Entry, entry_of, table_lines
 from miner.records import Pair, Sentence
 from miner.settings import Resources
-from miner.text.corpus import MAX_TOKENS, Corpus, text_key
+from miner.text.basics import MAX_TOKENS, text_key
+from miner.text.corpus import Corpus
 from miner.text.spool import StringSpool
 from miner.text.tokens import token_spans
 

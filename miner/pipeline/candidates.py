@@ -1,7 +1,7 @@
 """Runs searches in chunks, on all workers, and keeps each sentence's best candidates."""
 
 from dataclasses import replace
-from hashlib import blake2b
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,19 +11,11 @@ from miner.arrays import Ints, Pairs, ranks_within
 from miner.kernels import batches, ordered_map, worker_count
 from miner.pipeline.junk import Copies
 from miner.pipeline.sides import PreparedSide
-from miner.pipeline.state import State
 from miner.retrieval.base import Search
 from miner.retrieval.registry import search_class
 from miner.scoring.base import Scorer
 
 _CHUNK = 1000
-
-
-class Part(NamedTuple):
-    """Worker `number` of `total`, counted from 1."""
-
-    number: int
-    total: int
 
 
 class _Chunk(NamedTuple):
@@ -35,19 +27,14 @@ class _Chunk(NamedTuple):
 
 
 class Finder:
-    """Each finished chunk is saved under a name that depends only on the course of the run.
+    """`watched` pairs are noted when a search proposes them, to measure its recall."""
 
-    That is how a killed run resumes, and how the last run picks up what `--part` workers have done.
-    `watched` pairs are noted when a search proposes them, to measure its recall.
-    """
-
-    def __init__(self, source: PreparedSide, target: PreparedSide, state: State, in_flight: int) -> None:
+    def __init__(self, source: PreparedSide, target: PreparedSide, in_flight: int) -> None:
         self.source, self.target = source, target
-        self.searches = self.hits = self.resumed = 0
+        self.searches = self.hits = 0
         self.copies = self.watched = self.seen = Pairs.of([], [])
         self.is_copy = Copies(source.corpus, target.corpus).among
-        self._state, self._in_flight = state, in_flight
-        self._passes = 0
+        self._in_flight = in_flight
 
     def search(self, scorer: Scorer, backward: bool = False) -> Search:
         task = scorer.task
@@ -59,30 +46,19 @@ class Finder:
             current, self.source.side, self.target.side, hits=hits, backward=backward, glosses=glosses
         )
 
-    def find(self, scorer: Scorer, rows: Ints, *, backward: bool = False, part: Part | None = None) -> Pairs:
+    def find(self, scorer: Scorer, rows: Ints, *, backward: bool = False) -> Pairs:
         """Candidates, as (source, target), for source `rows`, or for target `rows` when going `backward`."""
-        self._passes += 1
-        chunks = {self._name(rows[batch], backward): rows[batch] for batch in batches(len(rows), _CHUNK)}
-        names = list(chunks)[part.number - 1 :: part.total] if part else list(chunks)
-        found = {name: pairs for name in names if (pairs := self._state.saved_search(name)) is not None}
-        self.resumed += sum(len(chunks[name]) for name in found)
-        missing = [name for name in names if name not in found]
-        if missing and len(self.target.rows) and len(self.source.rows):
+        found = []
+        if len(rows) and len(self.target.rows) and len(self.source.rows):
             search = self.search(scorer, backward)
             threads = worker_count(scorer.task.settings.workers) * self._in_flight
-            results = ordered_map(lambda name: self._chunk(scorer, search, chunks[name]), missing, threads)
-            with progress.bar("Searching", sum(len(chunks[name]) for name in missing)) as advance:
-                for name, chunk in zip(missing, results, strict=True):
-                    self._state.save_search(name, chunk.kept)
-                    found[name] = chunk.kept
+            chunks = (rows[batch] for batch in batches(len(rows), _CHUNK))
+            with progress.bar("Searching", len(rows)) as advance:
+                for chunk in ordered_map(partial(self._chunk, scorer, search), chunks, threads):
+                    found.append(chunk.kept)
                     self._count(chunk)
                     advance(chunk.searches)
-        return Pairs.join(found.values())
-
-    def _name(self, rows: Ints, backward: bool) -> str:
-        # With the rows in it, a worker whose run took another course cannot pass off its chunk for this one.
-        digest = blake2b(rows.astype(np.int32).tobytes(), digest_size=6).hexdigest()
-        return f"{self._passes}-{'backward' if backward else 'forward'}-{digest}"
+        return Pairs.join(found)
 
     def _chunk(self, scorer: Scorer, search: Search, rows: Ints) -> _Chunk:
         settings = scorer.task.settings

@@ -1,12 +1,13 @@
 """Why a sentence got its partner, or why it did not."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations
 
 import numpy as np
 
 from miner.arrays import ABSENT, Bools, Floats, Groups, Ints, Pairs
 from miner.errors import MinerError
+from miner.index.ledger import Candidate
 from miner.lexicon.names.mining import names_in
 from miner.pipeline.inspection import traces
 from miner.pipeline.run import Mining
@@ -16,17 +17,28 @@ from miner.text.corpus import Corpus
 from miner.text.joining import sentence_of, words_of
 
 _SHOWN = 10
+_NOTICEABLE = 0.0001
 
 
-def explain(mining: Mining, sentence: str, partner: str | None) -> Iterator[str]:
-    """Each is named by id or text. The whole run is made, since rivals and feedback decide a score."""
+# What a stored run holds of a group.
+Stored = Callable[[Groups], Candidate | None]
+
+
+def explain(
+    mining: Mining,
+    run: Callable[[], None],
+    sentence: str,
+    partner: str | None,
+    stored: Stored = lambda _: None,
+) -> Iterator[str]:
+    """Each is named by id or text. The whole `run` is made, since rivals and feedback decide a score."""
     if mining.settings.unit == "document":
         raise MinerError(
             "explain goes by sentences, and shows how their documents match. Leave out --unit document."
         )
     sources = _rows(mining.source, sentence)
     targets = None if partner is None else _rows(mining.target, partner)
-    mining.run()
+    run()
     source = int(sources[0])
     yield f"Source {_line(mining.source, sources)}"
     if mining.settings.search == "sentences":
@@ -39,10 +51,10 @@ def explain(mining: Mining, sentence: str, partner: str | None) -> Iterator[str]
         yield f"  {score:7.4f}  {_line(mining.target, right)}{joined}"
 
     if targets is not None:
-        yield from _pair(mining, Groups(sources[None], targets[None]), own)
+        yield from _pair(mining, Groups(sources[None], targets[None]), own, stored)
     elif own.groups.size:
         selected = mining.selected.take(_holds(mining, mining.selected.groups, source)).groups
-        yield from _pair(mining, (selected if selected.size else own.groups).take(slice(1)), own)
+        yield from _pair(mining, (selected if selected.size else own.groups).take(slice(1)), own, stored)
 
 
 def _candidates(mining: Mining, source: int) -> ScoredGroups:
@@ -86,7 +98,7 @@ def _search(mining: Mining, source: int) -> Iterator[str]:
         yield f"  {score:7.2f}  {hit.id}: {_printable(hit.text)}"
 
 
-def _pair(mining: Mining, group: Groups, own: ScoredGroups) -> Iterator[str]:
+def _pair(mining: Mining, group: Groups, own: ScoredGroups, stored: Stored) -> Iterator[str]:
     standing, pair, place = (
         mining.standing,
         mining.standing.originals(group.firsts()),
@@ -96,10 +108,16 @@ def _pair(mining: Mining, group: Groups, own: ScoredGroups) -> Iterator[str]:
     if (group.source[0, 1:] != ABSENT).any():
         yield f"\nJoined source {_line(mining.source, group.source[0])}"
     yield f"\nTarget {_line(mining.target, group.target[0])}"
-    if place is None and is_joined:
+    score = own.scores[place] if place is not None else None if is_joined else _scores(mining, pair)[0]
+    kept = stored(group)
+    has_moved = kept and (score is None or abs(score - kept.score) > _NOTICEABLE)
+    if kept:
+        yield f"Score {kept.score:.6f}, {'selected' if kept.is_selected else 'not selected'} in the stored run"
+        if has_moved and score is not None:
+            yield f"With today's text and lexicon it would score {score:.6f}."
+    elif score is None:
         yield "Not selected: the run did not put this join forward"
     else:
-        score = _scores(mining, pair)[0] if place is None else own.scores[place]
         yield f"Score {score:.6f}, {_outcome(mining, group, score)}"
 
     left, right = (
@@ -117,6 +135,8 @@ def _pair(mining: Mining, group: Groups, own: ScoredGroups) -> Iterator[str]:
             "Features", standing.scorer.contributions(int(pair.source[0]), int(pair.target[0]), candidates)
         )
     yield from _context(mining, group)
+    if kept and has_moved and kept.reasons:
+        yield from _table("Features when it was mined", list(map(Contribution._make, kept.reasons)))
 
 
 def _names(mining: Mining, group: Groups) -> Iterator[str]:

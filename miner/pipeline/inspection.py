@@ -1,37 +1,20 @@
-"""What a run leaves for people to look at: the report, and pairs and queries in the store."""
+"""What a run leaves for people to look at: the report, its queries and its document pairs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from miner.arrays import Groups, Ints
-from miner.formats.files import whole_file
-from miner.index.protocol import MinedPair, Trace
+from miner.index.protocol import Trace
 from miner.kernels import batches
 from miner.pipeline import summary
 from miner.pipeline.evaluation import evaluate
 from miner.pipeline.run import Mining
+from miner.pipeline.tally import Tally
+from miner.records import Pair
 from miner.report.content import Band, Curve, Report, Sample, Stage, choose_bands
 from miner.retrieval.sentences import SentenceSearch
-from miner.text.joining import parts_of, words_of
-
-
-def mined_pairs(mining: Mining) -> Iterator[MinedPair]:
-    corpora, groups = (mining.source.corpus, mining.target.corpus), mining.selected.groups
-    for place, (pair, is_joined) in enumerate(
-        zip(mining.pairs(mining.selected), groups.is_joined, strict=True)
-    ):
-        group = groups.take(slice(place, place + 1))
-        left, right = (words_of(corpus, rows[0]) for corpus, rows in zip(corpora, group, strict=True))
-        links = mining.standing.scorer.joined_links(group)
-        mined = MinedPair(pair, [f"{left[i]}={right[j]}" for i, j, _ in links if left[i][0].isalnum()])
-        if is_joined:
-            mined = mined._replace(
-                parts=(parts_of(corpora[0], group.source[0]), parts_of(corpora[1], group.target[0]))
-            )
-        yield mined
 
 
 def traces(mining: Mining, rows: Ints) -> Iterator[Trace]:
@@ -52,46 +35,66 @@ def traces(mining: Mining, rows: Ints) -> Iterator[Trace]:
             )
 
 
-def write_document_pairs(mining: Mining, path: Path) -> None:
+def document_pairs(mining: Mining, rows: Ints) -> Iterator[bytes]:
+    """The lines of --write-document-pairs for the documents of source rows."""
     from miner.retrieval.documents import DocumentSearch
 
     search = mining.finder.search(mining.standing.scorer)
     assert isinstance(search, DocumentSearch)
-    with whole_file(path) as file:
-        for source, target, score in search.document_pairs(mining.source.rows):
-            file.write(f"{source}\t{target}\t{score:.4f}\n".encode())
+    return (
+        f"{source}\t{target}\t{score:.4f}\n".encode() for source, target, score in search.document_pairs(rows)
+    )
 
 
 def report_of(mining: Mining, gold: Sequence[tuple[str, str]]) -> Report:
-    partners, known = mining.all_partners, set(gold)
-    bands = []
-    for low, high, count, places in choose_bands(partners.scores, mining.threshold):
-        chosen, samples = partners.take(places), []
-        without_context = _without_context(mining, chosen.groups)
+    partners, tally = mining.all_partners, Tally.of(mining)
+
+    def samples(places: Ints) -> Iterator[Sample]:
+        chosen = partners.take(places)
+        context = without_context(mining, chosen.groups)
         for place, pair in enumerate(mining.pairs(chosen)):
-            names = {(pair.source.id, pair.target.id), (pair.source.text, pair.target.text)}
             links = mining.standing.scorer.joined_links(chosen.groups.take(slice(place, place + 1)))
-            samples.append(
-                Sample(pair, links, bool(names & known) if gold else None, *without_context[place])
-            )
-        bands.append(Band(low, high, count, samples))
+            yield Sample(pair, links, None, *context[place])
+
     report = Report(
         mining.languages,
-        summary.signature(mining),
+        summary.signature_of(mining),
         mining.threshold,
         partners.scores,
-        list(_stages(mining)),
-        bands,
+        list(_stages(mining, tally)),
         expected_precision=summary.estimated_precision(mining),
-        notes=list(summary.remarks(mining)),
+        notes=tally.notes(mining.selected.groups.size),
     )
+    return with_samples(report, samples, mining.pairs(partners), gold)
+
+
+def with_samples(
+    report: Report,
+    samples: Callable[[Ints], Iterable[Sample]],
+    partners: Iterable[Pair],
+    gold: Sequence[tuple[str, str]],
+) -> Report:
+    """`samples` gives those at some places of the report's scores, and `partners` has the pairs of all."""
+    known = set(gold)
+
+    def checked(sample: Sample) -> Sample:
+        _, source, target = sample.pair
+        names = {(source.id, target.id), (source.text, target.text)}
+        return replace(sample, correct=bool(names & known)) if gold else sample
+
+    bands = [
+        Band(low, high, count, list(map(checked, samples(places))))
+        for low, high, count, places in choose_bands(report.scores, report.threshold)
+    ]
     if not gold:
-        return report
-    curve = evaluate(list(mining.pairs(partners)), gold)
-    return replace(report, curve=Curve(curve.thresholds[1:], curve.precision[1:], curve.recall[1:]))
+        return replace(report, bands=bands)
+    curve = evaluate(list(partners), gold)
+    return replace(
+        report, bands=bands, curve=Curve(curve.thresholds[1:], curve.precision[1:], curve.recall[1:])
+    )
 
 
-def _without_context(mining: Mining, groups: Groups) -> list[tuple[float | None, float | None]]:
+def without_context(mining: Mining, groups: Groups) -> list[tuple[float | None, float | None]]:
     """For each, if context had a say: its score alone, and the probability that its documents match."""
     standing = mining.standing
     if not standing.in_context or mining.settings.unit == "document":
@@ -100,20 +103,27 @@ def _without_context(mining: Mining, groups: Groups) -> list[tuple[float | None,
     return list(zip(standing.scores_alone(groups).tolist(), matches, strict=True))
 
 
-def _stages(mining: Mining) -> Iterator[Stage]:
-    for label, side in ("Source", mining.source), ("Target", mining.target):
-        yield Stage(f"{label} sentences", len(side.corpus))
-        yield from (Stage(reason, count, dropped=True) for reason, count in summary.dropped(side).items())
-    if mining.settings.unit == "document":
-        for label, side in ("Source", mining.source), ("Target", mining.target):
-            yield Stage(f"{label} documents", len(side.corpus.document_ids))
-        yield Stage("Document pairs compared", mining.standing.documents.pairs.size)
-        yield Stage("Document pairs selected", mining.selected.groups.size)
+def stages_read(tally: Tally) -> Iterator[Stage]:
+    for label, count, dropped in zip(("Source", "Target"), tally.sentences, tally.dropped, strict=True):
+        yield Stage(f"{label} sentences", count)
+        yield from (Stage(reason, count, dropped=True) for reason, count in dropped.items())
+
+
+def stages_found(tally: Tally, selected: int) -> Iterator[Stage]:
+    yield Stage("Candidates found", tally.hits)
+    if tally.copies:
+        yield Stage("untranslated copies", tally.copies, dropped=True)
+    yield Stage("Candidates judged", tally.judged)
+    yield Stage("Pairs selected", selected)
+    yield from (Stage(name.capitalize(), count) for name, count in tally.context.items())
+
+
+def _stages(mining: Mining, tally: Tally) -> Iterator[Stage]:
+    yield from stages_read(tally)
+    if mining.settings.unit != "document":
+        yield from stages_found(tally, mining.selected.groups.size)
         return
-    yield Stage("Candidates found", mining.finder.hits)
-    if copies := mining.finder.copies.distinct().size:
-        yield Stage("untranslated copies", copies, dropped=True)
-    verdict = mining.standing.verdict
-    yield Stage("Candidates judged", verdict.singles.pairs.size + verdict.joins.groups.size)
-    yield Stage("Pairs selected", mining.selected.groups.size)
-    yield from (Stage(name.capitalize(), count) for name, count in summary.owed_to_context(mining).items())
+    for label, side in ("Source", mining.source), ("Target", mining.target):
+        yield Stage(f"{label} documents", len(side.corpus.document_ids))
+    yield Stage("Document pairs compared", mining.standing.documents.pairs.size)
+    yield Stage("Document pairs selected", mining.selected.groups.size)

@@ -9,7 +9,8 @@ import regex
 
 from miner.arrays import Bools, Floats, Ints, Pairs
 from miner.kernels import kernel
-from miner.text.corpus import MAX_TOKENS, Corpus, Text, terms_in, text_key
+from miner.text.basics import MAX_TOKENS, text_key
+from miner.text.corpus import Corpus, Text, terms_in
 from miner.text.normalise import whole
 from miner.text.numbers.signs import marks_in
 from miner.text.tokens import tokenise
@@ -29,13 +30,22 @@ class Screened(NamedTuple):
     same `wording`, a hash, and the same `original`, the first usable one."""
 
     usable: Bools
-    dropped: Counter[str]
+    dropped: dict[str, Ints]
     wording: Ints
     original: Ints
+    # As `wording`, without signs and currencies.
+    words: Ints
+
+    def count_dropped(self, among: Bools | None = None) -> Counter[str]:
+        counts = {
+            why: len(rows) if among is None else int(among[rows].sum()) for why, rows in self.dropped.items()
+        }
+        return +Counter(counts)
 
 
 def screen(corpus: Corpus, other: Corpus, keep_junk: bool) -> Screened:
-    wording = word_hashes(corpus) ^ _mark_hashes(corpus)
+    words = _word_hashes(corpus)
+    wording = words ^ _mark_hashes(corpus)
     _, groups, copies = np.unique(wording, return_inverse=True, return_counts=True)
 
     reasons = {"too long": corpus.lengths >= MAX_TOKENS, "without words": corpus.lengths == 0}
@@ -47,17 +57,17 @@ def screen(corpus: Corpus, other: Corpus, keep_junk: bool) -> Screened:
             "boilerplate": copies[groups]
             >= usual * max(BOILERPLATE_COPIES, _BOILERPLATE_SHARE * len(corpus)),
         }
-    usable, dropped = np.ones(len(corpus), np.bool_), Counter[str]()
+    usable, dropped = np.ones(len(corpus), np.bool_), {}
     for reason, rows in reasons.items():
-        dropped[reason] = int((usable & rows).sum())
+        dropped[reason] = np.flatnonzero(usable & rows)
         usable &= ~rows
     # Case and punctuation can make one of two such rows junk, and that one must not stand for the other.
     usable_first = np.argsort(~usable, kind="stable")
     firsts = usable_first[np.unique(groups[usable_first], return_index=True)[1]]
-    return Screened(usable, +dropped, wording, firsts[groups].astype(np.int32))
+    return Screened(usable, dropped, wording, firsts[groups].astype(np.int32), words)
 
 
-def word_hashes(corpus: Corpus) -> Ints:
+def _word_hashes(corpus: Corpus) -> Ints:
     """Of each row's words, without their case and the marks between them."""
     terms = corpus.terms(whole)
     hashes = np.fromiter(map(text_key, terms.names), np.int64, len(terms))

@@ -1,10 +1,11 @@
 """The options of the pipeline's commands, besides the settings that decide the pairs."""
 
+import datetime
 import re
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from miner.options import Flag, Options
 
@@ -20,6 +21,19 @@ def _checked_part(part: str) -> str:
     return part
 
 
+def _update_or_time(when: object) -> int | datetime.datetime:
+    """A time without a zone is local."""
+    text = str(when).strip()
+    if re.fullmatch(r"[0-9]{1,7}", text):
+        return int(text)
+    try:
+        return datetime.datetime.fromisoformat(text).astimezone(datetime.UTC)
+    except (ValueError, OverflowError):
+        raise ValueError(
+            "give an update's number from `miner runs log`, a date such as 2024-03-31, or 2024-03-31T18:00"
+        ) from None
+
+
 class RunOptions(Options):
     gold: Annotated[Path | None, Flag(OUTPUT, "Known pairs: report recall and F1 against them.", "FILE")] = (
         None
@@ -32,11 +46,22 @@ class RunOptions(Options):
         Path | None, Flag(OUTPUT, "Write the document pairs of --search documents.", "FILE")
     ] = None
     new: Annotated[bool, Flag(COLLECTIONS, "Write only the pairs that no earlier run wrote.")] = False
+    since: Annotated[
+        Annotated[int | datetime.datetime, BeforeValidator(_update_or_time)] | None,
+        Flag(COLLECTIONS, "Write what was added and withdrawn after this update, date or time.", "WHEN"),
+    ] = None
+    refresh: Annotated[bool, Flag(COLLECTIONS, "Mine everything again, with what has been learnt.")] = False
     part: Annotated[
         Annotated[str, AfterValidator(_checked_part)] | None,
-        Flag(COLLECTIONS, "Do one share of the searching. A run without --part then selects.", "I/N"),
+        Flag(COLLECTIONS, "Mine one share of the slices. A run without --part then selects.", "I/N"),
     ] = None
     trace: Annotated[bool, Flag(COLLECTIONS, "Also store each sentence's query and hits.")] = False
+
+    @model_validator(mode="after")
+    def _check_combination(self) -> Self:
+        if self.new and self.since is not None:
+            raise ValueError("give --new or --since, not both")
+        return self
 
 
 class TrainOptions(Options):

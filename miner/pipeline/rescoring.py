@@ -39,7 +39,7 @@ def score_files(
             precise = ranked.pairs.source[expected_precision(ranked.scores) >= settings.precision]
             scored = scored.take(np.isin(scored.pairs.source, precise))
         written = output.write(mining.pairs(ScoredGroups.of(scored)), mining.languages)
-        reasons = mining.source.screened.dropped + mining.target.screened.dropped
+        reasons = mining.source.screened.count_dropped() + mining.target.screened.count_dropped()
         reasons += Counter(
             {
                 "untranslated copies": int(

@@ -8,13 +8,12 @@ from miner import progress
 from miner.arrays import Bools, Ints, Pairs
 from miner.context.blocks import Blocks
 from miner.context.judge import Context
-from miner.pipeline.candidates import Finder, Part
+from miner.pipeline.candidates import Finder
 from miner.pipeline.feedback import learn, with_rivals
 from miner.pipeline.selection import select
 from miner.pipeline.standing import Standing
-from miner.pipeline.state import Previous
 from miner.pipeline.teachers import teachers_of
-from miner.scoring.base import Scored, Scorer
+from miner.scoring.base import Scored, ScoredGroups, Scorer
 
 # A larger corpus learns its lexicon on this many sentences, and the others are searched once.
 SAMPLE = 40_000
@@ -29,12 +28,13 @@ _PATIENCE = 2
 _MANY_DOCUMENTS = 500
 # A document that is matched this surely is not searched for again, nor are its sentences.
 _SETTLED = 0.95
+_NO_PAIRS = ScoredGroups.join([])
 
 
 class Rounds:
-    """After `run`, `standing` is the result."""
+    """After `run`, `standing` is the result. Feedback also learns from the pairs `taught_by`."""
 
-    def __init__(self, scorer: Scorer, finder: Finder) -> None:
+    def __init__(self, scorer: Scorer, finder: Finder, taught_by: ScoredGroups = _NO_PAIRS) -> None:
         settings, context = scorer.task.settings, None
         if settings.uses_context:
             source, target = (
@@ -44,20 +44,17 @@ class Rounds:
         self.standing = Standing(scorer, finder, context, Pairs.of([], []), finder.source.rows)
         # The number of confident pairs that each round of feedback learnt from.
         self.history: list[int] = []
-        self._finder = finder
+        self._finder, self._taught_by = finder, taught_by
         self._allowed = scorer.rounds if settings.rounds is None else settings.rounds
-        self._searched_backward = np.zeros(len(finder.target.corpus), np.bool_)
+        # The rows of each side that need no search for their rivals.
+        self._asked = (
+            np.ones(len(finder.source.corpus), np.bool_),
+            np.zeros(len(finder.target.corpus), np.bool_),
+        )
 
-    def run(self, previous: Previous | None = None, part: Part | None = None) -> None:
-        """With `part`, do only that share of the searching, and leave the rest to a run without it."""
-        if previous:
-            self._increment(previous, part)
-            return
+    def run(self) -> None:
         rows, targets = self._finder.source.rows, self._finder.target.rows
         in_sample = self._sample()
-        if part and in_sample.all():
-            self._search(rows, part=part)
-            return
         self.standing = replace(self.standing, sources=rows[in_sample])
         self._search(rows[in_sample])
         self._search_documents(rows[in_sample], targets)
@@ -65,41 +62,28 @@ class Rounds:
         self._learn_while_gaining(rows[in_sample], self._allowed - (not in_sample.all()))
         if not in_sample.all():
             self.standing = replace(self.standing, sources=rows)
-            self._search(rows[~in_sample], part=part)
-            if not part:
-                self._search_documents(rows[~in_sample], targets)
-                self._search_rivals()
-                self._learn_while_gaining(None, self._allowed, at_most=1)
+            self._search(rows[~in_sample])
+            self._search_documents(rows[~in_sample], targets)
+            self._search_rivals()
+            self._learn_while_gaining(None, self._allowed, at_most=1)
+
+    def run_for(self, sources: Ints, targets: Ints, *, backward: bool, rounds: int | None) -> None:
+        """Only these rows look for partners, and the targets' sentences only if going `backward` too.
+
+        Without a limit on the `rounds`, the sources search again when the lexicon has become much better.
+        """
+        self._asked[0][:] = False
+        self._search(sources)
+        self._search(targets if backward else targets[:0], backward=True)
+        self._search_documents(sources, targets)
+        self._search_rivals()
+        if rounds != 0:
+            self._learn_while_gaining(None if rounds else sources, self._allowed, at_most=rounds)
 
     def add(self, found: Pairs) -> None:
         self.standing = replace(
             self.standing, candidates=Pairs.join([self.standing.candidates, found]).distinct()
         )
-
-    def _increment(self, previous: Previous, part: Part | None) -> None:
-        """One search for each new sentence and document, with what earlier days have learnt."""
-        scorer, context = self.standing.scorer, self.standing.context
-        if previous.learnt:
-            scorer = scorer.after(
-                previous.learnt._replace(pairs=self.standing.originals(previous.learnt.pairs))
-            )
-        if context and previous.documents:
-            context.recall(previous.documents)
-        elif previous.final:
-            # Context had no part in the stored result.
-            context = None
-        source, target, old = self._finder.source, self._finder.target, previous.candidates
-        old = old.take(source.screened.usable[old.source] & target.screened.usable[old.target])
-        self.standing = Standing(scorer, self._finder, context, old, source.rows, previous.final)
-        if previous.final:
-            return
-        self._searched_backward[:] = True
-        new = source.rows[previous.new_sources[source.rows]], target.rows[previous.new_targets[target.rows]]
-        self._search(new[0], part=part)
-        self._search(new[1], backward=True, part=part)
-        if not part:
-            self._search_documents(*(new if previous.documents else (source.rows, target.rows)))
-            self._learn_while_gaining(None, self._allowed)
 
     def _sample(self) -> Bools:
         """The source rows that teach the lexicon: evenly spread, and whole documents if there are many."""
@@ -115,7 +99,7 @@ class Rounds:
     def _learn_while_gaining(self, rows: Ints | None, allowed: int, at_most: int | None = None) -> None:
         """`rows` are searched again whenever the lexicon has become much better than at their last search."""
         allowed = min(allowed, len(self.history) + (at_most or allowed))
-        teachers, stalls = teachers_of(self.standing), 0
+        teachers, stalls = teachers_of(self.standing, self._taught_by), 0
         # Any lexicon is much better than none.
         at_last_search = self._confident_alone().size if self.standing.scorer.lexicon else 0
         while len(self.history) < allowed and teachers.worth >= _LEAST_PAIRS:
@@ -128,7 +112,7 @@ class Rounds:
             if rows is not None and (alone := self._confident_alone()).size > _SEARCH_GAIN * at_last_search:
                 at_last_search = alone.size
                 self._search_again(rows, alone, documents)
-            teachers = teachers_of(self.standing)
+            teachers = teachers_of(self.standing, self._taught_by)
             # The first count is a guess, made without any learning, so it sets no mark for long.
             best = max(self.history[1:] or self.history)
             stalls = 0 if teachers.worth > _ROUND_GAIN * best else stalls + 1
@@ -152,25 +136,26 @@ class Rounds:
         self._search(rows[~np.isin(self._finder.source.screened.original[rows], paired.source)])
         self._search_rivals()
 
-    def _search(self, rows: Ints, *, backward: bool = False, part: Part | None = None) -> None:
-        self.add(self._finder.find(self.standing.scorer, rows, backward=backward, part=part))
+    def _search(self, rows: Ints, *, backward: bool = False) -> None:
+        self._asked[backward][rows] = True
+        self.add(self._finder.find(self.standing.scorer, rows, backward=backward))
 
     def _search_documents(self, sources: Ints, targets: Ints) -> None:
         if self.standing.context:
             self.standing.context.search(self.standing.scorer, sources, targets)
 
     def _search_rivals(self) -> None:
-        """Backwards, from each promising target that has not asked yet."""
+        """From each promising sentence that has not asked yet."""
         if not self.standing.scorer.uses_rivals:
             return
-        alone, target = self.standing.alone, self._finder.target
-        promising = np.zeros(len(self._searched_backward), np.bool_)
-        promising[alone.pairs.target[alone.scores >= _PROMISING]] = True
-        rows = target.rows[promising[target.screened.original[target.rows]]]
-        rows = rows[~self._searched_backward[rows]]
-        if len(rows):
-            self._searched_backward[rows] = True
-            self._search(rows, backward=True)
+        alone = self.standing.alone
+        sides = self._finder.source, self._finder.target
+        for number, (side, asked, found) in enumerate(zip(sides, self._asked, alone.pairs, strict=True)):
+            promising = np.zeros(len(asked), np.bool_)
+            promising[found[alone.scores >= _PROMISING]] = True
+            rows = side.rows[promising[side.screened.original[side.rows]] & ~asked[side.rows]]
+            if len(rows):
+                self._search(rows, backward=bool(number))
 
     def _confident_alone(self) -> Pairs:
         return select(self.standing.alone, self.standing.scorer.confident_score(), "greedy").pairs

@@ -1,16 +1,12 @@
 """From scored candidates to the pairs that are kept."""
 
 import numpy as np
-from scipy import sparse
 
-from miner.arrays import ABSENT, Floats, Groups, Ints, Pairs, ranks_within
+from miner.arrays import ABSENT, Floats, Groups, Ints, ranks_within
 from miner.kernels import kernel
+from miner.pipeline.matching import heaviest_matching
 from miner.scoring.base import Scored, ScoredGroups
 
-# The solver's time is quadratic in its problem's size, so it gets a few components at a time.
-_EDGES_A_PROBLEM = 2000
-# It is exact on whole numbers, and can loop on rounding errors.
-_STEPS = 1e7
 # However much precision there is to spare, --precision admits no pair below this.
 LOWEST_PROBABILITY = 0.01
 
@@ -25,7 +21,15 @@ def select(scored: Scored, threshold: float, method: str, n_best: int | None = N
     if method == "greedy":
         return passed.take(_greedy(Groups.of(passed.pairs)))
     # On raw scores, two weak pairs would outweigh one strong pair.
-    return passed.take(_hungarian(passed.pairs, passed.scores.astype(np.float64) - threshold))
+    return passed.take(heaviest_matching(passed.pairs, passed.scores.astype(np.float64) - threshold))
+
+
+def select_both(
+    singles: Scored, joins: ScoredGroups, threshold: float, method: str, n_best: int | None = None
+) -> tuple[Ints, Scored]:
+    """The places of the chosen joins, and the chosen pairs."""
+    places, free = select_joins(singles, joins, threshold)
+    return places, select(free, threshold, method, n_best)
 
 
 def select_joins(singles: Scored, joins: ScoredGroups, threshold: float) -> tuple[Ints, Scored]:
@@ -51,37 +55,6 @@ def best_first(scored: Scored) -> Scored:
 def expected_precision(probabilities: Floats) -> Floats:
     """Of each cut of pairs that are ranked best first."""
     return np.cumsum(probabilities, dtype=np.float64) / np.arange(1, len(probabilities) + 1)
-
-
-def _hungarian(pairs: Pairs, gains: Floats) -> Ints:
-    """The places, ascending, of the 1-1 pairs with the greatest total gain."""
-    from scipy.sparse.csgraph import connected_components
-
-    targets = pairs.target + pairs.source.max() + 1
-    size = targets.max() + 1
-    graph = sparse.coo_array((np.ones(pairs.size), (pairs.source, targets)), shape=(size, size))
-    components = connected_components(graph, directed=False)[1][pairs.source]
-    edges = np.bincount(components)
-    contested = edges[components] > 1
-    problems = (np.cumsum(np.where(edges > 1, edges, 0)) // _EDGES_A_PROBLEM)[components]
-    order = np.flatnonzero(contested)[np.argsort(problems[contested], kind="stable")]
-    chosen = [np.flatnonzero(~contested)]
-    for places in np.split(order, np.flatnonzero(np.diff(problems[order])) + 1) if len(order) else []:
-        chosen.append(places[_match(pairs.take(places), gains[places])])
-    return np.sort(np.concatenate(chosen))
-
-
-def _match(pairs: Pairs, gains: Floats) -> Ints:
-    from scipy.sparse.csgraph import min_weight_full_bipartite_matching
-
-    rows, columns = (np.unique(side, return_inverse=True)[1] for side in pairs)
-    height, width = rows.max() + 1, columns.max() + 1
-    # Each source gets a column of its own, which stands for staying single.
-    single = np.arange(height)
-    weights = np.append(np.rint(gains / max(gains.max(), 1e-9) * _STEPS).clip(0) + 2, np.ones(height))
-    places = np.append(rows, single).astype(np.int32), np.append(columns, width + single).astype(np.int32)
-    _, partners = min_weight_full_bipartite_matching(sparse.csr_array((weights, places)), maximize=True)
-    return np.flatnonzero(partners[rows] == columns)
 
 
 @kernel

@@ -16,13 +16,15 @@ from miner.formats.corpus import open_corpus
 from miner.formats.languages import UNKNOWN, guess
 from miner.formats.lines import read_lines
 from miner.formats.options import ReadOptions
-from miner.index.protocol import Entry, Index, Store, Unit
+from miner.index.items import Entry
+from miner.index.protocol import Collection, Index, Store, Unit
 from miner.kernels import batches
 from miner.pipeline.junk import Screened, screen
 from miner.records import Sentence
 from miner.retrieval.base import Side
 from miner.settings import Settings
-from miner.text.corpus import NO_DOCUMENT, Corpus, text_key
+from miner.text.basics import text_key
+from miner.text.corpus import NO_DOCUMENT, Corpus
 from miner.text.normalise import stem
 from miner.text.splitting import sentences_of
 
@@ -37,10 +39,21 @@ class Loaded:
     skipped: Counter[str] = field(default_factory=Counter)
     # Of a file of pairs: the scores that it came with.
     scores: Floats = field(default_factory=lambda: np.zeros(0))
+    # So many rows at the end only teach: they neither search nor are found.
+    teachers: int = 0
 
 
 def collection_name(spec: str | Path) -> str | None:
     return spec[1:] if isinstance(spec, str) and spec.startswith("@") else None
+
+
+def collections_named(store: Store, *names: str) -> list[Collection]:
+    collections = {collection.name: collection for collection in store.collections()}
+    for name in names:
+        if name not in collections:
+            known = f"It holds {', '.join(collections)}" if collections else "Make it with `miner index add`"
+            raise MinerError(f"The store has no collection {name!r}. {known}.")
+    return [collections[name] for name in names]
 
 
 def load_side(
@@ -61,11 +74,8 @@ def load_side(
         reading = open_corpus([spec], language, options)
         corpus = corpus_of(sentences_of(reading.records(), reading.language), reading.language)
         return Loaded(str(spec), corpus, None, reading.skipped)
-    collections = {collection.name: collection for collection in store.collections()}
-    if name not in collections:
-        known = f"It holds {', '.join(collections)}" if collections else "Make it with `miner index add`"
-        raise MinerError(f"The store has no collection {name!r}. {known}.")
-    language = language or collections[name].language
+    (collection,) = collections_named(store, name)
+    language = language or collection.language
     if settings.unit == "phrase":
         return Loaded(str(spec), corpus_of((sentence for _, sentence in store.scan(name)), language))
     return Loaded(str(spec), Corpus(store.scan(name), language), name)
@@ -95,6 +105,7 @@ class PreparedSide:
     ) -> None:
         self.loaded, self.corpus = loaded, loaded.corpus
         self.screened: Screened = screen(self.corpus, other, settings.keep_junk)
+        self.screened.usable[len(self.corpus) - loaded.teachers :] = False
         self.repeats: Bools = self.screened.usable & (self.screened.original != np.arange(len(self.corpus)))
         # A repeat has the same partners as its original, unless its date or its document matters.
         alike = settings.window is None and settings.search != "documents"

@@ -1,37 +1,31 @@
 """What a run makes of its candidates with one scorer: their scores, alone and in context, and its choice."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 
-from miner.arrays import Floats, Groups, Ints, Pairs, ranks_within, renamed
+from miner.arrays import ABSENT, Floats, Groups, Ints, Pairs, renamed, row_hashes
 from miner.context.judge import Context, InContext, Survey
 from miner.pipeline.candidates import Finder
-from miner.pipeline.selection import select, select_joins
+from miner.pipeline.selection import select_both
 from miner.pipeline.verdict import Verdict
-from miner.scoring.base import Scored, ScoredGroups, Scorer
+from miner.scoring.base import Contribution, Scored, ScoredGroups, Scorer
 
 PairsOrGroups = TypeVar("PairsOrGroups", Pairs, Groups)
-
-# As many as a score depends on, so that `explain` can work it out again.
-_REMEMBERED = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Standing:
-    """Scores are worked out when first asked for. `sources` are the rows that have been searched for.
-
-    `stored` is an earlier run's verdict on the very same text, which stands.
-    """
+    """Scores are worked out when first asked for. `sources` are the rows that have been searched for."""
 
     scorer: Scorer
     finder: Finder
     context: Context | None
     candidates: Pairs
     sources: Ints
-    stored: Verdict | None = None
 
     @cached_property
     def alone(self) -> Scored:
@@ -45,7 +39,7 @@ class Standing:
 
     @cached_property
     def verdict(self) -> Verdict:
-        return self.stored or self.with_context(self.alone)
+        return self.with_context(self.alone)
 
     @property
     def documents(self) -> Scored:
@@ -72,13 +66,16 @@ class Standing:
     ) -> ScoredGroups:
         """The pairs and joins that `method` selects, best first, as the copies that are to be written."""
         joins = verdict.joins
-        places, free = select_joins(
-            verdict.singles, joins._replace(groups=self.originals(joins.groups)), threshold
+        places, singles = select_both(
+            verdict.singles, joins._replace(groups=self.originals(joins.groups)), threshold, method, n_best
         )
-        singles = select(free, threshold, method, n_best)
-        singles = Scored(self._found_copies(singles.pairs, verdict.placed), singles.scores)
-        chosen = ScoredGroups.join([ScoredGroups.of(singles), joins.take(places)])
+        chosen = self.as_found(verdict._replace(singles=singles, joins=joins.take(places)))
         return chosen.take(np.argsort(-chosen.scores, kind="stable"))
+
+    def as_found(self, verdict: Verdict) -> ScoredGroups:
+        """Its pairs and joins, as the copies that are to be written."""
+        singles = Scored(self._found_copies(verdict.singles.pairs, verdict.placed), verdict.singles.scores)
+        return ScoredGroups.join([ScoredGroups.of(singles), verdict.joins])
 
     def with_context(self, alone: Scored) -> Verdict:
         """Scores in context take the place of those without."""
@@ -108,21 +105,28 @@ class Standing:
         )
         return scores
 
+    def reasons(self, groups: Groups) -> Iterator[list[Contribution]]:
+        """What made the final score of each of these judged groups."""
+        places = np.full(groups.size, ABSENT)
+        if self.in_context:
+            both = row_hashes(np.hstack(self.originals(Groups.join([groups, self.in_context.scored.groups]))))
+            numbers = {code: place for place, code in enumerate(both[groups.size :].tolist())}
+            places[:] = [numbers.get(code, ABSENT) for code in both[: groups.size].tolist()]
+        pairs = self.originals(groups.firsts().take(places == ABSENT))
+        alone = self.scorer.all_contributions(pairs, self.originals(self.candidates).distinct())
+        for place in places.tolist():
+            if place == ABSENT:
+                yield next(alone)
+            else:
+                assert self.context and self.in_context
+                yield self.context.contributions(self.in_context, place)
+
     def document_matches(self, groups: Groups) -> Floats:
         """The probability that the documents of each match; nan if they were not compared."""
         assert self.context
         documents = self.documents
         places = documents.pairs.find(self.context.documents_of(groups.firsts()))
         return np.asarray(np.append(documents.scores, np.nan)[places])
-
-    def worth_remembering(self) -> Pairs:
-        """The candidates that could still be, or rival, a pair on a later day."""
-        if self.scorer.task.settings.wants_runners_up:
-            return self.candidates
-        scores, pairs = self.scorer.score_all(self.candidates), self.candidates
-        ranks = np.minimum(ranks_within(pairs.source, scores), ranks_within(pairs.target, scores))
-        judged = np.isin(self.originals(pairs).codes(), self.verdict.singles.pairs.codes())
-        return pairs.take((ranks < _REMEMBERED) | judged)
 
     def _found_copies(self, pairs: Pairs, preferred: Pairs | None = None) -> Pairs:
         """For pairs of originals, the copies that a search really found: those are within the window."""

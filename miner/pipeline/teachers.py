@@ -26,14 +26,16 @@ class Teachers(NamedTuple):
     rivals: Pairs = Pairs.of([], [])
 
 
-def teachers_of(standing: Standing) -> Teachers:
-    """The likely pairs, and then the sure documents that hold none."""
+def teachers_of(standing: Standing, known: ScoredGroups) -> Teachers:
+    """The likely pairs, the `known` ones, and then the sure documents that hold none."""
     scorer = standing.scorer
     if not scorer.calibrated:
         sure = standing.choose(standing.verdict, scorer.confident_score(), "greedy").groups
-        return Teachers(ScoredGroups(standing.originals(sure), np.ones(sure.size, np.float32)), sure.size)
+        sure = Groups.join([standing.originals(sure), _others(standing, known, sure).groups])
+        return Teachers(ScoredGroups(sure, np.ones(sure.size, np.float32)), sure.size)
     likely = standing.choose(standing.verdict, _TEACHES, "greedy")
     parts = [likely._replace(scores=np.minimum(likely.scores / _TEACHES_FULLY, 1))]
+    parts.append(_others(standing, known, likely.groups))
     if standing.context and standing.in_context:
         documents = select(standing.documents, scorer.confident_score(), "greedy").pairs
         openings = standing.context.openings(documents, without=likely.groups)
@@ -47,6 +49,11 @@ def teachers_of(standing: Standing) -> Teachers:
     weighted = ScoredGroups.join(parts)
     groups = standing.originals(weighted.groups)
     return Teachers(weighted._replace(groups=groups), worth, bool(are_few), _rivals(standing.alone, groups))
+
+
+def _others(standing: Standing, known: ScoredGroups, found: Groups) -> ScoredGroups:
+    """Those that share no sentence with `found`."""
+    return known.take(~known.groups.holding(*standing.originals(found)))
 
 
 def _rivals(alone: Scored, teachers: Groups) -> Pairs:

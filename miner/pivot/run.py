@@ -21,7 +21,7 @@ from miner.pivot.ordered import align_ordered
 from miner.pivot.rows import Row, Rung, loose_key, rows_of
 from miner.pivot.unordered import align_unordered
 from miner.records import Pair, Sentence
-from miner.text.joining import joined_sentence
+from miner.text.splitting import joined_sentence
 
 _SAMPLE = 10_000
 # Less shared text than this may be a name or a number, and then the languages decide.

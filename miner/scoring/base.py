@@ -1,7 +1,7 @@
 """What every scorer offers. A scorer gives numbers; `pipeline.selection` decides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple, Self
 
@@ -18,6 +18,13 @@ from miner.text.corpus import Corpus
 _BATCH = 20_000
 
 
+class Archive(NamedTuple):
+    """The sentences of two collections, and how many of them one search can reach, if a slice cannot tell."""
+
+    sizes: tuple[int, int]
+    reach: float = 0
+
+
 @dataclass(frozen=True)
 class Task:
     """Two corpora to pair, and what is known before starting."""
@@ -31,6 +38,8 @@ class Task:
     reading: ReadOptions = field(default_factory=ReadOptions)
     # The pairs that came paired and are only to be scored: distinct and sorted.
     given: Pairs = field(default_factory=lambda: Pairs.of([], []))
+    # Set if the corpora are only a slice of it.
+    archive: Archive | None = None
 
 
 class Learnt(NamedTuple):
@@ -118,6 +127,10 @@ class Scorer(ABC):
     def contributions(self, source: int, target: int, candidates: Pairs) -> list[Contribution]:
         """Why the pair scores as it does among `candidates`, which hold it."""
 
+    def all_contributions(self, pairs: Pairs, candidates: Pairs) -> Iterator[list[Contribution]]:
+        for source, target in zip(pairs.source.tolist(), pairs.target.tolist(), strict=True):
+            yield self.contributions(source, target, candidates)
+
     def judge(self, candidates: Pairs, required: Pairs | None = None) -> Scored:
         """Final scores of distinct, sorted candidates. Hopeless ones may be left out, unless `required`."""
         return Scored(candidates, self.score_all(candidates))
@@ -137,7 +150,7 @@ class Scorer(ABC):
 
     def merge(self, learnt: Lexicon) -> Lexicon:
         """The given lexicon, improved by a learnt one."""
-        return combine([self.task.lexicon, learnt])
+        return combine([self.task.lexicon, learnt]) if learnt else self.task.lexicon
 
     def after(self, learnt: Learnt) -> Self:
         return type(self)(self.task, learnt)

@@ -13,7 +13,8 @@ from miner.arrays import Bools, Ints, Pairs
 from miner.errors import MinerError
 from miner.lexicon.model1 import Aligner
 from miner.lexicon.table import Lexicon, combine
-from miner.text.corpus import Corpus, text_key
+from miner.text.basics import text_key
+from miner.text.corpus import Corpus
 from miner.text.normalise import whole
 
 LEAST_PAIRS = 20

@@ -15,16 +15,14 @@ from miner import progress
 from miner.arrays import Bools, Floats, Ints, offsets_of, run_indexes
 from miner.kernels import batches, kernel
 from miner.records import Sentence
+from miner.text.basics import MAX_TOKENS, UNDATED
 from miner.text.normalise import Rule, is_word, key_of, whole
 from miner.text.pieces import Pieces
 from miner.text.spelling import sounds
 from miner.text.spool import IntSpool, StringSpool
 from miner.text.tokens import chunks, tokenise
 
-UNDATED = 0
 NO_DOCUMENT = -1
-# Tokens of a sentence past this many are ignored; mining skips such sentences.
-MAX_TOKENS = 500
 
 _BATCH = 10_000
 _REMEMBERED_CHUNKS = 500_000
@@ -51,11 +49,6 @@ class Text(NamedTuple):
         counts = sparse.csr_array((np.ones(len(found), np.float32), found, offsets), shape=(len(rows), terms))
         counts.sum_duplicates()
         return counts
-
-
-def text_key(text: str) -> int:
-    """A stable 63-bit hash."""
-    return int.from_bytes(blake2b(text.encode(errors="surrogatepass"), digest_size=8).digest()) >> 1
 
 
 def _numbering() -> defaultdict[str, int]:

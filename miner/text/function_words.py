@@ -3,20 +3,23 @@
 import tomllib
 from functools import cache
 from importlib.resources import files
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from miner.text.corpus import Corpus
 from miner.text.language_codes import primary
 from miner.text.markers import marker_lists, spellings
 from miner.text.normalise import is_word, key_of, whole
+
+if TYPE_CHECKING:
+    from miner.text.corpus import Corpus
 
 # Without a list, a function word makes up this share of the words, and is seen often enough to tell.
 _LEAST_SHARE = 0.002
 _LEAST_COUNT = 10
 
 
-def function_words(corpus: Corpus) -> frozenset[str]:
+def function_words(corpus: "Corpus") -> frozenset[str]:
     """The keys of the function words of the corpus's language."""
     return listed_function_words(primary(corpus.language)) or _frequent(corpus)
 
@@ -34,7 +37,7 @@ def listed_function_words(language: str) -> frozenset[str]:
     return frozenset(filter(is_word, map(key_of, stopwordsiso.stopwords(language))))
 
 
-def _frequent(corpus: Corpus) -> frozenset[str]:
+def _frequent(corpus: "Corpus") -> frozenset[str]:
     terms = corpus.terms(whole)
     counts = terms.counts * terms.is_word
     frequent = np.flatnonzero(counts >= max(_LEAST_COUNT, _LEAST_SHARE * counts.sum()))

@@ -1,6 +1,5 @@
 """Several sentences taken as one."""
 
-from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
 
@@ -9,23 +8,13 @@ import regex
 
 from miner.arrays import ABSENT, Ints, offsets_of, run_indexes
 from miner.records import Sentence
-from miner.text.corpus import MAX_TOKENS, Corpus, Terms
+from miner.text.basics import MAX_TOKENS
+from miner.text.corpus import Corpus, Terms
 from miner.text.normalise import Rule
 from miner.text.pieces import Pieces
+from miner.text.splitting import joined_sentence
 
-_UNSPACED_END = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}。！？、，；：」』）][”’]*$")
 _UNMARKED = regex.compile(r"[\p{Thai}\p{Lao}\p{Tibetan}]")
-
-
-def joined_sentence(sentences: Sequence[Sentence]) -> Sentence:
-    """The ids are joined by `+`. Document, date and URL are the first sentence's."""
-    first, *rest = sentences
-    if not rest:
-        return first
-    text = first.text
-    for sentence in rest:
-        text += sentence.text if _UNSPACED_END.search(text[-3:]) else f" {sentence.text}"
-    return first._replace(id="+".join(sentence.id for sentence in sentences), text=text)
 
 
 def parts_of(corpus: Corpus, members: Ints) -> list[Sentence]:

@@ -9,7 +9,7 @@ import regex
 
 from miner import progress
 from miner.records import Sentence
-from miner.text.corpus import MAX_TOKENS
+from miner.text.basics import MAX_TOKENS
 from miner.text.sentence_ends import STOP
 from miner.text.tokens import token_spans
 

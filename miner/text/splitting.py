@@ -1,13 +1,17 @@
 """From records to sentences."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
+import regex
+
 from miner.records import Record, Sentence
-from miner.text.corpus import MAX_TOKENS
+from miner.text.basics import MAX_TOKENS
 from miner.text.language_codes import primary
 from miner.text.overlong import OverlongTally, short_pieces
 from miner.text.sentence_ends import sentence_ends
+
+_UNSPACED_END = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}。！？、，；：」』）][”’]*$")
 
 
 def split_sentences(text: str, language: str) -> list[str]:
@@ -44,3 +48,14 @@ def sentences_of(records: Iterable[Record], language: str) -> Iterator[Sentence]
             overlong.check(sentence)
             yield sentence
     overlong.note(language)
+
+
+def joined_sentence(sentences: Sequence[Sentence]) -> Sentence:
+    """The ids are joined by `+`. Document, date and URL are the first sentence's."""
+    first, *rest = sentences
+    if not rest:
+        return first
+    text = first.text
+    for sentence in rest:
+        text += sentence.text if _UNSPACED_END.search(text[-3:]) else f" {sentence.text}"
+    return first._replace(id="+".join(sentence.id for sentence in sentences), text=text)

@@ -7,9 +7,10 @@ from miner.index import checks
 from miner.index.cluster import liveness, locks, temporary
 from miner.index.cluster.connection import Connection
 from miner.index.embedded.search import build_index
+from miner.index.items import Entry
 from miner.index.opening import open_store
-from miner.index.protocol import Entry
-from miner.text.corpus import UNDATED, Corpus
+from miner.text.basics import UNDATED
+from miner.text.corpus import Corpus
 from miner.text.normalise import is_word, stem
 from miner.text.tokens import index_text
 from tests.index.samples import RUN, article, found, holder, lines, queries, texts

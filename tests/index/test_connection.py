@@ -7,10 +7,10 @@ import urllib3
 
 from miner.errors import MinerError
 from miner.index.cluster import connection
+from miner.index.items import Entry
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
-from miner.index.protocol import Entry
-from miner.text.corpus import UNDATED
+from miner.text.basics import UNDATED
 from tests.index.mock_http import ELASTIC, serving
 from tests.index.samples import found, lines, queries, texts
 

@@ -9,11 +9,12 @@ import pytest
 
 from miner.errors import MinerError
 from miner.index import adding, checks
+from miner.index.items import Entry
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
-from miner.index.protocol import Added, Entry, Run, Trace
+from miner.index.protocol import Added, Run, Trace
 from miner.records import Record
-from miner.text.corpus import UNDATED, text_key
+from miner.text.basics import UNDATED, text_key
 from miner.text.splitting import sentences_of
 from tests.index.samples import DAY, RUN, article, found, holder, lines, paired, published, queries, texts
 

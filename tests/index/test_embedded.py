@@ -12,9 +12,10 @@ import pytest
 from miner.errors import MinerError
 from miner.index.embedded import search
 from miner.index.embedded.store import EmbeddedStore
+from miner.index.items import Entry
 from miner.index.options import StoreOptions
-from miner.index.protocol import Added, Entry
-from miner.text.corpus import UNDATED
+from miner.index.protocol import Added
+from miner.text.basics import UNDATED
 from tests.index.samples import RUN, article, found, lines, published, queries, texts
 
 

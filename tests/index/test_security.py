@@ -5,9 +5,9 @@ from urllib.parse import quote
 import pytest
 
 from miner.errors import MinerError
+from miner.index.items import Entry
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
-from miner.index.protocol import Entry
 from miner.text import versions
 from scripts.elasticsearch_server import running
 from tests.engines import require_java

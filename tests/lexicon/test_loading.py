@@ -7,7 +7,8 @@ from miner.lexicon import model1, storage
 from miner.lexicon.loading import load_lexicon
 from miner.lexicon.seeds import read_seed
 from miner.settings import Resources
-from miner.text.corpus import MAX_TOKENS, Corpus
+from miner.text.basics import MAX_TOKENS
+from miner.text.corpus import Corpus
 
 SEED = Path(__file__).parents[2] / "examples" / "seed.de-en.tsv"
 PAIRS = [line.split("\t") for line in SEED.read_text("utf-8").splitlines()]

@@ -4,7 +4,8 @@ import pytest
 
 from miner.arrays import Pairs
 from miner.pipeline.junk import BOILERPLATE_COPIES, Copies, screen
-from miner.text.corpus import MAX_TOKENS, Corpus
+from miner.text.basics import MAX_TOKENS
+from miner.text.corpus import Corpus
 
 SEED = Path(__file__).parents[2] / "examples" / "seed.de-en.tsv"
 GERMAN, ENGLISH = zip(*(line.split("\t") for line in SEED.read_text("utf-8").splitlines()), strict=True)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import linear_sum_assignment
 
 from miner.arrays import Groups, Pairs
 from miner.pipeline import selection
@@ -30,15 +31,24 @@ def best_total(gains):
 @given(
     st.dictionaries(st.tuples(st.integers(0, 6), st.integers(0, 6)), st.floats(0, 1, width=32), max_size=14),
     st.sampled_from([0, 0.25]),
-    st.sampled_from([2, 2000]),
 )
-def test_hungarian_equals_brute_force(scores, threshold, problem_size):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(selection, "_EDGES_A_PROBLEM", problem_size)
-        chosen = select(scores, threshold, "hungarian")
+def test_hungarian_equals_brute_force(scores, threshold):
+    chosen = select(scores, threshold, "hungarian")
     assert len({source for source, _ in chosen}) == len({target for _, target in chosen}) == len(chosen)
     gains = {pair: score - threshold for pair, score in scores.items() if score >= threshold}
     assert sum(gains[pair] for pair in chosen) == pytest.approx(best_total(gains), abs=1e-5)
+
+
+@pytest.mark.parametrize("levels", [3, 1000])
+def test_hungarian_equals_a_dense_solver_on_one_large_component(levels):
+    random = np.random.default_rng(levels)
+    pairs = Pairs.of(random.integers(300, size=1500), random.integers(280, size=1500)).distinct()
+    scores = (random.integers(levels, size=pairs.size) / levels).astype(np.float32)
+    chosen = selection.select(Scored(pairs, scores), 0, "hungarian")
+    dense = np.zeros((300, 280))
+    dense[pairs] = scores
+    assert all(len(set(rows)) == len(rows) for rows in chosen.pairs)
+    assert chosen.scores.sum() == pytest.approx(dense[linear_sum_assignment(dense, maximize=True)].sum())
 
 
 CONTESTED = {(0, 0): 0.9, (0, 1): 0.6, (1, 0): 0.55, (2, 2): 0.5}

@@ -7,7 +7,7 @@ from pytest import approx
 
 from miner.arrays import Pairs
 from miner.errors import MinerError
-from miner.index.protocol import Entry
+from miner.index.items import Entry
 from miner.records import Sentence
 from miner.retrieval.base import Side
 from miner.retrieval.documents import DocumentSearch
@@ -15,7 +15,8 @@ from miner.retrieval.documents import search as search_module
 from miner.retrieval.documents.overlap import OverlapFilter
 from miner.scoring.base import Task
 from miner.settings import Settings
-from miner.text.corpus import Corpus, text_key
+from miner.text.basics import text_key
+from miner.text.corpus import Corpus
 from miner.text.tokens import index_text
 from tests.scoring.small_tasks import lexicon_with
 

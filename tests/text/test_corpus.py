@@ -3,7 +3,8 @@ import datetime
 import numpy as np
 
 from miner.records import Sentence
-from miner.text.corpus import MAX_TOKENS, Corpus
+from miner.text.basics import MAX_TOKENS
+from miner.text.corpus import Corpus
 from miner.text.normalise import stem
 
 

@@ -3,9 +3,11 @@ import pytest
 
 from miner.arrays import ABSENT
 from miner.records import Sentence
-from miner.text.corpus import MAX_TOKENS, Corpus
-from miner.text.joining import JoinedCorpus, joined_sentence, marks_sentence_ends
+from miner.text.basics import MAX_TOKENS
+from miner.text.corpus import Corpus
+from miner.text.joining import JoinedCorpus, marks_sentence_ends
 from miner.text.normalise import stem
+from miner.text.splitting import joined_sentence
 
 
 @pytest.mark.parametrize(

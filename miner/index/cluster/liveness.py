@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from miner.errors import MinerError
-from miner.text.corpus import text_key
+from miner.text.basics import text_key
 
 
 def _machine() -> str | None:

@@ -10,8 +10,9 @@ import numpy as np
 
 from miner.index.checks import MAX_QUERY_TERMS
 from miner.index.cluster.connection import Connection, Json
-from miner.index.protocol import Entry, Hits, Queries
-from miner.text.corpus import UNDATED
+from miner.index.items import Entry
+from miner.index.protocol import Hits, Queries
+from miner.text.basics import UNDATED
 
 # Of one request: its searches, and the terms and hits that they add up to.
 _MAX_SEARCHES = 100

@@ -16,9 +16,9 @@ from miner.index.cluster.search import ClusterIndex
 from miner.index.cluster.shelf import DOCUMENTS_A_PAGE, ClusterShelf
 from miner.index.cluster.temporary import remove_abandoned, temporary_index
 from miner.index.cluster.terms import ClusterTerms
-from miner.index.items import Item, key_of_parts
+from miner.index.items import Entry, Item, key_of_parts
 from miner.index.options import StoreOptions
-from miner.index.protocol import Added, Blobs, Collection, Entry, Index, MinedPair, Run, Trace, Unit
+from miner.index.protocol import Added, Blobs, Collection, Index, MinedPair, Run, Trace, Unit
 from miner.index.published import pair_fields, trace_fields
 from miner.index.reindexing import outdated, reindex
 from miner.records import Record, Sentence

@@ -10,7 +10,8 @@ from miner.index.cluster.connection import BRIEF_SECONDS, Action, Refused
 from miner.index.cluster.indices import Indices
 from miner.index.cluster.liveness import has_ended, heartbeat, this_process
 from miner.index.cluster.search import ClusterIndex, entry_fields
-from miner.index.protocol import Entry, Index
+from miner.index.items import Entry
+from miner.index.protocol import Index
 
 RENEW_SECONDS = 120.0
 # Far more than clocks differ between machines.

@@ -1,63 +1,21 @@
-"""The SQLite file of a store: its tables, its version, its locks and its errors."""
+"""The SQLite file of a store: its version, its locks and its errors."""
 
 import sqlite3
-import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from miner import progress
 from miner.errors import MinerError
 from miner.index.checks import FORMAT_VERSION, LOCK_WAIT_SECONDS, check_format, wait_for_lock
-from miner.text import versions
-from miner.text.corpus import text_key
+from miner.index.embedded import schema
+from miner.text.basics import text_key
 
 _APPLICATION_ID = int.from_bytes(b"mine")
-
-_TABLES = """
-CREATE TABLE collections (name TEXT PRIMARY KEY, language TEXT NOT NULL, revision TEXT NOT NULL);
-CREATE TABLE items (
-    collection TEXT NOT NULL REFERENCES collections ON DELETE CASCADE, key INTEGER NOT NULL,
-    document_content TEXT, duplicate INTEGER NOT NULL, sentence_count INTEGER NOT NULL,
-    item BLOB NOT NULL, entries BLOB NOT NULL, PRIMARY KEY (collection, key));
-CREATE INDEX documents ON items (collection, document_content, duplicate) WHERE document_content NOT NULL;
-CREATE TABLE runs (key INTEGER PRIMARY KEY, source TEXT, target TEXT, settings TEXT);
-CREATE TABLE blobs (
-    run INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE, name TEXT NOT NULL, data BLOB NOT NULL,
-    PRIMARY KEY (run, name));
-CREATE TABLE pairs (
-    key INTEGER PRIMARY KEY, source TEXT, target TEXT, source_key INTEGER, target_key INTEGER, json TEXT);
-CREATE TABLE traces (
-    key INTEGER PRIMARY KEY, source TEXT, target TEXT, source_key INTEGER, target_key INTEGER, json TEXT);
-CREATE INDEX pair_sources ON pairs (source_key);
-CREATE INDEX pair_targets ON pairs (target_key);
-CREATE INDEX trace_sources ON traces (source_key);
-CREATE INDEX trace_targets ON traces (target_key)
-"""
-_SINCE_VERSION_1 = f"ALTER TABLE collections ADD COLUMN tokenisers TEXT NOT NULL DEFAULT '{versions.FIRST}'"
-
-
-def sealed(data: bytes) -> bytes:
-    """With a checksum in front: SQLite notices damage to its structure, but not to what it holds."""
-    return zlib.crc32(data).to_bytes(4) + data
-
-
-def unsealed(stored: bytes) -> bytes:
-    if not isinstance(stored, bytes) or stored[:4] != zlib.crc32(data := stored[4:]).to_bytes(4):
-        raise sqlite3.DatabaseError("a checksum does not match")
-    return data
 
 
 def _version(connection: sqlite3.Connection) -> int:
     return int(connection.execute("PRAGMA user_version").fetchone()[0])
-
-
-def _upgrade(connection: sqlite3.Connection) -> None:
-    connection.execute("BEGIN IMMEDIATE")
-    # Another process may have been first.
-    if _version(connection) == 1:
-        connection.execute(_SINCE_VERSION_1)
-        connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
-    connection.execute("COMMIT")
 
 
 class Database:
@@ -73,12 +31,13 @@ class Database:
         with self._errors():
             if self._path.exists():
                 with self._connect() as connection:
-                    connection.execute("BEGIN")
                     if self._has_tables(connection):
+                        self._upgrade(connection)
+                        connection.execute("BEGIN")
                         yield connection
                         return
             with closing(sqlite3.connect(":memory:")) as empty:
-                empty.executescript(_TABLES)
+                schema.upgrade(empty, 0)
                 yield empty
 
     @contextmanager
@@ -86,10 +45,8 @@ class Database:
         """One transaction, which is stored whole or not at all. Without `begin`, the caller opens it."""
         self._make_folder(self.folder)
         with self._errors(), self._connect() as connection:
-            if not self._has_tables(connection):
-                self._create_tables(connection)
-            if _version(connection) < FORMAT_VERSION:
-                _upgrade(connection)
+            self._has_tables(connection)
+            self._upgrade(connection)
             connection.execute("PRAGMA foreign_keys = ON")
             if begin:
                 connection.execute("BEGIN IMMEDIATE")
@@ -141,14 +98,21 @@ class Database:
         check_format(f"The store in {self.folder}", version)
         return bool(tables)
 
-    def _create_tables(self, connection: sqlite3.Connection) -> None:
-        with self.lock("the new store"):
-            if not self._has_tables(connection):
-                connection.executescript(
-                    f"PRAGMA journal_mode = WAL; BEGIN IMMEDIATE; {_TABLES}; {_SINCE_VERSION_1};"
-                    f"PRAGMA application_id = {_APPLICATION_ID};"
-                    f"PRAGMA user_version = {FORMAT_VERSION}; COMMIT"
-                )
+    def _upgrade(self, connection: sqlite3.Connection) -> None:
+        """In one transaction, so a process that is killed leaves the store as it was."""
+        if _version(connection) == FORMAT_VERSION:
+            return
+        with self.lock("the layout of the store", patient=True):
+            # Another process may have been first.
+            if (version := _version(connection)) == FORMAT_VERSION:
+                return
+            if version:
+                progress.note(f"The store in {self.folder} has an earlier format; updating it, once.")
+            connection.execute("PRAGMA journal_mode = WAL")
+            connection.execute("BEGIN IMMEDIATE")
+            connection.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+            schema.upgrade(connection, version)
+            connection.execute("COMMIT")
 
     @contextmanager
     def _errors(self) -> Iterator[None]:

@@ -10,29 +10,45 @@ import tantivy
 from tantivy import DocAddress, FieldType, Occur, Query
 
 from miner.index.checks import MAX_QUERY_TERMS
-from miner.index.protocol import Entry, Hits, Queries
-from miner.text.corpus import UNDATED
+from miner.index.items import Entry
+from miner.index.protocol import Hits, Queries
+from miner.text.basics import UNDATED
 from miner.text.normalise import STEM_LENGTH
 
 # Only what is needed is used. This much keeps some ten million sentences in one segment.
 WRITER_BYTES = 1_000_000_000
 
 
-def build_index(entries: Iterable[Entry], folder: Path | None = None) -> tantivy.Index:
+def empty_index(folder: Path | None = None) -> tantivy.Index:
     """In memory, unless a folder is given."""
     schema = tantivy.SchemaBuilder()
     schema.add_text_field("words", tokenizer_name="whitespace", index_option="freq")
     schema.add_integer_field("key", fast=True)
     schema.add_integer_field("day", indexed=True)
+    schema.add_integer_field("item", indexed=True)
     # tantivy breaks ties by place in the segment, which this makes the order of the keys.
-    index = tantivy.Index(schema.build(), str(folder) if folder else None, sort_by_field="key")
+    return tantivy.Index(schema.build(), str(folder) if folder else None, sort_by_field="key")
+
+
+def build_index(entries: Iterable[Entry]) -> tantivy.Index:
+    return with_entries(empty_index(), zip(repeat(None), entries), ())
+
+
+def with_entries(
+    index: tantivy.Index, entries: Iterable[tuple[int | None, Entry]], replaced: Iterable[int]
+) -> tantivy.Index:
+    """Each entry comes after the key of its item. Whatever the `replaced` items had before goes."""
     writer = index.writer(WRITER_BYTES, num_threads=1)
-    for key, words, day in entries:
+    for key in replaced:
+        writer.delete_documents_by_term("item", key)
+    for item, (key, words, day) in entries:
         if words:
             document = tantivy.Document()
             document.add_text("words", " ".join([word[:STEM_LENGTH] for word in words.split()]))
             document.add_integer("key", key)
             document.add_integer("day", day)
+            if item is not None:
+                document.add_integer("item", item)
             writer.add_document(document)
     writer.commit()
     writer.wait_merging_threads()

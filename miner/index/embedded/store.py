@@ -3,7 +3,7 @@
 import json
 import shutil
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
@@ -11,17 +11,19 @@ from typing import Any
 from miner.index.adding import add_records
 from miner.index.checks import check_language, check_name, lock_name, no_collection, with_its_runs
 from miner.index.embedded.database import Database
+from miner.index.embedded.ledger import EmbeddedLedger
 from miner.index.embedded.saved import saved_index
 from miner.index.embedded.search import TantivyIndex, build_index
-from miner.index.embedded.tables import EmbeddedBlobs, EmbeddedShelf, read_entries, read_item
+from miner.index.embedded.tables import EmbeddedBlobs, EmbeddedShelf, read_item, within
 from miner.index.embedded.terms import EmbeddedTerms
-from miner.index.items import key_of_parts
-from miner.index.protocol import Added, Blobs, Collection, Entry, Index, MinedPair, Run, Trace, Unit
+from miner.index.items import Entry, Item, key_of_parts
+from miner.index.ledger import Ledger
+from miner.index.protocol import Added, Blobs, Collection, Index, MinedPair, Run, Scope, Trace, Unit
 from miner.index.published import pair_fields, trace_fields
 from miner.index.reindexing import outdated, reindex
 from miner.records import Record, Sentence
 
-_ITEMS = "FROM items WHERE collection = ? AND sentence_count > 0"
+_GIVEN_KEYS = "SELECT value FROM json_each(?2)"
 
 
 class EmbeddedStore:
@@ -33,21 +35,21 @@ class EmbeddedStore:
         self._folder = folder
         self._database = Database(folder)
 
-    def add(self, name: str, language: str, records: Iterable[Record]) -> Added:
+    def add(self, name: str, language: str, records: Iterable[Record], *, replace: bool = False) -> Added:
         check_name(name)
         with self._database.lock(lock_name(name)):
             with self._database.reading() as tables:
                 for (stored,) in tables.execute("SELECT language FROM collections WHERE name = ?", (name,)):
                     check_language(name, stored, language)
             reindex(name, EmbeddedTerms(self._database, name))
-            return add_records(EmbeddedShelf(self._database, name, language), language, records)
+            return add_records(
+                EmbeddedShelf(self._database, name, language), language, records, replace=replace
+            )
 
     def collections(self) -> list[Collection]:
         with self._database.reading() as tables:
             rows = tables.execute(
-                "SELECT name, language, count(document_content), coalesce(sum(sentence_count), 0), revision"
-                " FROM collections LEFT JOIN items ON collection = name AND NOT duplicate"
-                " GROUP BY name ORDER BY name"
+                "SELECT name, language, documents, sentences, revision, serial FROM collections ORDER BY name"
             )
             return [Collection(*row) for row in rows]
 
@@ -64,10 +66,31 @@ class EmbeddedStore:
                     tables.execute(f"DELETE FROM {table} WHERE ? IN (source, target)", (name,))
 
     def scan(self, name: str) -> Iterator[tuple[int, Sentence]]:
+        return (keyed for item in self.items(name, Scope()) for keyed in item.sentences())
+
+    def items(self, name: str, scope: Scope) -> Iterator[Item]:
+        clause, values = within(name, scope)
         with self._database.reading() as tables:
             self._revision(tables, name)
-            for (stored,) in tables.execute(f"SELECT item {_ITEMS} ORDER BY key", (name,)):
-                yield from read_item(stored).sentences()
+            for (stored,) in tables.execute(f"SELECT item {clause} ORDER BY key", values):
+                yield read_item(stored)
+
+    def census(self, name: str, scope: Scope) -> dict[int, int]:
+        clause, values = within(name, scope)
+        with self._database.reading() as tables:
+            query = f"SELECT day, sum(sentence_count) AS size {clause} GROUP BY day HAVING size"
+            return dict(tables.execute(query, values))
+
+    def find_items(self, name: str, keys: Sequence[int]) -> Iterator[Item]:
+        return self._items_among(name, _GIVEN_KEYS, keys)
+
+    def find_sentences(self, name: str, keys: Sequence[int]) -> Iterator[tuple[int, Sentence]]:
+        holders, wanted = (
+            f"SELECT item FROM sentences WHERE collection = ?1 AND key IN ({_GIVEN_KEYS})",
+            set(keys),
+        )
+        found = (keyed for item in self._items_among(name, holders, keys) for keyed in item.sentences())
+        return (keyed for keyed in found if keyed[0] in wanted)
 
     def index(self, name: str, unit: Unit) -> Index:
         with self._database.reading() as tables:
@@ -78,8 +101,7 @@ class EmbeddedStore:
         # The snapshot is taken under the lock, so an index is never replaced by an older one.
         lock = self._database.lock(f"the {unit} index of {name!r}", patient=True)
         with lock, self._database.reading() as tables:
-            folder = self._folder / "indexes" / name / unit
-            return saved_index(folder, self._revision(tables, name), _entries(tables, name, unit))
+            return saved_index(self._folder / "indexes" / name / unit, tables, name, unit)
 
     def temporary_index(self, entries: Iterable[Entry]) -> AbstractContextManager[Index]:
         return nullcontext(TantivyIndex(build_index(entries)))
@@ -92,24 +114,62 @@ class EmbeddedStore:
     def state(self, run: Run, *, exclusive: bool) -> Iterator[Blobs]:
         with self._database.lock(lock_name(run), exclusive=exclusive):
             with self._database.writing() as tables:
-                tables.execute("INSERT OR IGNORE INTO runs VALUES (?, ?, ?, ?)", (key_of_parts(*run), *run))
+                tables.execute(
+                    "INSERT OR IGNORE INTO runs VALUES (?, ?, ?, ?, 0)", (key_of_parts(*run), *run)
+                )
             yield EmbeddedBlobs(self._database, key_of_parts(*run))
 
-    def publish(self, run: Run, pairs: Iterable[MinedPair]) -> None:
-        self._publish("pairs", run, (pair_fields(run, pair) for pair in pairs), replace=True)
+    def peek(self, run: Run, name: str) -> bytes | None:
+        return EmbeddedBlobs(self._database, key_of_parts(*run)).get(name)
+
+    def ledger(self, run: Run) -> Ledger:
+        return EmbeddedLedger(self._database, key_of_parts(*run))
+
+    def drop_run(self, run: Run) -> None:
+        with self._database.lock(lock_name(run)):
+            published = ("pairs", "traces") if self.publishes(run) else ()
+            with self._database.writing() as tables:
+                for table in published:
+                    tables.execute(f"DELETE FROM {table} WHERE source = ? AND target = ?", run[:2])
+                tables.execute("DELETE FROM runs WHERE key = ?", (key_of_parts(*run),))
+
+    def publish(self, run: Run, pairs: Iterable[MinedPair], withdrawn: Iterable[int] | None = None) -> None:
+        gone = None if withdrawn is None else [(key,) for key in withdrawn]
+        with self._publishing("pairs", run, (pair_fields(run, pair) for pair in pairs)) as tables:
+            if gone is None:
+                tables.execute("DELETE FROM pairs WHERE source = ? AND target = ?", run[:2])
+                tables.execute(
+                    "UPDATE runs SET publishes = (settings = ?3) WHERE source = ?1 AND target = ?2", run
+                )
+            else:
+                tables.executemany("DELETE FROM pairs WHERE key = ?", gone)
+
+    def publishes(self, run: Run) -> bool:
+        with self._database.reading() as tables:
+            query = "SELECT 1 FROM runs WHERE key = ? AND publishes"
+            return tables.execute(query, (key_of_parts(*run),)).fetchone() is not None
+
+    def published(self, run: Run) -> Iterator[dict[str, Any]]:
+        with self._database.reading() as tables:
+            for (text,) in tables.execute("SELECT json FROM pairs WHERE source = ? AND target = ?", run[:2]):
+                yield json.loads(text)
 
     def publish_traces(self, run: Run, traces: Iterable[Trace]) -> None:
-        self._publish("traces", run, (trace_fields(run, trace) for trace in traces), replace=False)
+        with self._publishing("traces", run, (trace_fields(run, trace) for trace in traces)):
+            pass
 
     def close(self) -> None:
         """Nothing stays open between calls."""
 
-    def _publish(self, table: str, run: Run, published: Iterable[dict[str, Any]], *, replace: bool) -> None:
-        sides = (run.source, run.target)
+    @contextmanager
+    def _publishing(
+        self, table: str, run: Run, published: Iterable[dict[str, Any]]
+    ) -> Iterator[sqlite3.Connection]:
+        """Gives the transaction just before the rows go in, for deleting others."""
         rows = (
             (
                 fields["key"],
-                *sides,
+                *run[:2],
                 _one_key(fields["source"]),
                 _one_key(fields["target"]),
                 json.dumps(fields),
@@ -123,9 +183,14 @@ class EmbeddedStore:
             tables.executemany("INSERT INTO staged VALUES (?, ?, ?, ?, ?, ?)", rows)
             tables.execute("COMMIT")
             tables.execute("BEGIN IMMEDIATE")
-            if replace:
-                tables.execute(f"DELETE FROM {table} WHERE source = ? AND target = ?", sides)
+            yield tables
             tables.execute(f"INSERT OR REPLACE INTO {table} SELECT * FROM staged")
+
+    def _items_among(self, name: str, selection: str, keys: Sequence[int]) -> Iterator[Item]:
+        query = f"SELECT item FROM items WHERE collection = ?1 AND key IN ({selection})"
+        with self._database.reading() as tables:
+            for (stored,) in tables.execute(query, (name, json.dumps(list(keys)))):
+                yield read_item(stored)
 
     def _revision(self, tables: sqlite3.Connection, name: str) -> str:
         check_name(name)
@@ -138,13 +203,3 @@ def _one_key(side: dict[str, Any]) -> int | None:
     """A joined side has several, which only its JSON lists."""
     key = side.get("key")
     return key if isinstance(key, int) else None
-
-
-def _entries(tables: sqlite3.Connection, name: str, unit: Unit) -> Iterator[Entry]:
-    which = "AND document_content NOT NULL" if unit == "documents" else ""
-    for key, stored in tables.execute(f"SELECT key, entries {_ITEMS} {which} ORDER BY key", (name,)):
-        entries = read_entries(stored)
-        if unit == "documents":
-            yield Entry(key, " ".join(entry.words for entry in entries if entry.words), entries[0].day)
-        else:
-            yield from entries

@@ -5,20 +5,21 @@ import sqlite3
 import uuid
 from collections.abc import Collection, Iterable, Iterator
 
-from miner.index.embedded.database import Database, sealed, unsealed
-from miner.index.items import Change, Item
-from miner.index.protocol import Entry
+from miner.index.embedded.database import Database
+from miner.index.embedded.schema import sealed, sealed_text, unsealed, unsealed_text
+from miner.index.items import Change, Entry, Item, day_of
+from miner.index.protocol import EVERY, Scope
 from miner.text import versions
 
 _to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
 def read_item(stored: bytes) -> Item:
-    return Item.from_json(json.loads(unsealed(stored).decode(errors="surrogatepass")))
+    return Item.from_json(json.loads(unsealed_text(stored)))
 
 
 def read_entries(stored: bytes) -> list[Entry]:
-    """An item's sentences, ready to index. They are kept, since each revision gets a new index."""
+    """An item's sentences, ready to index. They are kept, since the index is made later, if ever."""
     return list(map(Entry._make, json.loads(unsealed(stored).decode())))
 
 
@@ -30,17 +31,34 @@ def revise(tables: sqlite3.Connection, name: str) -> None:
     tables.execute("UPDATE collections SET revision = ? WHERE name = ?", (uuid.uuid4().hex, name))
 
 
-def _row(collection: str, item: Item) -> tuple[object, ...]:
-    entries = item.entries()
+def _row(collection: str, item: Item, entries: list[Entry]) -> tuple[object, ...]:
     return (
         collection,
         item.key,
         item.content if item.is_document else None,
         item.duplicate,
         len(entries),
-        sealed(_to_json(item.to_json()).encode(errors="surrogatepass")),
+        sealed_text(_to_json(item.to_json())),
         stored_entries(entries),
+        day_of(item.date),
     )
+
+
+def _growth(changes: list[Change]) -> tuple[int, int]:
+    """In documents and in sentences that are in sight."""
+    signed = [(sign, item) for change in changes for sign, item in zip((-1, 1), change, strict=True)]
+    shown = [(sign, item) for sign, item in signed if item and not item.duplicate]
+    return sum(sign * item.is_document for sign, item in shown), sum(
+        sign * len(item.text) for sign, item in shown
+    )
+
+
+def within(name: str, scope: Scope) -> tuple[str, tuple[object, ...]]:
+    """The FROM clause of a scope, and its values. SQLite cannot know which range is the narrow one."""
+    index = "item_serials" if scope.serials[0] else "item_days" if scope.days != EVERY else None
+    ranges = "serial BETWEEN ? AND ? AND day BETWEEN ? AND ? AND key BETWEEN ? AND ?"
+    clause = f"FROM items INDEXED BY {index or 'sqlite_autoindex_items_1'} WHERE collection = ? AND {ranges}"
+    return clause, (name, *scope.serials, *scope.days, *scope.keys)
 
 
 class EmbeddedShelf:
@@ -50,7 +68,7 @@ class EmbeddedShelf:
     def create(self) -> None:
         with self._database.writing() as tables:
             row = (self._name, self._language, uuid.uuid4().hex, versions.current())
-            tables.execute("INSERT OR IGNORE INTO collections VALUES (?, ?, ?, ?)", row)
+            tables.execute("INSERT OR IGNORE INTO collections VALUES (?, ?, ?, ?, 0, 0, 0)", row)
 
     def find(self, keys: list[int]) -> Iterator[Item]:
         return self._items("key", keys)
@@ -66,10 +84,23 @@ class EmbeddedShelf:
                     yield read_item(stored)
 
     def apply(self, changes: list[Change]) -> None:
-        rows = [_row(self._name, change.new) for change in changes]
+        rows, sentences = [], []
+        for _, item in changes:
+            entries, key = item.entries(), item.key
+            rows.append(_row(self._name, item, entries))
+            sentences += [(self._name, entry.key, key) for entry in entries]
         removed = [(self._name, key) for change in changes for key in change.removed_keys()]
         with self._database.writing() as tables:
-            tables.executemany("INSERT OR REPLACE INTO items VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+            ((serial,),) = tables.execute(
+                "UPDATE collections SET serial = serial + 1, documents = documents + ?,"
+                " sentences = sentences + ? WHERE name = ? RETURNING serial",
+                (*_growth(changes), self._name),
+            )
+            tables.executemany(
+                f"INSERT OR REPLACE INTO items VALUES (?, ?, ?, ?, ?, ?, ?, {serial}, ?)", rows
+            )
+            tables.executemany("DELETE FROM sentences WHERE collection = ? AND key = ?", removed)
+            tables.executemany("INSERT OR IGNORE INTO sentences VALUES (?, ?, ?)", sentences)
             for table in ("pairs", "traces"):
                 for side in ("source", "target"):
                     tables.executemany(f"DELETE FROM {table} WHERE {side} = ? AND {side}_key = ?", removed)

@@ -1,12 +1,10 @@
 """The indexed words of a collection in the embedded store."""
 
-import sqlite3
 from collections.abc import Callable
 
 from miner import progress
 from miner.index.embedded.database import Database
 from miner.index.embedded.tables import read_item, revise, stored_entries
-from miner.text import versions
 
 _ITEMS_A_PAGE = 1000
 
@@ -19,10 +17,10 @@ class EmbeddedTerms:
 
     def made_by(self) -> str | None:
         with self._database.reading() as tables:
-            tables.row_factory = sqlite3.Row
-            row = tables.execute("SELECT * FROM collections WHERE name = ?", (self._name,)).fetchone()
-        # A store of version 1 lacks the column until it is first written to.
-        return None if row is None else str(dict(row).get("tokenisers", versions.FIRST))
+            row = tables.execute(
+                "SELECT tokenisers FROM collections WHERE name = ?", (self._name,)
+            ).fetchone()
+        return None if row is None else str(row[0])
 
     def record(self, made_by: str) -> None:
         with self._database.writing() as tables:

@@ -12,12 +12,13 @@ from miner import progress
 from miner.arrays import ABSENT, Bools, Floats, Ints, Pairs
 from miner.errors import InputError
 from miner.formats.bitext import read_id_pairs
-from miner.index.protocol import Queries
+from miner.index.protocol import Hits, Queries
 from miner.lexicon.lookup import Table
 from miner.lexicon.model1 import term_counts
 from miner.retrieval.base import Side
 from miner.scoring.base import Scored, Task
-from miner.text.corpus import NO_DOCUMENT, UNDATED, Corpus, text_key
+from miner.text.basics import UNDATED, text_key
+from miner.text.corpus import NO_DOCUMENT, Corpus
 from miner.text.normalise import stem
 
 _QUERY_TERMS = 150
@@ -72,9 +73,12 @@ class Retrieved:
 
     def search(self, documents: Ints) -> Scored:
         """(asking document, searched document) with BM25, by document and then the best first."""
-        hits = self._index.search(self._queries(documents), self._hits)
+        hits = self.hits(documents)
         partners = np.fromiter(map(self._numbers.get, hits.keys.tolist(), repeat(ABSENT)), np.int32)
         return Scored(Pairs.of(documents[hits.queries], partners), hits.scores).take(partners != ABSENT)
+
+    def hits(self, documents: Ints) -> Hits:
+        return self._index.search(self._queries(documents), self._hits)
 
     def _queries(self, documents: Ints) -> Queries:
         sentences = self._members[documents]
@@ -103,19 +107,19 @@ class Listed:
         known = [
             (sources[left], targets[right]) for left, right in listed if left in sources and right in targets
         ]
-        if not known:
+        if not known and not task.archive:
             swapped = any(left in targets and right in sources for left, right in listed)
             remedy = (
                 "Put the source id first" if swapped else "Give two ids a line, as the corpora spell them"
             )
             raise InputError(path, None, "no line names a source document and a target document", remedy)
-        if len(known) < len(listed) and not backward:
+        if len(known) < len(listed) and not backward and not task.archive:
             left, right = next(pair for pair in listed if pair[0] not in sources or pair[1] not in targets)
             progress.note(
                 f"{path}: {len(listed) - len(known)} of {len(listed)} pairs name a document that the corpora "
                 f"lack, such as {left} with {right}."
             )
-        self.pairs = Pairs.of(*zip(*known, strict=True))
+        self.pairs = Pairs.of(*np.array(known).reshape(-1, 2).T)
         self._partners = defaultdict(list)
         for asking, searched in (pair[::-1] if backward else pair for pair in known):
             self._partners[asking].append(Partner(searched, np.nan))

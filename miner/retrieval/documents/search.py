@@ -59,6 +59,8 @@ class DocumentSearch(Search):
         return [(right, left, score) for left, right, score in pairs] if self.backward else pairs
 
     def _check_documents(self) -> None:
+        if self.task.archive:
+            return
         for name, corpus in ("source", self.task.source), ("target", self.task.target):
             loose = np.count_nonzero(corpus.documents == NO_DOCUMENT)
             if loose and not corpus.document_ids:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,10 +66,8 @@ class Network(NamedTuple):
     def explain(self, features: Floats, names: Sequence[str]) -> list[Contribution]:
         """`contributions` by name, the largest first. Features that share a name are shown as one."""
         average, added = self.contributions(features)
-        parts = [
-            Contribution(name, float(features[places].mean()), float(added[places].sum()))
-            for name, places in _places_by_name(names).items()
-        ]
+        distinct, means = _averaging(tuple(names))
+        parts = map(Contribution, distinct, (means @ features).tolist(), ((means > 0) @ added).tolist())
         return [
             Contribution("an average candidate", 0.0, average),
             *sorted(parts, key=lambda part: -part.added),
@@ -76,6 +75,14 @@ class Network(NamedTuple):
 
     def _activations(self, features: Floats) -> Floats:
         return np.asarray((features - self.mean) @ self.hidden + self.bias)
+
+
+@cache
+def _averaging(names: tuple[str, ...]) -> tuple[list[str], Floats]:
+    """Each name once, and the matrix that takes the mean of its features."""
+    distinct = list(dict.fromkeys(names))
+    members = np.array(distinct)[:, None] == np.array(names)
+    return distinct, members / members.sum(axis=1, keepdims=True)
 
 
 def _places_by_name(names: Sequence[str]) -> defaultdict[str, list[int]]:

@@ -1,6 +1,6 @@
 """A cascade: a quick score for every candidate, then word links and the networks for a shortlist."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from copy import copy
 from functools import cached_property, partial
 from typing import Self
@@ -11,7 +11,7 @@ from scipy import sparse
 from miner.arrays import ABSENT, Bools, Floats, Groups, Pairs, ranks_within
 from miner.kernels import batches, ordered_map
 from miner.lexicon.lookup import Glosses
-from miner.scoring.base import Contribution, Learnt, Link, Scored, Scorer, Task
+from miner.scoring.base import Archive, Contribution, Learnt, Link, Scored, Scorer, Task
 from miner.scoring.default.evidence import LengthFit, quick_each_way
 from miner.scoring.default.features import sentence_features
 from miner.scoring.default.links import tie_words
@@ -26,12 +26,13 @@ from miner.scoring.default.rivals import quick_rivals
 from miner.scoring.default.subjects import subject_evidence
 from miner.scoring.default.tables import Language, languages_of
 from miner.scoring.default.vocabulary import Vocabulary
-from miner.text.corpus import UNDATED, Corpus, Text
+from miner.text.basics import UNDATED
+from miner.text.corpus import Corpus, Text
 
 _BATCH = 5000
 _SMALL = 10_000
 _SHOWN_STRENGTH = 0.25
-_LEAST_CONTENDERS = 15_000
+_LEAST_CONTENDERS, _CONTENDERS_A_SLICE = 15_000, 2000
 
 Measure = Callable[[Language, Language, Pairs], Floats]
 
@@ -65,10 +66,14 @@ class DefaultScorer(Scorer):
     def __init__(self, task: Task, learnt: Learnt | None = None) -> None:
         super().__init__(task, learnt)
         # Little text teaches few words, so the search must be wider; and there it can afford to be.
-        self._is_small = min(len(task.source), len(task.target)) <= _SMALL and len(task.source) <= 3 * _SMALL
+        sizes, reach = task.archive or Archive((len(task.source), len(task.target)))
+        self._is_small = min(sizes) <= _SMALL and sizes[0] <= 3 * _SMALL
         if self._is_small:
             self.hits, self.kept = 50, 14
-        self._reach = max(_reach(corpus, task.settings.window) for corpus in (task.source, task.target))
+        self._contenders = _CONTENDERS_A_SLICE if task.archive and not self._is_small else _LEAST_CONTENDERS
+        self._reach = reach or max(
+            _reach(corpus, task.settings.window) for corpus in (task.source, task.target)
+        )
         self._vocabularies = Vocabulary(task.source), Vocabulary(task.target)
         self._build_tables()
 
@@ -96,7 +101,7 @@ class DefaultScorer(Scorer):
         given = self.task.given.find(candidates) != ABSENT
         rivals = quick_rivals(candidates, quick, given)
         room = int(min(np.count_nonzero(np.bincount(rows)) for rows in candidates))
-        listed = _shortlist(candidates, quick, rivals, room) | given
+        listed = _shortlist(candidates, quick, rivals, room, self._contenders) | given
         if required is not None:
             listed |= np.isin(candidates.codes(), required.codes())
         pairs, rivals = candidates.take(listed), rivals[listed]
@@ -146,13 +151,16 @@ class DefaultScorer(Scorer):
         return [Link(int(i), int(j), float(strengths[i, j])) for i, j in linked]
 
     def contributions(self, source: int, target: int, candidates: Pairs) -> list[Contribution]:
-        pair = Pairs.of([source], [target])
-        measures = self.measure(candidates, pair)
-        judged, place = self.model.judge(measures), measures.pairs.find(pair)[0]
-        parts = self.model.decider.explain(judged.features[place], ALL_FEATURES)
-        if measures.size_penalty:
-            parts.append(Contribution("size of the corpora", measures.reach, -measures.size_penalty))
-        return with_near_misses(parts, judged.kinds[place])
+        return next(self.all_contributions(Pairs.of([source], [target]), candidates))
+
+    def all_contributions(self, pairs: Pairs, candidates: Pairs) -> Iterator[list[Contribution]]:
+        measures = self.measure(candidates, pairs)
+        judged = self.model.judge(measures)
+        for place in measures.pairs.find(pairs).tolist():
+            parts = self.model.decider.explain(judged.features[place], ALL_FEATURES)
+            if measures.size_penalty:
+                parts.append(Contribution("size of the corpora", measures.reach, -measures.size_penalty))
+            yield with_near_misses(parts, judged.kinds[place])
 
     def _build_tables(self) -> None:
         task, learnt = self.task, self.learnt
@@ -177,10 +185,10 @@ def _reach(corpus: Corpus, window: int | None) -> float:
     return len(corpus) - len(days) * max(1 - (2 * window + 1) / len(np.unique(days)), 0)
 
 
-def _shortlist(candidates: Pairs, quick: Floats, rivals: Floats, room: int) -> Bools:
+def _shortlist(candidates: Pairs, quick: Floats, rivals: Floats, room: int, wanted: int) -> Bools:
     """Every clear leader, as many of the next most promising as can be afforded, and the rivals of both."""
     margin, lead = rivals[:, :, 0].min(axis=1), quick - rivals[:, :, 1].mean(axis=1)
-    promise, affordable = lead + np.minimum(margin, 0), max(_LEAST_CONTENDERS, room // 4)
+    promise, affordable = lead + np.minimum(margin, 0), max(wanted, room // 4)
     least = np.partition(promise, -affordable)[-affordable] if len(promise) > affordable else -np.inf
     contending = ((margin > -0.05) & (lead > 0.3)) | (promise >= max(least, -0.25))
     listed: Bools = contending.copy()

@@ -8,7 +8,7 @@ from miner.arrays import Bools, Floats, Ints, Pairs
 from miner.kernels import kernel
 from miner.scoring.lengths import LENGTH_RATIO, stems_in
 from miner.scoring.maxent.matching import Model1, empty_cache, extend, start
-from miner.text.corpus import UNDATED
+from miner.text.basics import UNDATED
 
 DEFAULT_BEAM = 20
 # The first pruning keeps one hypothesis in this many, and each later one half, down to the beam.

@@ -1,0 +1,1 @@
+"""Runs over two collections, which the store remembers and which go on from day to day."""

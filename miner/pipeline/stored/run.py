@@ -1,0 +1,252 @@
+"""One update of a stored run: plan, mine the slices, take in what they found, and commit."""
+
+import datetime
+import shlex
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from hashlib import blake2b
+
+import numpy as np
+
+from miner import progress
+from miner.arrays import Ints
+from miner.errors import MinerError
+from miner.formats.options import ReadOptions
+from miner.index.ledger import Candidate, Status
+from miner.index.protocol import Blobs, Run, Store
+from miner.options import flag_name
+from miner.pipeline.run import check_precision
+from miner.pipeline.selection import LOWEST_PROBABILITY
+from miner.pipeline.sides import collections_named
+from miner.pipeline.signature import short_fingerprint
+from miner.pipeline.stored import changes
+from miner.pipeline.stored.choice import Chooser, threshold_for
+from miner.pipeline.stored.findings import Findings, findings_of
+from miner.pipeline.stored.head import CHOOSING, HEAD, Cut, Head, Update, read, without_choices
+from miner.pipeline.stored.knowledge import FEW_PAIRS, Knowledge, is_rich
+from miner.pipeline.stored.plan import Plan, plan_update
+from miner.pipeline.stored.slices import Slicer
+from miner.pipeline.tally import Tally
+from miner.records import Pair
+from miner.scoring.registry import scorer_class
+from miner.settings import Settings
+from miner.text import versions
+
+# The marks of what was written before the run had a ledger.
+INHERITED = "inherited"
+
+
+class StoredRun:
+    """Each step can be repeated, and the head is saved after it, so a killed update goes on where it was."""
+
+    def __init__(
+        self, store: Store, run: Run, blobs: Blobs, settings: Settings, reading: ReadOptions
+    ) -> None:
+        check_precision(settings)
+        self.store, self.run, self.blobs, self.settings = store, run, blobs, settings
+        self.collections = collections_named(store, run.source, run.target)
+        self.ledger = store.ledger(run)
+        data = blobs.get(HEAD)
+        self.head = read(Head, data) if data is not None else Head(options=_options(settings))
+        self.knowledge = Knowledge(blobs, self.ledger, self.head, settings)
+        self.slicer = Slicer(store, self.collections, _for_mining(settings), reading, self.knowledge)
+        # What this process has mined or taken in, and how many slices it found ready.
+        self.tally, self.resumed = Tally(), 0
+        self.plans: list[Plan] = []
+
+    def mine_share(self, number: int, total: int, refresh: bool) -> tuple[int, int]:
+        """For a worker, which may hold the state shared. Gives its slices, and how many there are."""
+        if not refresh and not self._is_behind():
+            return 0, 0
+        plan = self._plan(refresh)
+        share = range(len(plan.slices))[number - 1 :: total]
+        self._mine(plan, share)
+        return len(share), len(plan.slices)
+
+    def update(self, refresh: bool) -> None:
+        """Until `commit`, the same update is still under way."""
+        # A plan that was left unfinished comes first, and may lack what was added since.
+        while refresh or self._is_behind():
+            plan = self._plan(refresh)
+            refresh = refresh and not plan.covers_all
+            self._take_in(plan, self._mine(plan, range(len(plan.slices))))
+        self._select()
+
+    def commit(self) -> None:
+        """Call once the output is safe, so that a killed `--new` run does not lose its additions."""
+        head = self.head
+        if head.unfinished is not None:
+            self.knowledge.learn()
+            now = datetime.datetime.now(datetime.UTC)
+            head.updates.append(Update(now, head.unfinished, *self.turnover, self.ledger.totals()[0]))
+            head.unfinished = None
+            self.save()
+        needed = {HEAD, INHERITED, *self.knowledge.blob_names}
+        if spent := [name for name in self.blobs.names() if name not in needed]:
+            self.blobs.delete(spent)
+
+    def start_from(self, candidates: list[Candidate]) -> None:
+        """Make an earlier result the first update."""
+        self.head.cut, self.head.unfinished = self._cut(provisional=True), 0
+        self.chooser(self.head.cut).take_in(candidates, {}, self.head.threshold, is_refresh=False)
+        self._select()
+        self.commit()
+
+    def additions(self) -> Iterator[Pair]:
+        return changes.never_written(self.ledger, self.head.update, self.inherited)
+
+    @property
+    def threshold(self) -> float:
+        return self.head.cut.threshold if self.head.cut else self.head.threshold
+
+    def save(self) -> None:
+        self.blobs.put(HEAD, self.head.to_bytes())
+
+    def chooser(self, cut: Cut) -> Chooser:
+        return Chooser(self.ledger, cut, self.settings.window, self.head.update)
+
+    @cached_property
+    def turnover(self) -> tuple[int, int]:
+        """The pairs that this update added, and those that it withdrew."""
+        update = self.head.update
+        turned = [each.is_selected for each in self.ledger.changed_after(update - 1) if update in each.turns]
+        return sum(turned), len(turned) - sum(turned)
+
+    @cached_property
+    def inherited(self) -> Ints:
+        return np.frombuffer(self.blobs.get(INHERITED) or b"", "<i8")
+
+    def _is_behind(self) -> bool:
+        head = self.head
+        has_news = any(
+            first <= each.serial for first, each in zip(head.unmined, self.collections, strict=True)
+        )
+        is_planned = f"plan-{head.plans}" in self.blobs.names()
+        return has_news or is_planned or any(head.again) or head.tokeniser != versions.current()
+
+    def _plan(self, refresh: bool) -> Plan:
+        name = f"plan-{self.head.plans}"
+        if (data := self.blobs.get(name)) is not None:
+            return read(Plan, data)
+        if self.settings.search == "documents":
+            for each in self.collections:
+                if each.sentences and not each.documents:
+                    raise MinerError(
+                        f"--search documents needs documents, and @{each.name} holds single sentences only. "
+                        "Add whole articles, or use --search sentences."
+                    )
+        self.slicer.prepare()
+        plan = plan_update(
+            self.store, self.collections, self.ledger, self.head, self.settings.window, refresh
+        )
+        self.blobs.put(name, plan.to_bytes())
+        return plan
+
+    def _mine(self, plan: Plan, numbers: Sequence[int]) -> list[str]:
+        """Gives the names that the findings of all slices have, once they are stored."""
+        digest = blake2b(plan.to_bytes(), digest_size=6).hexdigest()
+        names = [f"slice-{self.head.plans}-{digest}-{number}" for number in range(len(plan.slices))]
+        done = set(self.blobs.names())
+        waiting = [number for number in numbers if names[number] not in done]
+        self.resumed += len(numbers) - len(waiting)
+        if not waiting:
+            return names
+        self.slicer.prepare()
+        knowledge = self.knowledge
+        lexicon, teachers = (
+            knowledge.for_mined_text() if plan.is_refresh else knowledge.for_new_text(),
+            knowledge.teachers(),
+        )
+        # With little to go on, the first slice finds the pairs that all others start from.
+        has_pilot = knowledge.learns and not is_rich(lexicon) and not knowledge.has_learnt and len(names) > 1
+        if has_pilot and names[0] not in done and 0 not in waiting:
+            waiting.insert(0, 0)
+        with progress.steps("Mining", [plan.slices[number].size for number in waiting]) as step:
+            for number in waiting:
+                own = _with_pilot(teachers, self._findings(names[0])) if has_pilot and number else teachers
+                with step(), self.slicer.opened(plan, plan.slices[number], lexicon, own) as opened:
+                    opened.run()
+                    findings = findings_of(opened, self.settings.threshold)
+                    del opened
+                self.blobs.put(names[number], findings.to_bytes())
+        return names
+
+    def _findings(self, name: str) -> Findings:
+        return read(Findings, self.blobs.get(name) or b"")
+
+    def _take_in(self, plan: Plan, names: list[str]) -> None:
+        head, is_first = self.head, plan.covers_all and not plan.is_refresh
+        if not head.threshold:
+            head.threshold = self._findings(names[0]).threshold
+        cut = head.cut if head.cut and self.settings.precision else self._cut(provisional=True)
+        if is_first and head.unfinished is None:
+            head.cut = cut
+        self._start_changing(cut)
+        chooser, gone = self.chooser(cut), dict(plan.gone)
+        chooser.withdraw(each for each in self.ledger.holding(set(gone.values())) if each.key in gone)
+        floors = [] if plan.covers_all else [head.floor]
+        for findings in map(self._findings, names):
+            found = findings.candidates(head.plans)
+            chooser.take_in(found, findings.rivals, head.threshold, is_refresh=plan.is_refresh)
+            self.tally.add(findings.tally)
+            floors.append(findings.floor)
+        if plan.is_refresh:
+            chooser.withdraw(
+                each for each in self.ledger.candidates(Status.RUNNER_UP) if each.plan < head.plans
+            )
+        if head.tokeniser != versions.current():
+            head.tokeniser, head.taught = versions.current(), (0, 0, 0)
+            head.fingerprint = short_fingerprint(self.knowledge.given())
+        source, target = (last + 1 for _, last in plan.serials)
+        head.unmined, head.again, head.floor = (source, target), ([], []), max(floors)
+        head.plans, head.unfinished = head.plans + 1, (head.unfinished or 0) + plan.size
+        self.plans.append(plan)
+        self.save()
+
+    def _select(self) -> None:
+        head = self.head
+        if (cut := self._cut()) != head.cut:
+            self._start_changing(cut)
+            self.chooser(cut).select_all()
+            head.cut = cut
+        if head.unfinished is not None or not self.store.publishes(self.run):
+            changes.publish(self.store, self.run, self.ledger, head.update)
+
+    def _start_changing(self, cut: Cut) -> None:
+        head = self.head
+        head.cut, head.unfinished = cut if cut == head.cut else None, head.unfinished or 0
+        self.save()
+
+    def _cut(self, *, provisional: bool = False) -> Cut:
+        settings = self.settings
+        threshold = self.head.threshold if settings.threshold is None else settings.threshold
+        if settings.precision and not provisional:
+            threshold = threshold_for(
+                self.ledger, settings.precision, one_to_one=not settings.wants_runners_up
+            )
+        return Cut(threshold, settings.select, settings.n_best)
+
+
+def _for_mining(settings: Settings) -> Settings:
+    """What is mined does not depend on what is to be written, unless that lies below all that is usual."""
+    threshold = settings.threshold
+    if threshold is not None and (
+        threshold < LOWEST_PROBABILITY or not scorer_class(settings.scorer).calibrated
+    ):
+        return settings
+    return without_choices(settings)
+
+
+def _options(settings: Settings) -> str:
+    words = []
+    for name, value in settings.model_dump(exclude={"workers", *CHOOSING}, exclude_defaults=True).items():
+        for each in value if isinstance(value, tuple) else [value]:
+            words += [flag_name(name)] if each is True else [flag_name(name), str(each)]
+    return shlex.join(words)
+
+
+def _with_pilot(teachers: list[Candidate], pilot: Findings) -> list[Candidate]:
+    sure = sorted(
+        (each for each in pilot.candidates(0) if each.score >= pilot.threshold), key=lambda each: -each.score
+    )
+    return list({each.key: each for each in [*teachers, *sure]}.values())[:FEW_PAIRS]

@@ -1,0 +1,183 @@
+"""Mines one slice in memory. It only reads the store, so slices can be mined side by side."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from miner.arrays import Bools, Groups, Ints, padded
+from miner.formats.bitext import read_id_pairs
+from miner.formats.options import ReadOptions
+from miner.index.ledger import Candidate
+from miner.index.protocol import Collection, Store
+from miner.lexicon.loading import given_lexicon, with_compounds_of
+from miner.lexicon.table import Lexicon
+from miner.pipeline.feedback import learn
+from miner.pipeline.rounds import Rounds
+from miner.pipeline.run import Mining, mining_in_memory
+from miner.pipeline.sides import Loaded
+from miner.pipeline.stored.far import FarHits, far_hits
+from miner.pipeline.stored.knowledge import Knowledge, is_rich, sureness_of
+from miner.pipeline.stored.loading import Keyed, SliceOfSide, fits_in_memory
+from miner.pipeline.stored.plan import Plan, Slice
+from miner.scoring.base import Archive, Learnt, ScoredGroups
+from miner.scoring.registry import scorer_class
+from miner.settings import Settings
+from miner.text.basics import text_key
+from miner.text.corpus import Corpus
+
+# Scores depend on what is typical of a run. So that few new sentences can show it, old ones search too.
+_LEAST_ASKING = 1000
+_MANY_NEW = 30_000
+_SAMPLE = 20_000
+
+
+@dataclass(frozen=True)
+class OpenSlice:
+    """`asking` marks the rows of each side whose partners are wanted."""
+
+    mining: Mining
+    asking: tuple[Bools, Bools]
+    plan: Plan
+    rounds: int | None
+
+    @property
+    def rows(self) -> list[Ints]:
+        """The asking rows that are worth a search."""
+        sides = self.mining.source, self.mining.target
+        return [side.rows[asking[side.rows]] for side, asking in zip(sides, self.asking, strict=True)]
+
+    def run(self) -> None:
+        if not self.mining.task.archive:
+            self.mining.run()
+            return
+        sources, targets = map(_topped_up, self.rows, (self.mining.source.rows, self.mining.target.rows))
+        # Where all sources ask, in this slice or another, they find the targets.
+        self.mining.rounds.run_for(sources, targets, backward=not self.plan.covers_all, rounds=self.rounds)
+
+
+@dataclass(frozen=True)
+class Slicer:
+    store: Store
+    collections: Sequence[Collection]
+    settings: Settings
+    reading: ReadOptions
+    knowledge: Knowledge
+
+    @property
+    def languages(self) -> tuple[str, str]:
+        source, target = self.collections
+        return self.settings.src_lang or source.language, self.settings.tgt_lang or target.language
+
+    def prepare(self) -> None:
+        """A sample of each side shows which way round the lexicons are."""
+
+        def load() -> Lexicon:
+            source, target = (
+                Corpus(islice(self.store.scan(each.name), _SAMPLE), language)
+                for each, language in zip(self.collections, self.languages, strict=True)
+            )
+            return given_lexicon(self.settings, source, target, self.reading)
+
+        self.knowledge.prepare(load)
+
+    @contextmanager
+    def opened(
+        self, plan: Plan, part: Slice, lexicon: Lexicon, teachers: Sequence[Candidate]
+    ) -> Iterator[OpenSlice]:
+        settings, window = self.settings, self.settings.window
+        sides = [
+            SliceOfSide(self.store, each, plan, n, part, window) for n, each in enumerate(self.collections)
+        ]
+        texts: list[Iterable[Keyed]]
+        if fits_in_memory(sides, part):
+            texts, reach = [side.everything() for side in sides], 0.0
+        else:
+            texts = self._fetched(sides, plan, self.knowledge.with_lesson(lexicon, teachers))
+            reach = max(side.reach * min((2 * (window or 0) + 1) / max(side.days, 1), 1) for side in sides)
+        source, target = (self._loaded(number, text, teachers) for number, text in enumerate(texts))
+        sizes = self.collections[0].sentences, self.collections[1].sentences
+        archive = None if sides[0].is_whole else Archive(sizes, reach)
+        lexicon = with_compounds_of(lexicon, source.corpus, target.corpus)
+        with mining_in_memory(source, target, settings, self.reading, lexicon, archive) as mining:
+            asking = _asking(sides[0], source.corpus), _asking(sides[1], target.corpus)
+            if teachers:
+                self._start_from(mining, teachers, asking[0])
+            yield OpenSlice(mining, asking, plan, self._rounds(lexicon, plan))
+
+    def _rounds(self, lexicon: Lexicon, plan: Plan) -> int | None:
+        """One day's pairs would add next to nothing to a rich lexicon, and feedback doubles the time."""
+        if self.settings.rounds is not None or not is_rich(lexicon):
+            return None
+        return int(2 * plan.size > sum(each.sentences for each in self.collections) or plan.size > _MANY_NEW)
+
+    def _start_from(self, mining: Mining, teachers: Sequence[Candidate], asking: Bools) -> None:
+        task = mining.task
+        groups = Groups(
+            *(
+                _rows_of(
+                    side.corpus, side.screened.original, [each.sentence_keys[number] for each in teachers]
+                )
+                for number, side in enumerate((mining.source, mining.target))
+            )
+        )
+        known = ScoredGroups(groups, sureness_of(teachers, self.settings))
+        if self.knowledge.has_learnt or is_rich(task.lexicon):
+            pairs = groups.members()[1]
+            learnt = Learnt(pairs, Lexicon.empty(*self.languages), [], np.zeros(pairs.size, np.int32))
+        else:
+            learnt = learn(task, known)
+        scorer = scorer_class(self.settings.scorer)(task, learnt)
+        # A pair whose source asks again must earn its place again.
+        mining.rounds = Rounds(scorer, mining.finder, known.take(~asking[groups.source[:, 0]]))
+
+    def _loaded(self, side: int, text: Iterable[Keyed], teachers: Sequence[Candidate]) -> Loaded:
+        missing = {
+            key: sentence._replace(document=None, date=None)
+            for each in teachers
+            for key, sentence in zip(each.sentence_keys[side], each.parts[side], strict=True)
+        }
+
+        def sentences() -> Iterator[Keyed]:
+            for keyed in text:
+                missing.pop(keyed[0], None)
+                yield keyed
+            yield from missing.items()
+
+        corpus = Corpus(sentences(), self.languages[side])
+        return Loaded(f"@{self.collections[side].name}", corpus, teachers=len(missing))
+
+    def _fetched(self, sides: list[SliceOfSide], plan: Plan, lexicon: Lexicon) -> list[Iterable[Keyed]]:
+        nearby = [side.nearby() for side in sides]
+        listed = list(read_id_pairs(path, self.reading)) if (path := self.settings.document_pairs) else None
+        texts: list[Iterable[Keyed]] = []
+        for number, (searched, asking) in enumerate(zip(sides, sides[::-1], strict=True)):
+            hits = FarHits(set(), set())
+            if listed is not None:
+                names = {item.id for item in asking.asking}
+                hits.items.update(text_key(pair[number]) for pair in listed if pair[1 - number] in names)
+            elif number or not plan.covers_all:
+                corpus = Corpus(asking.asking_text(), self.languages[1 - number])
+                sample = [sentence.text for _, sentence in nearby[number]]
+                forward = lexicon if number else lexicon.flipped()
+                hits = far_hits(
+                    self.store, searched.name, searched.reach, corpus, sample, forward, self.settings
+                )
+            texts.append(searched.with_hits(nearby[number], hits))
+        return texts
+
+
+def _asking(side: SliceOfSide, corpus: Corpus) -> Bools:
+    return np.isin(corpus.keys, [key for key, _ in side.asking_text()]) | side.is_whole
+
+
+def _topped_up(rows: Ints, others: Ints) -> Ints:
+    wanted = _LEAST_ASKING - len(rows)
+    return np.union1d(rows, others[:: max(len(others) // wanted, 1)]) if wanted > 0 else rows
+
+
+def _rows_of(corpus: Corpus, original: Ints, keys: list[list[int]]) -> Ints:
+    """The originals of each list of keys."""
+    return padded(original[corpus.rows_of(np.concatenate(keys))], list(map(len, keys)))
