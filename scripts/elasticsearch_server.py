@@ -15,6 +15,7 @@ import shlex
 import shutil
 import signal
 import socket
+import ssl
 import subprocess
 import sys
 import tempfile
@@ -46,7 +47,10 @@ class Server:
     nodes: list[subprocess.Popen[bytes]] = field(default_factory=list)
 
     def client(self) -> Elasticsearch:
-        tls = {"ca_certs": str(self.ca_file)} if self.ca_file else {}
+        tls = {}
+        if self.ca_file:
+            tls["ssl_context"] = ssl.create_default_context(cafile=self.ca_file)
+            tls["ssl_context"].verify_flags &= ~ssl.VERIFY_X509_STRICT
         login = ("elastic", self.password) if self.password else None
         return Elasticsearch(self.urls[0], basic_auth=login, request_timeout=60, **tls)
 
@@ -200,7 +204,8 @@ def _make_certificates(config: Path) -> Path:
     store = ["-keystore", config / "node.p12", "-storepass", KEY_STORE_PASSWORD]
     keytool = [_java_home() / "bin/keytool", *store]
     generate = [*keytool, "-genkeypair", "-keyalg", "EC"]
-    _run(*generate, "-alias", "ca", "-dname", "CN=miner CA", "-ext", "bc:c", "-ext", "ku:c=keyCertSign")
+    # Without a key usage extension, like the authorities that Elasticsearch generated before 2025.
+    _run(*generate, "-alias", "ca", "-dname", "CN=miner CA", "-ext", "bc:c")
     _run(*generate, "-alias", "node", "-dname", "CN=node", "-signer", "ca", "-ext", "san=ip:127.0.0.1")
     _run(*keytool, "-exportcert", "-rfc", "-alias", "ca", "-file", config / "ca.pem")
     _run(*keytool, "-delete", "-alias", "ca")

@@ -10,6 +10,7 @@ from miner.index.cluster import connection
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
 from miner.index.protocol import Entry
+from miner.text import versions
 from miner.text.corpus import UNDATED
 from tests.index.mock_http import ELASTIC, serving
 from tests.index.samples import found, lines, queries, texts
@@ -130,6 +131,16 @@ def test_a_cluster_with_a_full_disk_says_so_and_resumes(store, es_options, es_cl
     assert store.add("en", "en", lines("Storm two")).new == 1
 
 
+def test_a_write_block_is_not_taken_for_a_missing_privilege(store, es_options, es_client, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(versions, "current", lambda: versions.FIRST)
+        store.add("th", "th", lines("พายุ 2020"))
+    es_client.indices.put_settings(index=f"{es_options.es_prefix}-state", settings={"blocks.write": True})
+    for use in (lambda: store.add("en", "en", []), lambda: store.index("th", "sentences")):
+        with pytest.raises(MinerError, match=r"has a block set: .*-state.*index write.* Lift it"):
+            use()
+
+
 @pytest.fixture
 def closed_port():
     with socket.socket() as reserved:
@@ -175,12 +186,34 @@ def test_a_wrong_address_gets_one_line_without_its_password(closed_port, form):
         (404, {"Content-Type": "text/html"}, b"<p>Not here</p>"),
         (200, {"Content-Type": "application/json"}, {"nodes": {"a": {"version": "2.19.0"}}}),
         (200, ELASTIC, {"nodes": {"a": {"version": "7.17.9"}}}),
+        (302, {"Location": "http://["}, b""),
         (406, ELASTIC, {"error": "Content-Type header is not supported"}),
     ],
 )
 def test_other_servers_and_versions_are_refused(reply):
     with serving(lambda *_: reply) as url:
         assert "is not Elasticsearch 8 or 9" in refusal(es=url)
+
+
+def test_serverless_is_named():
+    reason = "uri [/_nodes] with method [GET] exists but is not available when running in serverless mode"
+    error = {"type": "api_not_available_exception", "reason": reason}
+    with serving(lambda *_: (410, ELASTIC, {"error": {"root_cause": [error], **error}})) as url:
+        assert "is a Serverless project" in refusal(es=url)
+
+
+@pytest.mark.parametrize(
+    ("status", "location", "named"),
+    [
+        (301, "https://127.0.0.1:9243/_nodes", "https://127.0.0.1:9243,"),
+        (307, "https://me:hush@127.0.0.1/hush?token=hush", "https://127.0.0.1,"),
+        (302, "/login?token=hush", "another page"),
+    ],
+)
+def test_a_redirect_is_named_without_its_secrets(status, location, named):
+    with serving(lambda *_: (status, {"Content-Type": "text/html", "Location": location}, b"Moved")) as url:
+        message = refusal(es=url)
+    assert f"redirects to {named}" in message and "hush" not in message
 
 
 def test_options_that_cannot_work(closed_port, tmp_path):

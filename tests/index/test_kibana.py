@@ -74,7 +74,7 @@ def test_the_import_request():
         ),
         ((401, {}, {}), "refused the login"),
         ((503, {}, b"Kibana server is not ready yet"), "status 503"),
-        ((302, {"Location": "/login"}, b""), "status 302"),
+        ((302, {"Location": "/login"}, b""), "redirects to another page"),
         (None, "does not answer"),
     ],
 )

@@ -1,10 +1,14 @@
 """Logins and TLS, against a real server of their own."""
 
+import ssl
 from urllib.parse import quote
 
 import pytest
+import urllib3
+from pydantic import SecretStr
 
 from miner.errors import MinerError
+from miner.index.kibana.upload import upload
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
 from miner.index.protocol import Entry
@@ -67,13 +71,35 @@ def test_a_key_limited_to_miners_indices_can_do_everything_there(server):
         ({}, "did not accept the login"),
         ({"es_user": "elastic", "es_password": "hush"}, "did not accept the login"),
         ({"es_api_key": "hush"}, "did not accept the login"),
-        ({"es_ca": None}, "No trusted TLS connection"),
+        ({"es_ca": None}, "No trusted TLS connection to .*: certificate verify failed: [a-z -]+\\. Give"),
     ],
 )
 def test_wrong_credentials_and_an_untrusted_certificate(server, values, message):
     with pytest.raises(MinerError, match=message) as caught, opened(server, **values):
         pass
     assert "hush" not in str(caught.value)
+
+
+def test_an_authority_without_key_usage_passes_where_python_is_strict(server, monkeypatch):
+    def as_in_python_3_13(create=ssl.create_default_context, **arguments):
+        context = create(**arguments)
+        context.verify_flags |= ssl.VERIFY_X509_STRICT
+        return context
+
+    strict = urllib3.PoolManager(ssl_context=as_in_python_3_13(cafile=server.ca_file), retries=False)
+    with strict, pytest.raises(urllib3.exceptions.SSLError, match="key usage"):
+        strict.request("GET", server.urls[0])
+    monkeypatch.setattr(ssl, "create_default_context", as_in_python_3_13)
+    with opened(server, es_user="elastic", es_password=server.password, es_prefix="strict") as store:
+        assert store.collections() == []
+
+
+def test_a_wrong_host_name_is_refused_with_the_reason(server):
+    url = server.urls[0].replace("127.0.0.1", "localhost")
+    with pytest.raises(MinerError, match="not valid for 'localhost'"):
+        opened(server, es=url)
+    with pytest.raises(MinerError, match="not valid for 'localhost'"):
+        upload(b"", SecretStr(url), StoreOptions(es_ca=server.ca_file))
 
 
 def test_http_to_a_tls_port(server):

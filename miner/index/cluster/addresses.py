@@ -58,10 +58,14 @@ def authorization(options: StoreOptions, addresses: list[Address]) -> dict[str, 
 def tls_context(options: StoreOptions) -> ssl.SSLContext:
     """Trusts the authority of --es-ca, or else those of the system."""
     try:
-        return ssl.create_default_context(cafile=options.es_ca)
+        context = ssl.create_default_context(cafile=options.es_ca)
     except OSError as error:
         cause = "it holds no certificate" if isinstance(error, ssl.SSLError) else error.strerror
         raise MinerError(f"{options.es_ca}: {cause}. --es-ca needs a certificate in PEM form.") from None
+    # On by default from Python 3.13. It rejects an authority without a key usage extension, which is
+    # what Elasticsearch generated before 2025. The chain, dates and host name are checked without it.
+    context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+    return context
 
 
 def _encoded(secret: str) -> str:

@@ -15,10 +15,12 @@ from elasticsearch import (
     TransportError,
     UnsupportedProductError,
 )
+from urllib3.exceptions import LocationParseError
 
 from miner import progress
 from miner.errors import MinerError
 from miner.index.cluster.addresses import authorization, parse_address, tls_context
+from miner.index.cluster.refusals import Refused, untrusted
 from miner.index.options import StoreOptions
 from miner.kernels import ordered_map
 
@@ -31,25 +33,6 @@ RETRY_SECONDS = 120.0
 BRIEF_SECONDS = 3.0
 _BULK_BYTES = 2_000_000
 _COMPLETENESS = ("timed_out", "_shards.total", "_shards.successful", "_shards.failed")
-
-
-class Refused(MinerError):
-    """The server answered with an error."""
-
-    def __init__(self, place: str, status: int, error: object) -> None:
-        details = error if isinstance(error, dict) else {}
-        self.status, self.kind = status, details.get("type")
-        cause = (details.get("root_cause") or [details])[0]
-        reason = " ".join(str(cause.get("reason") or cause.get("type") or f"status {status}").split())[:400]
-        if status == 401:
-            problem = "did not accept the login. Check --es-api-key, or --es-user and --es-password"
-        elif status == 403:
-            problem = f"refused: {reason}. miner needs the privilege `all` on the indices under --es-prefix"
-        elif self.kind == "index_not_found_exception":
-            problem = f"has lost an index that was in use: {reason}. Run the command again"
-        else:
-            problem = f"answered: {reason}. Check the cluster's health, free disk space and log"
-        super().__init__(f"Elasticsearch at {place} {problem}.")
 
 
 class _Incomplete(Exception):
@@ -117,13 +100,14 @@ class Connection:
         for tries_left in reversed(range(nodes)):
             try:
                 answer = self.client.options(request_timeout=15).nodes.info(filter_path="nodes.*.version")
-            except (UnsupportedProductError, SerializationError):
+            except (UnsupportedProductError, SerializationError, LocationParseError):
                 raise unsupported from None
             except ApiError as error:
-                if error.status_code == 401:
-                    raise self._refusal(error) from None
+                refusal = self._refusal(error)
+                if refusal.status == 401 or refusal.status < 400 or refusal.is_serverless:
+                    raise refusal from None
                 # A key that is limited to its own indices may not ask for the version.
-                if error.status_code == 403 or _is_transient(self._refusal(error)):
+                if refusal.status == 403 or _is_transient(refusal):
                     return
                 raise unsupported from None
             except TransportError as error:
@@ -136,14 +120,11 @@ class Connection:
 
     def _refusal(self, error: ApiError) -> Refused:
         details = error.body.get("error") if isinstance(error.body, dict) else None
-        return Refused(self.place, error.status_code, details)
+        return Refused(self.place, error.status_code, details, error.meta.headers.get("location", ""))
 
     def _unreachable(self, error: TransportError) -> MinerError:
         if isinstance(error, SSLError):
-            return MinerError(
-                f"No trusted TLS connection to {self.place}. Give the cluster's CA certificate with --es-ca,"
-                " and check the host name, and that the server speaks https."
-            )
+            return untrusted(self.place, str(error.message))
         return MinerError(
             f"Elasticsearch at {self.place} does not answer. Check that it runs, its port, and http(s)."
         )

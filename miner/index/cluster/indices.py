@@ -10,7 +10,8 @@ from typing import Literal
 
 from miner.errors import MinerError
 from miner.index.checks import FORMAT_VERSION, check_format
-from miner.index.cluster.connection import Connection, Json, Refused
+from miner.index.cluster.connection import Connection, Json
+from miner.index.cluster.refusals import Refused
 from miner.index.options import StoreOptions
 
 Kind = Literal["sentences", "documents", "temporary", "pairs", "traces", "state"]

@@ -9,9 +9,10 @@ from miner.errors import MinerError
 from miner.index.adding import add_records
 from miner.index.checks import check_language, check_name, lock_name, no_collection, with_its_runs
 from miner.index.cluster.blobs import ClusterBlobs
-from miner.index.cluster.connection import Action, Connection, Json, Refused, matching
+from miner.index.cluster.connection import Action, Connection, Json, matching
 from miner.index.cluster.indices import Indices
 from miner.index.cluster.locks import Lock
+from miner.index.cluster.refusals import Refused
 from miner.index.cluster.search import ClusterIndex
 from miner.index.cluster.shelf import DOCUMENTS_A_PAGE, ClusterShelf
 from miner.index.cluster.temporary import remove_abandoned, temporary_index
@@ -146,6 +147,8 @@ class ClusterStore:
             if error.status != 403:
                 raise
             if any(terms.stale_sentences(versions.may_differ(made_by))):
+                if error.is_block:
+                    raise
                 raise MinerError(
                     f"Collection {name!r} was indexed with another tokeniser, and this login may not update"
                     " it. Run the command once with a login that may write its indices."

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from miner.errors import MinerError
-from miner.index.cluster.connection import BRIEF_SECONDS, Action, Refused
+from miner.index.cluster.connection import BRIEF_SECONDS, Action
 from miner.index.cluster.indices import Indices
 from miner.index.cluster.liveness import has_ended, heartbeat, this_process
+from miner.index.cluster.refusals import Refused
 from miner.index.cluster.search import ClusterIndex, entry_fields
 from miner.index.protocol import Entry, Index
 

@@ -5,6 +5,7 @@ from pydantic import SecretStr
 
 from miner.errors import MinerError
 from miner.index.cluster.addresses import authorization, parse_address, tls_context
+from miner.index.cluster.refusals import redirected, untrusted
 from miner.index.options import StoreOptions
 
 
@@ -19,10 +20,12 @@ def upload(objects: bytes, url: SecretStr, options: StoreOptions) -> str:
                 headers={"kbn-xsrf": "true", **authorization(options, [address])},
                 fields={"file": ("miner.ndjson", objects, "application/ndjson")},
             )
-    except urllib3.exceptions.SSLError:
-        raise MinerError(f"No trusted TLS connection to {address.url}. Give its CA with --es-ca.") from None
+    except urllib3.exceptions.SSLError as error:
+        raise untrusted(address.url, str(error)) from None
     except urllib3.exceptions.HTTPError:
         raise MinerError(f"Kibana at {address.url} does not answer. Check that it runs, and --url.") from None
+    if location := response.get_redirect_location():
+        raise MinerError(f"Kibana at {address.url} {redirected(location, '--url')}.")
     if response.status in (401, 403):
         raise MinerError(f"Kibana at {address.url} refused the login. Use one that may manage saved objects.")
     try:
