@@ -1,19 +1,21 @@
 """Faults between miner and a real server, and servers that are not the right one."""
 
+import random
 import socket
+from contextlib import closing, suppress
 
 import pytest
 import urllib3
 
 from miner.errors import MinerError
-from miner.index.cluster import connection
+from miner.index.cluster import blobs, connection
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
 from miner.index.protocol import Entry
 from miner.text import versions
-from miner.text.corpus import UNDATED
+from miner.text.corpus import UNDATED, text_key
 from tests.index.mock_http import ELASTIC, serving
-from tests.index.samples import found, lines, queries, texts
+from tests.index.samples import RUN, article, found, lines, queries, texts
 
 ENTRIES = [Entry(number, f"w{number}", UNDATED) for number in range(3)]
 ASKED = queries({"w0": 1}, {"w1": 1}, {"w2": 1})
@@ -21,10 +23,11 @@ BUSY = {"status": 429, "error": {"type": "es_rejected_execution_exception", "rea
 
 
 class Proxy:
-    """Passes requests on. Each fault spoils one request to its endpoint: `fault(forward, body)`."""
+    """Passes on what is not too large. A fault spoils one request to its endpoint: `fault(forward, body)`."""
 
     def __init__(self, url):
         self.url, self.faults, self.bodies = url, {}, {}
+        self.limit, self.too_large = 2**20, 0
 
     def __call__(self, request, body):
         def forward(body):
@@ -36,6 +39,9 @@ class Proxy:
             )
             return response.status, ELASTIC, response.json()
 
+        if len(body) > self.limit:
+            self.too_large += 1
+            return 413, {"Content-Type": "text/html"}, b"<h1>413 Request Entity Too Large</h1>"
         endpoint = request.path.split("?")[0].rpartition("/")[2]
         self.bodies.setdefault(endpoint, []).append(body)
         faults = self.faults.get(endpoint)
@@ -116,6 +122,56 @@ def test_rejected_bulk_items_and_partial_scans_are_repeated(store, proxy):
     proxy.faults["_search"] = [SHARD_FAILED, lambda forward, body: forward(body), SHARD_FAILED]
     assert texts(store, "en") == ["Storm one", "Storm three", "Storm two"]
     assert len(found(store, "en", "storm")) == 3
+
+
+@pytest.mark.parametrize("limit", [2**20, 2**18])
+def test_bulks_state_and_searches_are_split_for_a_proxy(store, proxy, limit):
+    proxy.limit = limit
+    data = random.Random(0).randbytes(2_000_000)
+    with store.state(RUN, exclusive=True) as state:
+        state.put("name", data)
+        assert state.get("name") == data
+    unknown = {f"{number:0>200}": 1 for number in range(100)}
+    with store.temporary_index(ENTRIES) as index:
+        hits = index.search(queries(*(unknown | {f"w{number % 3}": 1} for number in range(48))), 5)
+    assert hits.keys.tolist() == [0, 1, 2] * 16
+    # Only a limit below the usual one has to be learnt from refusals.
+    assert bool(proxy.too_large) == (limit < 2**20)
+
+
+def test_long_lists_of_keys_are_split(store, store_options, proxy):
+    proxy.limit = 2**18
+    store.add("en", "en", [article("a", "Storms came."), article("b", "Calm returned.")])
+    index, keys = f"{store_options.es_prefix}-documents-en", [text_key("a"), text_key("b")]
+    keys[1:1] = range(10**18, 10**18 + 15_000)
+    with closing(connection.Connection(store_options)) as cluster:
+        assert [fields["id"] for fields in cluster.get(index, keys)] == ["a", "b"]
+        asked = connection.any_of("key", keys, duplicate=False)
+        assert [fields["id"] for query in asked for fields in cluster.scan(index, query, ["id"])] == [
+            "a",
+            "b",
+        ]
+
+
+def test_a_document_beyond_the_limit_is_named_and_can_be_added_later(store, proxy):
+    records = [article("long", "Storms came. " * 100)]
+    proxy.limit = 2500
+    with pytest.raises(MinerError, match=r"too large.*client_max_body_size"):
+        store.add("en", "en", records)
+    proxy.limit = 2**20
+    assert store.add("en", "en", records).new == 1
+
+
+def test_state_in_chunks_of_another_size_survives_a_killed_rewrite(store, proxy, monkeypatch):
+    data = random.Random(0).randbytes(2 * blobs.CHUNK_BYTES)
+    with store.state(RUN, exclusive=True) as state:
+        with monkeypatch.context() as patch:
+            patch.setattr(blobs, "CHUNK_BYTES", 1_500_000)
+            state.put("name", data)
+        proxy.faults["_bulk"] = [lambda forward, body: (forward(body) and 400, ELASTIC, {})]
+        with suppress(MinerError):
+            state.put("name", data)
+        assert state.get("name") == data
 
 
 def test_a_cluster_with_a_full_disk_says_so_and_resumes(store, es_options, es_client, monkeypatch):

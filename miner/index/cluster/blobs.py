@@ -9,11 +9,14 @@ from collections.abc import Iterable
 from hashlib import blake2b
 
 from miner.errors import MinerError
-from miner.index.cluster.connection import Action, Connection, Json, matching
+from miner.index.cluster.connection import Action, Connection, any_of, matching
 from miner.index.cluster.locks import Lock
 from miner.index.items import key_of_parts
+from miner.kernels import batches
 
-CHUNK_BYTES = 1_500_000
+# As Base64, a chunk passes a proxy that takes 256 KB.
+CHUNK_BYTES = 180_000
+_CHUNKS_A_REQUEST = 10
 
 
 def _digest(data: bytes) -> str:
@@ -31,10 +34,11 @@ class ClusterBlobs:
         if not heads:
             return None
         digest = heads[0]["digest"]
+        keys = [key_of_parts(self._owner, name, digest, number) for number in range(heads[0]["chunks"])]
         data = b"".join(
             base64.b64decode(chunk["data"])
-            for number in range(heads[0]["chunks"])
-            for chunk in self._connection.get(self._index, [key_of_parts(self._owner, name, digest, number)])
+            for batch in batches(len(keys), _CHUNKS_A_REQUEST)
+            for chunk in self._connection.get(self._index, keys[batch])
         )
         if _digest(data) != digest:
             raise MinerError(
@@ -44,7 +48,19 @@ class ClusterBlobs:
         return data
 
     def put(self, name: str, data: bytes) -> None:
-        digest, starts = _digest(data), range(0, len(data), CHUNK_BYTES)
+        digest = _digest(data)
+        heads = self._connection.get(self._index, [key_of_parts(self._owner, name)])
+        # The same data may be there in chunks of another size, which these would overwrite one by one.
+        if heads and heads[0]["digest"] == digest:
+            self._lock.confirm()
+        else:
+            self._write(name, digest, data)
+        former = matching(kind="chunk", owner=self._owner, name=name)
+        former["bool"]["must_not"] = matching(digest=digest)
+        self._connection.delete_matching(self._index, former)
+
+    def _write(self, name: str, digest: str, data: bytes) -> None:
+        starts = range(0, len(data), CHUNK_BYTES)
         common = {"owner": self._owner, "name": name, "digest": digest}
         self._connection.bulk(
             Action(
@@ -59,17 +75,14 @@ class ClusterBlobs:
         self._lock.confirm()
         head = common | {"kind": "head", "chunks": len(starts)}
         self._connection.bulk([Action("index", self._index, key_of_parts(self._owner, name), head)])
-        former = matching(kind="chunk", owner=self._owner, name=name)
-        former["bool"]["must_not"] = matching(digest=digest)
-        self._connection.delete_matching(self._index, former)
 
     def names(self) -> list[str]:
         heads = self._connection.scan(self._index, matching(kind="head", owner=self._owner), ["name"])
         return sorted(head["name"] for head in heads)
 
     def delete(self, names: Iterable[str]) -> None:
-        named: Json = {"terms": {"name": list(names)}}
+        names = list(names)
         self._lock.confirm()
         for kind in ("head", "chunk"):
-            query = {"bool": {"filter": [matching(kind=kind, owner=self._owner), named]}}
-            self._connection.delete_matching(self._index, query)
+            for query in any_of("name", names, kind=kind, owner=self._owner):
+                self._connection.delete_matching(self._index, query)

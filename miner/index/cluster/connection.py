@@ -3,6 +3,7 @@
 import json
 import threading
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import tenacity
@@ -25,13 +26,17 @@ from miner.index.options import StoreOptions
 from miner.kernels import ordered_map
 
 Json = dict[str, Any]
+Part = TypeVar("Part")
 Result = TypeVar("Result")
 
 # Long enough for a cluster to notice a lost node and promote its replicas.
 RETRY_SECONDS = 120.0
 # For cleaning up, which the next run would do anyway.
 BRIEF_SECONDS = 3.0
-_BULK_BYTES = 2_000_000
+# Of a bulk or a multi-search. nginx takes 1 MiB by default, and some proxies hang up on more than they take.
+_BULK_BYTES = 1_000_000
+# Of the keys or terms in a request, which is not split further if a proxy refuses it.
+_LIST_BYTES = 200_000
 _COMPLETENESS = ("timed_out", "_shards.total", "_shards.successful", "_shards.failed")
 
 
@@ -81,6 +86,7 @@ class Connection:
             ssl_context=tls_context(options) if True in secure else DEFAULT,
         )
         self._closed = threading.Event()
+        self._accepted_bytes = _BULK_BYTES
         try:
             self._greet(len(urls))
         except MinerError:
@@ -120,7 +126,7 @@ class Connection:
 
     def _refusal(self, error: ApiError) -> Refused:
         details = error.body.get("error") if isinstance(error.body, dict) else None
-        return Refused(self.place, error.status_code, details, error.meta.headers.get("location", ""))
+        return Refused(self.place, error.status_code, details, error.meta.headers.get("location"))
 
     def _unreachable(self, error: TransportError) -> MinerError:
         if isinstance(error, SSLError):
@@ -217,14 +223,15 @@ class Connection:
     def get(self, index: str, keys: list[int]) -> list[Json]:
         """The documents that exist, including those written since the last refresh."""
 
-        def request() -> list[Json]:
+        def request(ids: list[str]) -> list[Json]:
             wanted = ["docs.found", "docs._source", "docs.error"]
-            documents = self.client.mget(index=index, ids=list(map(str, keys)), filter_path=wanted)["docs"]
+            documents = self.client.mget(index=index, ids=ids, filter_path=wanted)["docs"]
             for error in (document["error"] for document in documents if "error" in document):
                 raise Refused(self.place, 404 if error["type"] == "index_not_found_exception" else 503, error)
             return [document["_source"] for document in documents if document["found"]]
 
-        return self.retry(request) if keys else []
+        lists = _groups(map(str, keys), _LIST_BYTES, _listed_size)
+        return [fields for ids in lists for fields in self.retry(partial(request, ids))]
 
     def search_many(self, index: str, bodies: list[str]) -> list[list[list[Any]]]:
         """The sort values of each search's hits. Only the searches that fail are sent again."""
@@ -257,7 +264,8 @@ class Connection:
             if "error" in outcome and outcome["status"] != 409:
                 raise Refused(self.place, outcome["status"], outcome["error"])
 
-        for _ in ordered_map(lambda chunk: self._each(chunk, send, check), _chunks(actions), workers=2):
+        chunks = _groups(map(_bulk_lines, actions), _BULK_BYTES, len)
+        for _ in ordered_map(lambda chunk: self._each(chunk, send, check), chunks, workers=2):
             pass
 
     def delete_matching(self, index: str, query: Json) -> None:
@@ -265,6 +273,21 @@ class Connection:
         self.refresh(index)
 
     def _each(
+        self, parts: list[bytes], send: Callable[[bytes], list[Json]], check: Callable[[Json], None]
+    ) -> list[Json]:
+        """The answer to each part, from as many requests as the server, or a proxy before it, needs."""
+        answers: list[Json] = []
+        while len(answers) < len(parts):
+            group = next(_groups(parts[len(answers) :], self._accepted_bytes, len))
+            try:
+                answers += self._at_once(group, send, check)
+            except Refused as error:
+                if error.status != 413 or len(group) == 1:
+                    raise
+                self._accepted_bytes = min(self._accepted_bytes, sum(map(len, group)) // 2)
+        return answers
+
+    def _at_once(
         self, parts: list[bytes], send: Callable[[bytes], list[Json]], check: Callable[[Json], None]
     ) -> list[Json]:
         """A request whose parts succeed or fail one by one."""
@@ -296,15 +319,33 @@ def matching(**values: object) -> Json:
     return {"bool": {"filter": [{"term": {field: value}} for field, value in values.items()]}}
 
 
-def _chunks(actions: Iterable[Action]) -> Iterator[list[bytes]]:
-    chunk: list[bytes] = []
-    size = 0
-    for verb, index, key, fields in actions:
-        lines = f'{{"{verb}":{{"_index":"{index}","_id":"{key}"}}}}\n'.encode()
-        chunk.append(lines if fields is None else lines + _line({**fields, "key": key}))
-        size += len(chunk[-1])
-        if size >= _BULK_BYTES:
-            yield chunk
-            chunk, size = [], 0
-    if chunk:
-        yield chunk
+def any_of(field: str, values: Iterable[object], **others: object) -> Iterator[Json]:
+    """Queries that together find the documents with one of the values, among those `matching` the others."""
+    for group in _groups(values, _LIST_BYTES, _listed_size):
+        yield {"bool": {"filter": [{"terms": {field: group}}, matching(**others)]}}
+
+
+def _listed_size(value: object) -> int:
+    """With quotes and a comma."""
+    return len(str(value).encode()) + 3
+
+
+def _groups(parts: Iterable[Part], limit: int, size_of: Callable[[Part], int]) -> Iterator[list[Part]]:
+    """Only a part that is alone in its group may pass the limit."""
+    group: list[Part] = []
+    total = 0
+    for part in parts:
+        size = size_of(part)
+        if group and total + size > limit:
+            yield group
+            group, total = [], 0
+        group.append(part)
+        total += size
+    if group:
+        yield group
+
+
+def _bulk_lines(action: Action) -> bytes:
+    verb, index, key, fields = action
+    head = f'{{"{verb}":{{"_index":"{index}","_id":"{key}"}}}}\n'.encode()
+    return head if fields is None else head + _line({**fields, "key": key})

@@ -1,6 +1,7 @@
 """What to tell the user when a server, or a proxy before it, does not do as asked."""
 
 import re
+from typing import Any
 from urllib.parse import urlsplit
 
 from miner.errors import MinerError
@@ -9,8 +10,8 @@ from miner.errors import MinerError
 class Refused(MinerError):
     """The server answered with an error, or with a redirect to `location`."""
 
-    def __init__(self, place: str, status: int, error: object, location: str = "") -> None:
-        details = error if isinstance(error, dict) else {"reason": error}
+    def __init__(self, place: str, status: int, error: object, location: str | None = None) -> None:
+        details: dict[str, Any] = error if isinstance(error, dict) else {"reason": error}
         self.status, self.kind = status, details.get("type")
         cause = (details.get("root_cause") or [details])[0]
         reason = " ".join(str(cause.get("reason") or cause.get("type") or f"status {status}").split())
@@ -48,10 +49,10 @@ class Refused(MinerError):
         super().__init__(f"Elasticsearch at {place} {problem}.")
 
 
-def redirected(location: str, flag: str) -> str:
+def redirected(location: str | None, flag: str) -> str:
     """Following would hand the login to another host. Only that host is named: the rest may hold a token."""
     try:
-        parts = urlsplit(location)
+        parts = urlsplit(location or "")
         origin = parts.scheme and parts.netloc and f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}"
     except ValueError:
         origin = ""

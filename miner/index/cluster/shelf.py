@@ -5,19 +5,16 @@ import uuid
 from collections.abc import Collection, Iterator
 
 from miner.index.cluster.blobs import ClusterBlobs
-from miner.index.cluster.connection import Action, matching
+from miner.index.cluster.connection import Action, any_of
 from miner.index.cluster.indices import Indices
 from miner.index.cluster.locks import Lock
 from miner.index.items import Change, Item
 from miner.index.published import sentence_fields
-from miner.kernels import batches
 from miner.text import versions
 from miner.text.tokens import index_text
 
 DOCUMENTS_A_PAGE = 500
 _JOURNAL = "journal"
-# The server takes at most 65,536 terms in a query.
-_KEYS_A_QUERY = 50_000
 
 
 class ClusterShelf:
@@ -52,10 +49,9 @@ class ClusterShelf:
         return map(Item.from_json, self._connection.get(self._documents, keys))
 
     def documents_with(self, contents: Collection[str], *, duplicate: bool) -> Iterator[Item]:
-        query = {"bool": {"filter": [{"terms": {"content": list(contents)}}, matching(duplicate=duplicate)]}}
-        return map(
-            Item.from_json, self._connection.scan(self._documents, query, Item._fields, DOCUMENTS_A_PAGE)
-        )
+        for query in any_of("content", contents, duplicate=duplicate):
+            found = self._connection.scan(self._documents, query, Item._fields, DOCUMENTS_A_PAGE)
+            yield from map(Item.from_json, found)
 
     def apply(self, changes: list[Change]) -> None:
         self._lock.confirm()
@@ -97,10 +93,6 @@ class ClusterShelf:
     def _remove(self, keys: list[int]) -> None:
         self._connection.bulk(Action("delete", self._sentences, key) for key in keys)
         for index in self._indices.existing("pairs", "traces"):
-            for batch in batches(len(keys), _KEYS_A_QUERY):
-                for side in ("source", "target"):
-                    clauses = [
-                        matching(**{f"{side}.collection": self._name}),
-                        {"terms": {f"{side}.key": keys[batch]}},
-                    ]
-                    self._connection.delete_matching(index, {"bool": {"filter": clauses}})
+            for side in ("source", "target"):
+                for query in any_of(f"{side}.key", keys, **{f"{side}.collection": self._name}):
+                    self._connection.delete_matching(index, query)

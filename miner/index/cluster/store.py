@@ -9,7 +9,7 @@ from miner.errors import MinerError
 from miner.index.adding import add_records
 from miner.index.checks import check_language, check_name, lock_name, no_collection, with_its_runs
 from miner.index.cluster.blobs import ClusterBlobs
-from miner.index.cluster.connection import Action, Connection, Json, matching
+from miner.index.cluster.connection import Action, Connection, Json, any_of, matching
 from miner.index.cluster.indices import Indices
 from miner.index.cluster.locks import Lock
 from miner.index.cluster.refusals import Refused
@@ -67,8 +67,8 @@ class ClusterStore:
                 self._connection.delete_matching(index, {"bool": {"should": either}})
             for blobs in owners:
                 blobs.delete(blobs.names())
-            owned = {"terms": {"owner": list(map(lock_name, subjects))}}
-            self._connection.delete_matching(self._indices.name("state"), owned)
+            for owned in any_of("owner", map(lock_name, subjects)):
+                self._connection.delete_matching(self._indices.name("state"), owned)
             self._indices.delete("documents", name)
             self._indices.delete("sentences", name)
 
