@@ -257,7 +257,8 @@ class Connection:
         """Streams, in no set order. Creating what exists and deleting what does not are no errors."""
 
         def send(lines: Any) -> list[Json]:
-            items = self.client.bulk(body=lines, filter_path=["items.*.status", "items.*.error"])["items"]
+            wanted = ["items.*.status", "items.*.error"]
+            items = self.client.bulk(body=lines, require_alias=True, filter_path=wanted)["items"]
             return [outcome for item in items for outcome in item.values()]
 
         def check(outcome: Json) -> None:
@@ -314,6 +315,11 @@ class Connection:
         return [answers[number] for number in range(len(parts))]
 
 
+def write_alias(index: str) -> str:
+    """Writes go through this, since only a write that demands an alias never creates a missing index."""
+    return f"{index}@write"
+
+
 def matching(**values: object) -> Json:
     """The query for documents in which each field has its value."""
     return {"bool": {"filter": [{"term": {field: value}} for field, value in values.items()]}}
@@ -347,5 +353,6 @@ def _groups(parts: Iterable[Part], limit: int, size_of: Callable[[Part], int]) -
 
 def _bulk_lines(action: Action) -> bytes:
     verb, index, key, fields = action
-    head = f'{{"{verb}":{{"_index":"{index}","_id":"{key}"}}}}\n'.encode()
+    target = index if verb == "delete" else write_alias(index)
+    head = f'{{"{verb}":{{"_index":"{target}","_id":"{key}"}}}}\n'.encode()
     return head if fields is None else head + _line({**fields, "key": key})

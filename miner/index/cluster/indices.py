@@ -1,7 +1,8 @@
 """Names, templates and ownership of the indices.
 
 miner marks each index that it creates, in the mapping's `_meta`, and touches no index without that mark.
-The mark is not in the templates, or any index with a fitting name would get it.
+The mark is not in the templates, or any index with a fitting name would get it. The one exception is
+a sentences index that holds nothing but what miner wrote to it.
 """
 
 import json
@@ -10,7 +11,7 @@ from typing import Literal
 
 from miner.errors import MinerError
 from miner.index.checks import FORMAT_VERSION, check_format
-from miner.index.cluster.connection import Connection, Json
+from miner.index.cluster.connection import Connection, Json, write_alias
 from miner.index.cluster.refusals import Refused
 from miner.index.options import StoreOptions
 
@@ -66,17 +67,36 @@ class Indices:
         self.set_mark(self.name(kind, suffix), **(self.mark(kind, suffix) or {}) | notes)
 
     def ensure(self, kind: Kind, suffix: str | None = None, **notes: object) -> str:
-        """Create the index unless it exists, and return its name."""
-        index = self.name(kind, suffix)
-        if self.mark(kind, suffix):
-            return index
-        template = load_template(kind)
+        """Create the index unless it exists, make it ready for writes, and return its name."""
+        if not self.mark(kind, suffix):
+            replicas = self._options.replicas
+            layout = {
+                "number_of_shards": self._options.shards if suffix else 1,
+                **({"auto_expand_replicas": "0-1"} if replicas is None else {"number_of_replicas": replicas}),
+            }
+            self.create(kind, suffix, layout, notes)
+        self.allow_writes(self.name(kind, suffix))
+        return self.name(kind, suffix)
+
+    def allow_writes(self, index: str) -> None:
+        """An index of an older miner lacks its alias, and a restored copy may share it."""
+        alias = write_alias(index)
+        if list(self.connection.call(self._api.get_alias, name=alias, tolerate=(404,))) != [index]:
+            body = {"is_hidden": True, "is_write_index": True}
+            self.connection.call(self._api.put_alias, index=index, name=alias, body=body)
+
+    def layout(self, index: str) -> Json:
+        """Its shards and replicas, for `create`."""
+        names = [
+            f"index.{name}" for name in ("number_of_shards", "number_of_replicas", "auto_expand_replicas")
+        ]
+        found = self.connection.call(self._api.get_settings, index=index, name=names, flat_settings=True)
+        return dict(found[index]["settings"])
+
+    def create(self, kind: Kind, suffix: str | None, layout: Json, notes: Json) -> None:
+        """It is no error if another miner process was first."""
+        index, template = self.name(kind, suffix), load_template(kind)
         self._install(kind, template)
-        replicas = self._options.replicas
-        layout = {
-            "number_of_shards": self._options.shards if suffix else 1,
-            **({"auto_expand_replicas": "0-1"} if replicas is None else {"number_of_replicas": replicas}),
-        }
         try:
             # Spelled out, since a key that is limited to its indices may not install templates.
             self.connection.call(
@@ -84,19 +104,29 @@ class Indices:
                 index=index,
                 settings=template["template"]["settings"] | layout,
                 mappings=template["template"]["mappings"] | {"_meta": _meta(index, notes)},
+                aliases={write_alias(index): {"is_hidden": True}},
             )
         except Refused as error:
             if error.kind != "resource_already_exists_exception":
                 raise
             if not self.mark(kind, suffix):
                 raise MinerError(
-                    f"The index {index} exists, but miner did not make it. Use another name or --es-prefix."
+                    f"The index {index} exists, but miner did not make it."
+                    " Remove it, or use another name or --es-prefix."
                 ) from None
-        return index
 
     def delete(self, kind: Kind, suffix: str) -> None:
-        if self.mark(kind, suffix):
+        if self.mark(kind, suffix) or (kind == "sentences" and self.has_stray_sentences(suffix)):
             self.connection.call(self._api.delete, index=self.name(kind, suffix), ignore_unavailable=True)
+
+    def has_stray_sentences(self, suffix: str) -> bool:
+        """Whether the cluster made this index by itself, with guessed mappings, for an older miner's bulk."""
+        index = self.name("sentences", suffix)
+        found = self.connection.call(self._api.get_mapping, index=index, ignore_unavailable=True)
+        mappings = found.get(index, {}).get("mappings", {})
+        fields, own = set(mappings.get("properties", ())), load_template("sentences")["template"]["mappings"]
+        is_guessed = "_meta" not in mappings and mappings.get("dynamic") != "strict"
+        return is_guessed and {"key", "id", "text", "words"} <= fields <= set(own["properties"])
 
     def _install(self, kind: Kind, template: Json) -> None:
         """A template that is there stays, unless it is an older one of miner's."""

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 
 from miner.errors import MinerError
 from miner.index.checks import wait_for_lock
-from miner.index.cluster.connection import BRIEF_SECONDS, Action, Connection, Json, matching
+from miner.index.cluster.connection import BRIEF_SECONDS, Action, Connection, Json, matching, write_alias
 from miner.index.cluster.liveness import has_ended, heartbeat, this_process
 
 BEAT_SECONDS = 2.0
@@ -41,7 +41,8 @@ class Lock:
         """Beat, or fail if the claim is gone. Call before writing: this process may have been asleep."""
         if not self._connection.call(
             self._connection.client.update,
-            index=self._index,
+            index=write_alias(self._index),
+            require_alias=True,
             id=str(self._key),
             doc={"beat": secrets.randbits(63)},
             retry_on_conflict=100,

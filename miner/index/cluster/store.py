@@ -12,6 +12,7 @@ from miner.index.cluster.blobs import ClusterBlobs
 from miner.index.cluster.connection import Action, Connection, Json, any_of, matching
 from miner.index.cluster.indices import Indices
 from miner.index.cluster.locks import Lock
+from miner.index.cluster.rebuilding import has_sentences, make_ready
 from miner.index.cluster.refusals import Refused
 from miner.index.cluster.search import ClusterIndex
 from miner.index.cluster.shelf import DOCUMENTS_A_PAGE, ClusterShelf
@@ -42,6 +43,7 @@ class ClusterStore:
         with self._locked(name) as (lock, blobs):
             if mark := self._indices.mark("documents", name):
                 check_language(name, mark["language"], language)
+            make_ready(self._indices, name, lock)
             reindex(name, ClusterTerms(self._indices, name, lock))
             shelf = ClusterShelf(self._indices, name, language, lock, blobs)
             added = add_records(shelf, language, records)
@@ -69,8 +71,8 @@ class ClusterStore:
                 blobs.delete(blobs.names())
             for owned in any_of("owner", map(lock_name, subjects)):
                 self._connection.delete_matching(self._indices.name("state"), owned)
-            self._indices.delete("documents", name)
             self._indices.delete("sentences", name)
+            self._indices.delete("documents", name)
 
     def scan(self, name: str) -> Iterator[tuple[int, Sentence]]:
         index = self._documents_index(name)
@@ -82,6 +84,9 @@ class ClusterStore:
 
     def index(self, name: str, unit: Unit) -> Index:
         self._documents_index(name)
+        if not has_sentences(self._indices, name):
+            with self._locked(name, patient=True) as (lock, _):
+                make_ready(self._indices, name, lock)
         self._update_terms(name)
         self._connection.refresh(self._indices.name(unit, name))
         return ClusterIndex(self._connection, self._indices.name(unit, name))
@@ -142,6 +147,7 @@ class ClusterStore:
             return
         try:
             with self._locked(name, patient=True) as (lock, _):
+                make_ready(self._indices, name, lock)
                 reindex(name, ClusterTerms(self._indices, name, lock))
         except Refused as error:
             if error.status != 403:

@@ -1,0 +1,62 @@
+"""Indices that someone deleted, and a cluster whose disk is full."""
+
+import pytest
+
+from miner.errors import MinerError
+from miner.index.cluster import rebuilding
+from miner.index.opening import open_store
+from tests.index.samples import article, found
+
+
+@pytest.fixture
+def store_options(es_options):
+    return es_options
+
+
+def test_a_deleted_sentences_index_is_rebuilt_even_if_that_is_interrupted(es_options, es_client, monkeypatch):
+    index = f"{es_options.es_prefix}-sentences-en"
+    with open_store(es_options.model_copy(update={"shards": 2})) as store:
+        store.add("en", "en", [article(name, "Storms came. The storms left.") for name in ("a", "copy")])
+    es_client.indices.delete(index=index)
+
+    def dying(text):
+        raise KeyboardInterrupt
+
+    with open_store(es_options) as store:
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+            patch.setattr(rebuilding, "index_text", dying)
+            store.add("en", "en", [])
+        assert found(store, "en", "storm") == ["a:1", "a:2"]
+    assert es_client.indices.get(index=index)[index]["settings"]["index"]["number_of_shards"] == "2"
+
+
+def test_the_cluster_never_creates_an_index_and_one_that_it_did_is_replaced(
+    store, es_options, es_client, notes
+):
+    prefix, index = es_options.es_prefix, f"{es_options.es_prefix}-sentences-en"
+    store.add("en", "en", [article("a", "Storms came.")])
+    # As for a login that may not install templates, and for indices of release 0.1.
+    es_client.indices.delete_index_template(name=f"{prefix}-*")
+    es_client.indices.delete_alias(index=f"{prefix}-*", name="*")
+
+    def records():
+        es_client.indices.delete(index=index)
+        yield article("b", "Storms left.")
+
+    with pytest.raises(MinerError, match=f"lost an index that was in use, {index}\\."):
+        store.add("en", "en", records())
+    assert set(es_client.indices.get_alias(index=f"{prefix}-*")) == {
+        f"{prefix}-documents-en",
+        f"{prefix}-state",
+    }
+
+    stray = {"key": 1, "id": "x", "text": "Storm", "words": "storm"}
+    es_client.index(index=index, document=stray | {"theirs": True})
+    with pytest.raises(MinerError, match="miner did not make it"):
+        store.index("en", "sentences")
+    es_client.indices.delete(index=index)
+    es_client.indices.delete_index_template(name=f"{prefix}-*")
+    es_client.index(index=index, document=stray)
+    store.add("en", "en", [article("b", "Storms left.")])
+    assert "saw only part of @en" in notes()
+    assert found(store, "en", "storm") == ["a:1", "b:1"]
