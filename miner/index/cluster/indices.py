@@ -119,6 +119,11 @@ class Indices:
         if self.mark(kind, suffix) or (kind == "sentences" and self.has_stray_sentences(suffix)):
             self.connection.call(self._api.delete, index=self.name(kind, suffix), ignore_unavailable=True)
 
+    def delete_collection(self, name: str) -> None:
+        """The documents last, so that a killed drop can be repeated."""
+        self.delete("sentences", name)
+        self.delete("documents", name)
+
     def has_stray_sentences(self, suffix: str) -> bool:
         """Whether the cluster made this index by itself, with guessed mappings, for an older miner's bulk."""
         index = self.name("sentences", suffix)

@@ -3,11 +3,12 @@
 import datetime
 import json
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 
 from miner.errors import MinerError
 from miner.index.adding import add_records
 from miner.index.checks import check_language, check_name, lock_name, no_collection, with_its_runs
+from miner.index.cluster import full_disk
 from miner.index.cluster.blobs import ClusterBlobs
 from miner.index.cluster.connection import Action, Connection, Json, any_of, matching
 from miner.index.cluster.indices import Indices
@@ -37,9 +38,16 @@ class ClusterStore:
         self._connection = Connection(options)
         self._indices = Indices(self._connection, options)
         remove_abandoned(self._indices)
+        # What this login cannot do now is left to a later command.
+        with suppress(MinerError):
+            for name in full_disk.unfinished_drops(self._indices):
+                if not full_disk.blocked_indices(self._indices):
+                    self._finish_drop(name)
 
     def add(self, name: str, language: str, records: Iterable[Record]) -> Added:
         check_name(name)
+        if name in full_disk.unfinished_drops(self._indices):
+            self._finish_drop(name)
         with self._locked(name) as (lock, blobs):
             if mark := self._indices.mark("documents", name):
                 check_language(name, mark["language"], language)
@@ -60,19 +68,12 @@ class ClusterStore:
 
     def drop(self, name: str) -> None:
         self._documents_index(name)
-        subjects = with_its_runs(name, self.runs())
-        with ExitStack() as locks:
-            owners = [locks.enter_context(self._locked(subject))[1] for subject in subjects]
-            # In an order that lets a killed drop be repeated.
-            either = [matching(**{f"{side}.collection": name}) for side in ("source", "target")]
-            for index in self._indices.existing("pairs", "traces"):
-                self._connection.delete_matching(index, {"bool": {"should": either}})
-            for blobs in owners:
-                blobs.delete(blobs.names())
-            for owned in any_of("owner", map(lock_name, subjects)):
-                self._connection.delete_matching(self._indices.name("state"), owned)
-            self._indices.delete("sentences", name)
-            self._indices.delete("documents", name)
+        if blocked := full_disk.blocked_indices(self._indices):
+            full_disk.begin_drop(self._indices, name, blocked)
+            return
+        with self._locked(name) as (_, blobs):
+            self._delete_runs_and_pairs(name, blobs)
+            self._indices.delete_collection(name)
 
     def scan(self, name: str) -> Iterator[tuple[int, Sentence]]:
         index = self._documents_index(name)
@@ -139,6 +140,27 @@ class ClusterStore:
 
     def close(self) -> None:
         self._connection.close()
+
+    def _finish_drop(self, name: str) -> None:
+        with self._locked(name) as (_, blobs):
+            # If the collection is there, the drop was killed early, or an older miner has made it anew.
+            if not self._indices.mark("documents", name):
+                self._delete_runs_and_pairs(name, blobs)
+            full_disk.end_drop(self._indices, name)
+
+    def _delete_runs_and_pairs(self, name: str, own_blobs: ClusterBlobs) -> None:
+        """The caller holds the collection's lock."""
+        subjects = with_its_runs(name, self.runs())
+        with ExitStack() as locks:
+            owners = [own_blobs, *(locks.enter_context(self._locked(run))[1] for run in subjects[1:])]
+            # In an order that lets a killed drop be repeated.
+            either = [matching(**{f"{side}.collection": name}) for side in ("source", "target")]
+            for index in self._indices.existing("pairs", "traces"):
+                self._connection.delete_matching(index, {"bool": {"should": either}})
+            for blobs in owners:
+                blobs.delete(blobs.names())
+            for owned in any_of("owner", map(lock_name, subjects)):
+                self._connection.delete_matching(self._indices.name("state"), owned)
 
     def _update_terms(self, name: str) -> None:
         """A login that may only read can still search a collection in which no term would change."""
