@@ -28,7 +28,7 @@ def kibana(
     Example: miner kibana --url http://localhost:5601
     """
     from miner.formats.files import whole_file
-    from miner.index.kibana.objects import saved_objects
+    from miner.index.kibana.objects import dashboard_title, saved_objects
     from miner.index.kibana.upload import upload
 
     objects = saved_objects(options.es_prefix)
@@ -36,4 +36,6 @@ def kibana(
         with whole_file(output) as file:
             file.write(objects)
     if url:
-        progress.note(f"Imported. The dashboard is at {upload(objects, SecretStr(url), options)}")
+        upload(objects, SecretStr(url), options)
+        # No link: from a container, Kibana has another address than from the browser.
+        progress.note(f'Imported. In Kibana, open the dashboard "{dashboard_title(options.es_prefix)}".')

@@ -254,7 +254,7 @@ class Connection:
         return [[hit["sort"] for hit in each.get("hits", {}).get("hits", ())] for each in responses]
 
     def bulk(self, actions: Iterable[Action]) -> None:
-        """Streams, in no set order. Creating what exists and deleting what does not are no errors."""
+        """Streams, in no set order. It is no error to create what exists, or to change what does not."""
 
         def send(lines: Any) -> list[Json]:
             wanted = ["items.*.status", "items.*.error"]
@@ -262,8 +262,9 @@ class Connection:
             return [outcome for item in items for outcome in item.values()]
 
         def check(outcome: Json) -> None:
-            if "error" in outcome and outcome["status"] != 409:
-                raise Refused(self.place, outcome["status"], outcome["error"])
+            error = outcome.get("error")
+            if error and outcome["status"] != 409 and error["type"] != "document_missing_exception":
+                raise Refused(self.place, outcome["status"], error)
 
         chunks = _groups(map(_bulk_lines, actions), _BULK_BYTES, len)
         for _ in ordered_map(lambda chunk: self._each(chunk, send, check), chunks, workers=2):
@@ -355,4 +356,6 @@ def _bulk_lines(action: Action) -> bytes:
     verb, index, key, fields = action
     target = index if verb == "delete" else write_alias(index)
     head = f'{{"{verb}":{{"_index":"{target}","_id":"{key}"}}}}\n'.encode()
-    return head if fields is None else head + _line({**fields, "key": key})
+    if fields is None:
+        return head
+    return head + _line({"doc": fields} if verb == "update" else {**fields, "key": key})

@@ -13,6 +13,7 @@ from miner.index.cluster.blobs import ClusterBlobs
 from miner.index.cluster.connection import Action, Connection, Json, any_of, matching
 from miner.index.cluster.indices import Indices
 from miner.index.cluster.locks import Lock
+from miner.index.cluster.pair_dates import ensure_pairs, pair_dates
 from miner.index.cluster.rebuilding import has_sentences, make_ready
 from miner.index.cluster.refusals import Refused
 from miner.index.cluster.search import ClusterIndex
@@ -111,7 +112,7 @@ class ClusterStore:
 
     def publish(self, run: Run, pairs: Iterable[MinedPair]) -> None:
         """Writes only the difference, so `mined_at` says since when a pair has stood as it is."""
-        index = self._indices.ensure("pairs")
+        index = ensure_pairs(self._indices)
         query = matching(**{"source.collection": run.source, "target.collection": run.target})
         stale = {fields["key"] for fields in self._connection.scan(index, query, ())}
         now = datetime.datetime.now(datetime.UTC)
@@ -122,11 +123,7 @@ class ClusterStore:
                 if fields["key"] in stale:
                     stale.remove(fields["key"])
                     continue
-                # Kibana hides what lacks its time field.
-                date = fields["source"]["date"] or fields["target"]["date"] or now.date().isoformat()
-                yield Action(
-                    "create", index, fields["key"], fields | {"date": date, "mined_at": now.isoformat()}
-                )
+                yield Action("create", index, fields["key"], fields | pair_dates(fields, now))
 
         self._connection.bulk(additions())
         self._connection.bulk(Action("delete", index, key) for key in stale)

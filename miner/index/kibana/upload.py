@@ -9,8 +9,8 @@ from miner.index.cluster.refusals import redirected, untrusted
 from miner.index.options import StoreOptions
 
 
-def upload(objects: bytes, url: SecretStr, options: StoreOptions) -> str:
-    """Logs in as to the cluster, and replaces earlier imports. Returns the address of the dashboards."""
+def upload(objects: bytes, url: SecretStr, options: StoreOptions) -> None:
+    """Logs in as to the cluster, and replaces earlier imports."""
     address = parse_address(url, "--url")
     try:
         with urllib3.PoolManager(ssl_context=tls_context(options), timeout=60, retries=False) as pool:
@@ -39,4 +39,3 @@ def upload(objects: bytes, url: SecretStr, options: StoreOptions) -> str:
         ) from None
     if failures:
         raise MinerError(f"Kibana did not import {', '.join(failures)}. Its log has the details.")
-    return f"{address.url}/app/dashboards"
