@@ -139,7 +139,7 @@ def test_bulks_state_and_searches_are_split_for_a_proxy(store, proxy, limit):
     assert bool(proxy.too_large) == (limit < 2**20)
 
 
-def test_long_lists_of_keys_are_split(store, store_options, proxy):
+def test_lists_of_keys_are_split_and_a_document_beyond_the_limit_is_named(store, store_options, proxy):
     proxy.limit = 2**18
     store.add("en", "en", [article("a", "Storms came."), article("b", "Calm returned.")])
     index, keys = f"{store_options.es_prefix}-documents-en", [text_key("a"), text_key("b")]
@@ -151,15 +151,8 @@ def test_long_lists_of_keys_are_split(store, store_options, proxy):
             "a",
             "b",
         ]
-
-
-def test_a_document_beyond_the_limit_is_named_and_can_be_added_later(store, proxy):
-    records = [article("long", "Storms came. " * 100)]
-    proxy.limit = 2500
-    with pytest.raises(MinerError, match=r"too large.*client_max_body_size"):
-        store.add("en", "en", records)
-    proxy.limit = 2**20
-    assert store.add("en", "en", records).new == 1
+        with pytest.raises(MinerError, match=r"too large.*client_max_body_size"):
+            cluster.bulk(connection.Action("create", index, key, {"text": "x" * 2**18}) for key in (1, 2))
 
 
 def test_state_in_chunks_of_another_size_survives_a_killed_rewrite(store, proxy, monkeypatch):

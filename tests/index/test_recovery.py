@@ -5,7 +5,9 @@ import pytest
 from miner.errors import MinerError
 from miner.index.cluster import connection, rebuilding
 from miner.index.opening import open_store
-from tests.index.samples import RUN, article, found, paired, published
+from miner.index.protocol import MinedPair, Run
+from miner.records import Pair, Sentence
+from tests.index.samples import article, found, published
 
 
 @pytest.fixture
@@ -62,26 +64,27 @@ def test_the_cluster_never_creates_an_index_and_one_that_it_did_is_replaced(
     assert found(store, "en", "storm") == ["a:1", "b:1"]
 
 
-@pytest.mark.parametrize("next_use", ["opening", "adding"])
-def test_drop_frees_a_full_disk_and_the_rest_goes_later(store, es_options, es_client, monkeypatch, next_use):
+def test_drop_frees_a_full_disk_and_the_rest_goes_later(store, es_options, es_client, monkeypatch):
     monkeypatch.setattr(connection, "RETRY_SECONDS", 0.01)
     for name in ("de", "en"):
-        store.add(name, name, [article("a", "Hand")])
-    store.publish(RUN, paired(store))
-    with store.state(RUN, exclusive=True):
-        pass
+        store.add(name, name, [])
+    runs = [Run("de", "fr", "digest"), Run("en", "fr", "digest")]
+    for run in runs:
+        with store.state(run, exclusive=True):
+            store.publish(run, [MinedPair(Pair(0.9, Sentence("1", "Hand"), Sentence("1", "Main")), [])])
     # The block that a node sets on all its indices when its disk passes the flood stage.
     every = f"{es_options.es_prefix}-*"
     es_client.indices.put_settings(index=every, settings={"blocks.read_only_allow_delete": True})
-    with open_store(es_options) as second:
-        second.drop("de")
-    assert not es_client.indices.get(index=f"{every}-de")
+    for name in ("de", "en"):
+        with open_store(es_options) as second:
+            second.drop(name)
+    assert sorted(name.rpartition("-")[2] for name in es_client.indices.get(index=every)) == [
+        "pairs",
+        "state",
+    ]
     es_client.indices.put_settings(index=every, settings={"blocks.read_only_allow_delete": None})
-    if next_use == "opening":
-        with open_store(es_options):
-            pass
-    else:
-        store.add("de", "nl", [])
-    assert (store.runs(), published(es_options)) == ([], [])
+    store.add("de", "nl", [])
+    assert store.runs() == runs[1:]
+    with open_store(es_options):
+        assert (store.runs(), published(es_options)) == ([], [])
     assert not es_client.indices.get_alias(name=f"{every}dropped*")
-    assert found(store, "en", "hand") == ["a:1"]
