@@ -33,7 +33,8 @@ services:
       timeout: 5s
       retries: 120
 
-  # Not started by `up`; use `docker compose run --rm miner ...`. It sees the folder that you are in.
+  # Not started by `up`; use `docker compose run --rm miner ...`.
+  # It sees the top of the repository, or the folder MINER_DATA. To it, Kibana is http://kibana:5601.
   miner:
     profiles: [tools]
     build:
@@ -43,7 +44,7 @@ services:
     environment:
       MINER_ES_URL: http://elasticsearch:9200
     volumes:
-      - ${PWD}:/data
+      - ${MINER_DATA:-..}:/data
       - kernels:/cache
     depends_on:
       elasticsearch:

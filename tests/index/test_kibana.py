@@ -2,6 +2,8 @@
 
 import datetime
 import json
+import re
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -21,6 +23,7 @@ from scripts.elasticsearch_server import VERSION
 from tests.index.mock_http import serving
 from tests.index.samples import DAY, RUN
 
+ROOT = Path(__file__).parents[2]
 OBJECTS = {(each["type"], each["id"]): each for each in map(json.loads, saved_objects("news").splitlines())}
 
 
@@ -156,10 +159,28 @@ def test_a_failed_import_is_an_error(reply, message):
 
 
 def test_compose_keeps_to_loopback_and_to_the_tested_version():
-    folder = Path(__file__).parents[2] / "docker"
+    folder = ROOT / "docker"
     services = yaml.safe_load((folder / "compose.yaml").read_text())["services"]
     ports = [port for service in services.values() for port in service.get("ports", [])]
     assert ports == ["127.0.0.1:9200:9200", "127.0.0.1:5601:5601"]
     assert {services[name]["image"].rpartition(":")[2] for name in ("elasticsearch", "kibana")} == {VERSION}
     build = services["miner"]["build"]
     assert (folder / build["context"] / build["dockerfile"]).is_file()
+
+
+def test_compose_needs_no_variable_since_sudo_passes_none():
+    text = (ROOT / "docker/compose.yaml").read_text()
+    assert re.findall(r"\$(?!\{\w+:-[^$}]+\})\S+", text) == []
+
+
+def test_the_guide_names_kibana_as_the_container_sees_it():
+    services = yaml.safe_load((ROOT / "docker/compose.yaml").read_text())["services"]
+    guide = (ROOT / "docs/elasticsearch.md").read_text("utf-8")
+    ((host, port),) = re.findall(r"run --rm miner kibana --url http://(.+):(\d+)", guide)
+    assert host == "kibana" and services[host]["ports"][0].endswith(f":{port}")
+
+
+def test_the_image_has_every_extra_that_users_need():
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
+    (installed,) = re.findall(r"/source\[(.*)\]", (ROOT / "docker/Dockerfile").read_text())
+    assert set(installed.split(",")) == extras.keys() - {"dev", "benchmark"}
