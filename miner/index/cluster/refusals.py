@@ -39,7 +39,7 @@ class Refused(MinerError):
         elif status == 413:
             problem = (
                 "refused a request as too large, and it cannot be split. Raise the proxy's limit"
-                " (client_max_body_size in nginx) or http.max_content_length, or add shorter documents"
+                " (client_max_body_size in nginx) or http.max_content_length"
             )
         elif self.kind == "index_not_found_exception":
             lost = str(cause.get("index", "")).partition("@")[0]
