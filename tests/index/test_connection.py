@@ -1,18 +1,21 @@
 """Faults between miner and a real server, and servers that are not the right one."""
 
+import random
 import socket
+from contextlib import closing, suppress
 
 import pytest
 import urllib3
 
 from miner.errors import MinerError
-from miner.index.cluster import connection
-from miner.index.items import Entry
+from miner.index.cluster import blobs, connection
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
-from miner.text.basics import UNDATED
+from miner.index.protocol import Entry
+from miner.text import versions
+from miner.text.corpus import UNDATED, text_key
 from tests.index.mock_http import ELASTIC, serving
-from tests.index.samples import found, lines, queries, texts
+from tests.index.samples import RUN, article, found, lines, queries, texts
 
 ENTRIES = [Entry(number, f"w{number}", UNDATED) for number in range(3)]
 ASKED = queries({"w0": 1}, {"w1": 1}, {"w2": 1})
@@ -20,10 +23,11 @@ BUSY = {"status": 429, "error": {"type": "es_rejected_execution_exception", "rea
 
 
 class Proxy:
-    """Passes requests on. Each fault spoils one request to its endpoint: `fault(forward, body)`."""
+    """Passes on what is not too large. A fault spoils one request to its endpoint: `fault(forward, body)`."""
 
     def __init__(self, url):
         self.url, self.faults, self.bodies = url, {}, {}
+        self.limit, self.too_large = 2**20, 0
 
     def __call__(self, request, body):
         def forward(body):
@@ -35,6 +39,9 @@ class Proxy:
             )
             return response.status, ELASTIC, response.json()
 
+        if len(body) > self.limit:
+            self.too_large += 1
+            return 413, {"Content-Type": "text/html"}, b"<h1>413 Request Entity Too Large</h1>"
         endpoint = request.path.split("?")[0].rpartition("/")[2]
         self.bodies.setdefault(endpoint, []).append(body)
         faults = self.faults.get(endpoint)
@@ -117,6 +124,49 @@ def test_rejected_bulk_items_and_partial_scans_are_repeated(store, proxy):
     assert len(found(store, "en", "storm")) == 3
 
 
+@pytest.mark.parametrize("limit", [2**20, 2**18])
+def test_bulks_state_and_searches_are_split_for_a_proxy(store, proxy, limit):
+    proxy.limit = limit
+    data = random.Random(0).randbytes(2_000_000)
+    with store.state(RUN, exclusive=True) as state:
+        state.put("name", data)
+        assert state.get("name") == data
+    unknown = {f"{number:0>200}": 1 for number in range(100)}
+    with store.temporary_index(ENTRIES) as index:
+        hits = index.search(queries(*(unknown | {f"w{number % 3}": 1} for number in range(48))), 5)
+    assert hits.keys.tolist() == [0, 1, 2] * 16
+    # Only a limit below the usual one has to be learnt from refusals.
+    assert bool(proxy.too_large) == (limit < 2**20)
+
+
+def test_lists_of_keys_are_split_and_a_document_beyond_the_limit_is_named(store, store_options, proxy):
+    proxy.limit = 2**18
+    store.add("en", "en", [article("a", "Storms came."), article("b", "Calm returned.")])
+    index, keys = f"{store_options.es_prefix}-documents-en", [text_key("a"), text_key("b")]
+    keys[1:1] = range(10**18, 10**18 + 15_000)
+    with closing(connection.Connection(store_options)) as cluster:
+        assert [fields["id"] for fields in cluster.get(index, keys)] == ["a", "b"]
+        asked = connection.any_of("key", keys, duplicate=False)
+        assert [fields["id"] for query in asked for fields in cluster.scan(index, query, ["id"])] == [
+            "a",
+            "b",
+        ]
+        with pytest.raises(MinerError, match=r"too large.*client_max_body_size"):
+            cluster.bulk(connection.Action("create", index, key, {"text": "x" * 2**18}) for key in (1, 2))
+
+
+def test_state_in_chunks_of_another_size_survives_a_killed_rewrite(store, proxy, monkeypatch):
+    data = random.Random(0).randbytes(2 * blobs.CHUNK_BYTES)
+    with store.state(RUN, exclusive=True) as state:
+        with monkeypatch.context() as patch:
+            patch.setattr(blobs, "CHUNK_BYTES", 1_500_000)
+            state.put("name", data)
+        proxy.faults["_bulk"] = [lambda forward, body: (forward(body) and 400, ELASTIC, {})]
+        with suppress(MinerError):
+            state.put("name", data)
+        assert state.get("name") == data
+
+
 def test_a_cluster_with_a_full_disk_says_so_and_resumes(store, es_options, es_client, monkeypatch):
     monkeypatch.setattr(connection, "RETRY_SECONDS", 0.01)
     store.add("en", "en", lines("Storm one"))
@@ -128,6 +178,16 @@ def test_a_cluster_with_a_full_disk_says_so_and_resumes(store, es_options, es_cl
     assert texts(store, "en") == ["Storm one"]
     es_client.indices.put_settings(**block, settings={"blocks.read_only_allow_delete": None})
     assert store.add("en", "en", lines("Storm two")).new == 1
+
+
+def test_a_write_block_is_not_taken_for_a_missing_privilege(store, es_options, es_client, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(versions, "current", lambda: versions.FIRST)
+        store.add("th", "th", lines("พายุ 2020"))
+    es_client.indices.put_settings(index=f"{es_options.es_prefix}-state", settings={"blocks.write": True})
+    for use in (lambda: store.add("en", "en", []), lambda: store.index("th", "sentences")):
+        with pytest.raises(MinerError, match=r"has a block set: .*-state.*index write.* Lift it"):
+            use()
 
 
 @pytest.fixture
@@ -175,12 +235,34 @@ def test_a_wrong_address_gets_one_line_without_its_password(closed_port, form):
         (404, {"Content-Type": "text/html"}, b"<p>Not here</p>"),
         (200, {"Content-Type": "application/json"}, {"nodes": {"a": {"version": "2.19.0"}}}),
         (200, ELASTIC, {"nodes": {"a": {"version": "7.17.9"}}}),
+        (302, {"Location": "http://["}, b""),
         (406, ELASTIC, {"error": "Content-Type header is not supported"}),
     ],
 )
 def test_other_servers_and_versions_are_refused(reply):
     with serving(lambda *_: reply) as url:
         assert "is not Elasticsearch 8 or 9" in refusal(es=url)
+
+
+def test_serverless_is_named():
+    reason = "uri [/_nodes] with method [GET] exists but is not available when running in serverless mode"
+    error = {"type": "api_not_available_exception", "reason": reason}
+    with serving(lambda *_: (410, ELASTIC, {"error": {"root_cause": [error], **error}})) as url:
+        assert "is a Serverless project" in refusal(es=url)
+
+
+@pytest.mark.parametrize(
+    ("status", "location", "named"),
+    [
+        (301, "https://127.0.0.1:9243/_nodes", "https://127.0.0.1:9243,"),
+        (307, "https://me:hush@127.0.0.1/hush?token=hush", "https://127.0.0.1,"),
+        (302, "/login?token=hush", "another page"),
+    ],
+)
+def test_a_redirect_is_named_without_its_secrets(status, location, named):
+    with serving(lambda *_: (status, {"Content-Type": "text/html", "Location": location}, b"Moved")) as url:
+        message = refusal(es=url)
+    assert f"redirects to {named}" in message and "hush" not in message
 
 
 def test_options_that_cannot_work(closed_port, tmp_path):

@@ -3,6 +3,7 @@
 import json
 import threading
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import tenacity
@@ -15,41 +16,28 @@ from elasticsearch import (
     TransportError,
     UnsupportedProductError,
 )
+from urllib3.exceptions import LocationParseError
 
 from miner import progress
 from miner.errors import MinerError
 from miner.index.cluster.addresses import authorization, parse_address, tls_context
+from miner.index.cluster.refusals import Refused, untrusted
 from miner.index.options import StoreOptions
 from miner.kernels import ordered_map
 
 Json = dict[str, Any]
+Part = TypeVar("Part")
 Result = TypeVar("Result")
 
 # Long enough for a cluster to notice a lost node and promote its replicas.
 RETRY_SECONDS = 120.0
 # For cleaning up, which the next run would do anyway.
 BRIEF_SECONDS = 3.0
-_BULK_BYTES = 2_000_000
+# Of a bulk or a multi-search. nginx takes 1 MiB by default, and some proxies hang up on more than they take.
+_BULK_BYTES = 1_000_000
+# Of the keys or terms in a request, which is not split further if a proxy refuses it.
+_LIST_BYTES = 200_000
 _COMPLETENESS = ("timed_out", "_shards.total", "_shards.successful", "_shards.failed")
-
-
-class Refused(MinerError):
-    """The server answered with an error."""
-
-    def __init__(self, place: str, status: int, error: object) -> None:
-        details = error if isinstance(error, dict) else {}
-        self.status, self.kind = status, details.get("type")
-        cause = (details.get("root_cause") or [details])[0]
-        reason = " ".join(str(cause.get("reason") or cause.get("type") or f"status {status}").split())[:400]
-        if status == 401:
-            problem = "did not accept the login. Check --es-api-key, or --es-user and --es-password"
-        elif status == 403:
-            problem = f"refused: {reason}. miner needs the privilege `all` on the indices under --es-prefix"
-        elif self.kind == "index_not_found_exception":
-            problem = f"has lost an index that was in use: {reason}. Run the command again"
-        else:
-            problem = f"answered: {reason}. Check the cluster's health, free disk space and log"
-        super().__init__(f"Elasticsearch at {place} {problem}.")
 
 
 class _Incomplete(Exception):
@@ -98,6 +86,7 @@ class Connection:
             ssl_context=tls_context(options) if True in secure else DEFAULT,
         )
         self._closed = threading.Event()
+        self._accepted_bytes = _BULK_BYTES
         try:
             self._greet(len(urls))
         except MinerError:
@@ -117,13 +106,14 @@ class Connection:
         for tries_left in reversed(range(nodes)):
             try:
                 answer = self.client.options(request_timeout=15).nodes.info(filter_path="nodes.*.version")
-            except (UnsupportedProductError, SerializationError):
+            except (UnsupportedProductError, SerializationError, LocationParseError):
                 raise unsupported from None
             except ApiError as error:
-                if error.status_code == 401:
-                    raise self._refusal(error) from None
+                refusal = self._refusal(error)
+                if refusal.status == 401 or refusal.status < 400 or refusal.is_serverless:
+                    raise refusal from None
                 # A key that is limited to its own indices may not ask for the version.
-                if error.status_code == 403 or _is_transient(self._refusal(error)):
+                if refusal.status == 403 or _is_transient(refusal):
                     return
                 raise unsupported from None
             except TransportError as error:
@@ -136,14 +126,11 @@ class Connection:
 
     def _refusal(self, error: ApiError) -> Refused:
         details = error.body.get("error") if isinstance(error.body, dict) else None
-        return Refused(self.place, error.status_code, details)
+        return Refused(self.place, error.status_code, details, error.meta.headers.get("location"))
 
     def _unreachable(self, error: TransportError) -> MinerError:
         if isinstance(error, SSLError):
-            return MinerError(
-                f"No trusted TLS connection to {self.place}. Give the cluster's CA certificate with --es-ca,"
-                " and check the host name, and that the server speaks https."
-            )
+            return untrusted(self.place, str(error.message))
         return MinerError(
             f"Elasticsearch at {self.place} does not answer. Check that it runs, its port, and http(s)."
         )
@@ -236,14 +223,15 @@ class Connection:
     def get(self, index: str, keys: list[int]) -> list[Json]:
         """The documents that exist, including those written since the last refresh."""
 
-        def request() -> list[Json]:
+        def request(ids: list[str]) -> list[Json]:
             wanted = ["docs.found", "docs._source", "docs.error"]
-            documents = self.client.mget(index=index, ids=list(map(str, keys)), filter_path=wanted)["docs"]
+            documents = self.client.mget(index=index, ids=ids, filter_path=wanted)["docs"]
             for error in (document["error"] for document in documents if "error" in document):
                 raise Refused(self.place, 404 if error["type"] == "index_not_found_exception" else 503, error)
             return [document["_source"] for document in documents if document["found"]]
 
-        return self.retry(request) if keys else []
+        lists = _groups(map(str, keys), _LIST_BYTES, _listed_size)
+        return [fields for ids in lists for fields in self.retry(partial(request, ids))]
 
     def search_many(self, index: str, bodies: list[str]) -> list[list[list[Any]]]:
         """The sort values of each search's hits. Only the searches that fail are sent again."""
@@ -266,17 +254,20 @@ class Connection:
         return [[hit["sort"] for hit in each.get("hits", {}).get("hits", ())] for each in responses]
 
     def bulk(self, actions: Iterable[Action]) -> None:
-        """Streams, in no set order. Creating what exists and deleting what does not are no errors."""
+        """Streams, in no set order. It is no error to create what exists, or to change what does not."""
 
         def send(lines: Any) -> list[Json]:
-            items = self.client.bulk(body=lines, filter_path=["items.*.status", "items.*.error"])["items"]
+            wanted = ["items.*.status", "items.*.error"]
+            items = self.client.bulk(body=lines, require_alias=True, filter_path=wanted)["items"]
             return [outcome for item in items for outcome in item.values()]
 
         def check(outcome: Json) -> None:
-            if "error" in outcome and outcome["status"] != 409:
-                raise Refused(self.place, outcome["status"], outcome["error"])
+            error = outcome.get("error")
+            if error and outcome["status"] != 409 and error["type"] != "document_missing_exception":
+                raise Refused(self.place, outcome["status"], error)
 
-        for _ in ordered_map(lambda chunk: self._each(chunk, send, check), _chunks(actions), workers=2):
+        chunks = _groups(map(_bulk_lines, actions), _BULK_BYTES, len)
+        for _ in ordered_map(lambda chunk: self._each(chunk, send, check), chunks, workers=2):
             pass
 
     def delete_matching(self, index: str, query: Json) -> None:
@@ -284,6 +275,21 @@ class Connection:
         self.refresh(index)
 
     def _each(
+        self, parts: list[bytes], send: Callable[[bytes], list[Json]], check: Callable[[Json], None]
+    ) -> list[Json]:
+        """The answer to each part, from as many requests as the server, or a proxy before it, needs."""
+        answers: list[Json] = []
+        while len(answers) < len(parts):
+            group = next(_groups(parts[len(answers) :], self._accepted_bytes, len))
+            try:
+                answers += self._at_once(group, send, check)
+            except Refused as error:
+                if error.status != 413 or len(group) == 1:
+                    raise
+                self._accepted_bytes = min(self._accepted_bytes, sum(map(len, group)) // 2)
+        return answers
+
+    def _at_once(
         self, parts: list[bytes], send: Callable[[bytes], list[Json]], check: Callable[[Json], None]
     ) -> list[Json]:
         """A request whose parts succeed or fail one by one."""
@@ -310,20 +316,46 @@ class Connection:
         return [answers[number] for number in range(len(parts))]
 
 
+def write_alias(index: str) -> str:
+    """Writes go through this, since only a write that demands an alias never creates a missing index."""
+    return f"{index}@write"
+
+
 def matching(**values: object) -> Json:
     """The query for documents in which each field has its value."""
     return {"bool": {"filter": [{"term": {field: value}} for field, value in values.items()]}}
 
 
-def _chunks(actions: Iterable[Action]) -> Iterator[list[bytes]]:
-    chunk: list[bytes] = []
-    size = 0
-    for verb, index, key, fields in actions:
-        lines = f'{{"{verb}":{{"_index":"{index}","_id":"{key}"}}}}\n'.encode()
-        chunk.append(lines if fields is None else lines + _line({**fields, "key": key}))
-        size += len(chunk[-1])
-        if size >= _BULK_BYTES:
-            yield chunk
-            chunk, size = [], 0
-    if chunk:
-        yield chunk
+def any_of(field: str, values: Iterable[object], **others: object) -> Iterator[Json]:
+    """Queries that together find the documents with one of the values, among those `matching` the others."""
+    for group in _groups(values, _LIST_BYTES, _listed_size):
+        yield {"bool": {"filter": [{"terms": {field: group}}, matching(**others)]}}
+
+
+def _listed_size(value: object) -> int:
+    """With quotes and a comma."""
+    return len(str(value).encode()) + 3
+
+
+def _groups(parts: Iterable[Part], limit: int, size_of: Callable[[Part], int]) -> Iterator[list[Part]]:
+    """Only a part that is alone in its group may pass the limit."""
+    group: list[Part] = []
+    total = 0
+    for part in parts:
+        size = size_of(part)
+        if group and total + size > limit:
+            yield group
+            group, total = [], 0
+        group.append(part)
+        total += size
+    if group:
+        yield group
+
+
+def _bulk_lines(action: Action) -> bytes:
+    verb, index, key, fields = action
+    target = index if verb == "delete" else write_alias(index)
+    head = f'{{"{verb}":{{"_index":"{target}","_id":"{key}"}}}}\n'.encode()
+    if fields is None:
+        return head
+    return head + _line({"doc": fields} if verb == "update" else {**fields, "key": key})

@@ -3,15 +3,19 @@
 import datetime
 import json
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 
 from miner.errors import MinerError
 from miner.index.adding import add_records
 from miner.index.checks import check_language, check_name, lock_name, no_collection, with_its_runs
+from miner.index.cluster import full_disk
 from miner.index.cluster.blobs import ClusterBlobs
-from miner.index.cluster.connection import Action, Connection, Json, Refused, matching
+from miner.index.cluster.connection import Action, Connection, Json, any_of, matching
 from miner.index.cluster.indices import Indices
 from miner.index.cluster.locks import Lock
+from miner.index.cluster.pair_dates import ensure_pairs, pair_dates
+from miner.index.cluster.rebuilding import has_sentences, make_ready
+from miner.index.cluster.refusals import Refused
 from miner.index.cluster.search import ClusterIndex
 from miner.index.cluster.shelf import DOCUMENTS_A_PAGE, ClusterShelf
 from miner.index.cluster.temporary import remove_abandoned, temporary_index
@@ -35,12 +39,20 @@ class ClusterStore:
         self._connection = Connection(options)
         self._indices = Indices(self._connection, options)
         remove_abandoned(self._indices)
+        # What this login cannot do now is left to a later command.
+        with suppress(MinerError):
+            for name in full_disk.unfinished_drops(self._indices):
+                if not full_disk.blocked_indices(self._indices):
+                    self._finish_drop(name)
 
     def add(self, name: str, language: str, records: Iterable[Record]) -> Added:
         check_name(name)
+        if name in full_disk.unfinished_drops(self._indices):
+            self._finish_drop(name)
         with self._locked(name) as (lock, blobs):
             if mark := self._indices.mark("documents", name):
                 check_language(name, mark["language"], language)
+            make_ready(self._indices, name, lock)
             reindex(name, ClusterTerms(self._indices, name, lock))
             shelf = ClusterShelf(self._indices, name, language, lock, blobs)
             added = add_records(shelf, language, records)
@@ -57,19 +69,12 @@ class ClusterStore:
 
     def drop(self, name: str) -> None:
         self._documents_index(name)
-        subjects = with_its_runs(name, self.runs())
-        with ExitStack() as locks:
-            owners = [locks.enter_context(self._locked(subject))[1] for subject in subjects]
-            # In an order that lets a killed drop be repeated.
-            either = [matching(**{f"{side}.collection": name}) for side in ("source", "target")]
-            for index in self._indices.existing("pairs", "traces"):
-                self._connection.delete_matching(index, {"bool": {"should": either}})
-            for blobs in owners:
-                blobs.delete(blobs.names())
-            owned = {"terms": {"owner": list(map(lock_name, subjects))}}
-            self._connection.delete_matching(self._indices.name("state"), owned)
-            self._indices.delete("documents", name)
-            self._indices.delete("sentences", name)
+        if blocked := full_disk.blocked_indices(self._indices):
+            full_disk.begin_drop(self._indices, name, blocked)
+            return
+        with self._locked(name) as (_, blobs):
+            self._delete_runs_and_pairs(name, blobs)
+            self._indices.delete_collection(name)
 
     def scan(self, name: str) -> Iterator[tuple[int, Sentence]]:
         index = self._documents_index(name)
@@ -81,6 +86,9 @@ class ClusterStore:
 
     def index(self, name: str, unit: Unit) -> Index:
         self._documents_index(name)
+        if not has_sentences(self._indices, name):
+            with self._locked(name, patient=True) as (lock, _):
+                make_ready(self._indices, name, lock)
         self._update_terms(name)
         self._connection.refresh(self._indices.name(unit, name))
         return ClusterIndex(self._connection, self._indices.name(unit, name))
@@ -104,7 +112,7 @@ class ClusterStore:
 
     def publish(self, run: Run, pairs: Iterable[MinedPair]) -> None:
         """Writes only the difference, so `mined_at` says since when a pair has stood as it is."""
-        index = self._indices.ensure("pairs")
+        index = ensure_pairs(self._indices)
         query = matching(**{"source.collection": run.source, "target.collection": run.target})
         stale = {fields["key"] for fields in self._connection.scan(index, query, ())}
         now = datetime.datetime.now(datetime.UTC)
@@ -115,11 +123,7 @@ class ClusterStore:
                 if fields["key"] in stale:
                     stale.remove(fields["key"])
                     continue
-                # Kibana hides what lacks its time field.
-                date = fields["source"]["date"] or fields["target"]["date"] or now.date().isoformat()
-                yield Action(
-                    "create", index, fields["key"], fields | {"date": date, "mined_at": now.isoformat()}
-                )
+                yield Action("create", index, fields["key"], fields | pair_dates(fields, now))
 
         self._connection.bulk(additions())
         self._connection.bulk(Action("delete", index, key) for key in stale)
@@ -134,6 +138,27 @@ class ClusterStore:
     def close(self) -> None:
         self._connection.close()
 
+    def _finish_drop(self, name: str) -> None:
+        with self._locked(name) as (_, blobs):
+            # If the collection is there, the drop was killed early, or an older miner has made it anew.
+            if not self._indices.mark("documents", name):
+                self._delete_runs_and_pairs(name, blobs)
+            full_disk.end_drop(self._indices, name)
+
+    def _delete_runs_and_pairs(self, name: str, own_blobs: ClusterBlobs) -> None:
+        """The caller holds the collection's lock."""
+        subjects = with_its_runs(name, self.runs())
+        with ExitStack() as locks:
+            owners = [own_blobs, *(locks.enter_context(self._locked(run))[1] for run in subjects[1:])]
+            # In an order that lets a killed drop be repeated.
+            either = [matching(**{f"{side}.collection": name}) for side in ("source", "target")]
+            for index in self._indices.existing("pairs", "traces"):
+                self._connection.delete_matching(index, {"bool": {"should": either}})
+            for blobs in owners:
+                blobs.delete(blobs.names())
+            for owned in any_of("owner", map(lock_name, subjects)):
+                self._connection.delete_matching(self._indices.name("state"), owned)
+
     def _update_terms(self, name: str) -> None:
         """A login that may only read can still search a collection in which no term would change."""
         terms = ClusterTerms(self._indices, name)
@@ -141,11 +166,14 @@ class ClusterStore:
             return
         try:
             with self._locked(name, patient=True) as (lock, _):
+                make_ready(self._indices, name, lock)
                 reindex(name, ClusterTerms(self._indices, name, lock))
         except Refused as error:
             if error.status != 403:
                 raise
             if any(terms.stale_sentences(versions.may_differ(made_by))):
+                if error.is_block:
+                    raise
                 raise MinerError(
                     f"Collection {name!r} was indexed with another tokeniser, and this login may not update"
                     " it. Run the command once with a login that may write its indices."
