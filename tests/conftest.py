@@ -3,6 +3,9 @@ import logging
 import pytest
 from hypothesis import settings
 
+from miner.lexicon import storage
+from miner.lexicon.learning import learn_seed
+from miner.text.corpus import Corpus
 from tests import invented
 
 pytest_plugins = ["tests.engines"]
@@ -16,6 +19,15 @@ def seed(tmp_path_factory):
     """Parallel text in the languages of `tests.invented`."""
     lines = map("\t".join, invented.translations(1500, seed=0))
     return invented.write_lines(tmp_path_factory.mktemp("seed") / "seed.tsv", lines)
+
+
+@pytest.fixture(scope="session")
+def lexicon(seed):
+    """Trained on `seed`, for tests that would train it again and again."""
+    path = seed.with_name("xx-yy.lex")
+    sides = zip(*invented.translations(1500, seed=0), strict=True)
+    storage.save(learn_seed(*map(Corpus.from_texts, sides, ("xx", "yy"))), path)
+    return path
 
 
 @pytest.fixture

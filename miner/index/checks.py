@@ -52,11 +52,6 @@ def lock_name(subject: str | Run) -> str:
     return f"collection {subject!r}"
 
 
-def with_its_runs(name: str, runs: list[Run]) -> list[str | Run]:
-    """All that dropping a collection must lock."""
-    return [name, *(run for run in runs if name in (run.source, run.target))]
-
-
 def wait_for_lock(name: str, acquire: Callable[[], bool], *, patient: bool = False) -> None:
     """Gives up after a while, unless `patient`: for when the holder does the very work that is needed."""
     if acquire():

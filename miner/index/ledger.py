@@ -132,6 +132,8 @@ class Ledger(Protocol):
     def write(self, candidates: Iterable[Candidate]) -> None:
         """Add or replace them. If this is cut short, each is either as it was or as it is given."""
 
+    def clear(self) -> None: ...
+
     def holding(self, handles: Collection[int]) -> list[Candidate]:
         """Those with any of these handles, each once."""
 

@@ -1,5 +1,6 @@
 """Pairs and traces as JSON, in the shape of their index templates."""
 
+import datetime
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +11,11 @@ from miner.records import Sentence
 
 def sentence_fields(sentence: Sentence) -> dict[str, Any]:
     return sentence._asdict() | {"date": sentence.date and sentence.date.isoformat()}
+
+
+def sentence_from(fields: dict[str, Any]) -> Sentence:
+    sentence = Sentence._make(map(fields.get, Sentence._fields))
+    return sentence._replace(date=fields["date"] and datetime.date.fromisoformat(fields["date"]))
 
 
 def _side(collection: str, sentence: Sentence, parts: Sequence[Sentence] = ()) -> dict[str, Any]:

@@ -112,7 +112,7 @@ def _pair(mining: Mining, group: Groups, own: ScoredGroups, stored: Stored) -> I
     kept = stored(group)
     has_moved = kept and (score is None or abs(score - kept.score) > _NOTICEABLE)
     if kept:
-        yield f"Score {kept.score:.6f}, {'selected' if kept.is_selected else 'not selected'} in the stored run"
+        yield f"Score {kept.score:.6f}, {'' if kept.is_selected else 'not '}selected in the stored run"
         if has_moved and score is not None:
             yield f"With today's text and lexicon it would score {score:.6f}."
     elif score is None:

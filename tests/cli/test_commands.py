@@ -133,6 +133,31 @@ def test_explain_on_collections_shows_the_stored_score_and_its_parts(tmp_path, f
             assert 1 / (1 + exp(-float(text.split()[-1]))) == pytest.approx(float(score), abs=1e-3)
 
 
+def test_runs_are_listed_and_dropped_and_give_their_changes(tmp_path):
+    store = "--store", tmp_path / "store"
+    mine = "mine", "@de", "@en", *SEED, "--window", 7, *store
+    for day in "news", "next-day":
+        for language in "de", "en":
+            run("index", "add", language, EXAMPLES / f"{day}.{language}.jsonl", *store)
+        new = rows(run(*mine, "--new"))
+    assert rows(run(*mine, "--since", 1)) == [[*row, "added"] for row in new]
+    cut = float(new[-1][0]) + 0.001
+    assert [*new[-1], "withdrawn"] in rows(run(*mine, "--since", 2, "--threshold", cut))
+    with pytest.raises(MinerError, match="moses has none"):
+        run(*mine, "--since", 1, "--format", "moses", "-o", tmp_path / "pairs")
+    files = tmp_path / "report.html", tmp_path / "saved.lex"
+    run(*mine, "--report", files[0], "--save-lexicon", files[1], "--gold", EXAMPLES / "gold.tsv")
+    assert all(file.stat().st_size > 10_000 for file in files)
+
+    ((name, source, target, updates, _, pairs, options),) = rows(run("runs", "list", *store))
+    assert (source, target, updates, int(pairs)) == ("de", "en", "4", len(rows(run(*mine))))
+    assert options.endswith("--window 7")
+    assert rows(run("runs", "log", name, *store))[1][2:5] == ["23", str(len(new)), "0"]
+    run("runs", "drop", name, "--yes", *store)
+    assert rows(run("runs", "list", *store)) == []
+    assert len(rows(run("index", "list", *store))) == 2
+
+
 def test_the_signature_knows_a_model_by_its_content(tmp_path, notes):
     def signature(*flags):
         run("mine", *NEWS, "--rounds", 0, *flags)

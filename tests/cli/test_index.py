@@ -3,6 +3,7 @@ import json
 import pytest
 
 from tests.index.samples import miner
+from tests.invented import translations
 
 HEADER = "name\tlanguage\tdocuments\tsentences\n"
 
@@ -55,3 +56,21 @@ def test_kibana_writes_the_objects_for_a_prefix(tmp_path):
     assert miner("kibana", "--es-prefix", "news", "-o", tmp_path / "kibana.ndjson").returncode == 0
     objects = list(map(json.loads, (tmp_path / "kibana.ndjson").read_text().splitlines()))
     assert (objects[0]["attributes"]["title"], objects[-1]["type"]) == ("news-pairs", "dashboard")
+
+
+def test_ids_that_start_again_stop_the_file_before_it_replaces_anything(add, tmp_path):
+    texts = [left.capitalize() for left, _ in translations(8, seed=1)]
+    monday, tuesday = (
+        crawl(tmp_path / f"{name}.de.jsonl", **dict(zip("1234", own, strict=True)))
+        for name, own in (("monday", texts[:4]), ("tuesday", texts[4:]))
+    )
+    edited = crawl(
+        tmp_path / "edited.de.jsonl", **{str(n): f"{text} Mehr folgt." for n, text in enumerate(texts[:4], 1)}
+    )
+    assert "4 changed" in add(monday, edited).stderr
+    refused = add(tuesday)
+    assert refused.returncode and f"{tuesday}: 4 records would replace" in refused.stderr
+    assert all(flag in refused.stderr for flag in ("--id-prefix", "--id-field none", "--replace"))
+    assert "4 unchanged" in add(edited).stderr
+    assert "4 changed" in add(tuesday, "--replace").stderr
+    assert "4 new" in add(monday, "--id-prefix", "monday-").stderr

@@ -9,11 +9,11 @@ import urllib3
 
 from miner.errors import MinerError
 from miner.index.cluster import blobs, connection
+from miner.index.items import Entry
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
-from miner.index.protocol import Entry
 from miner.text import versions
-from miner.text.corpus import UNDATED, text_key
+from miner.text.basics import UNDATED, text_key
 from tests.index.mock_http import ELASTIC, serving
 from tests.index.samples import RUN, article, found, lines, queries, texts
 

@@ -10,10 +10,11 @@ import pytest
 from miner.errors import MinerError
 from miner.index import adding, checks
 from miner.index.items import Entry
+from miner.index.ledger import Candidate, Status, handle
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
-from miner.index.protocol import Added, Run, Trace
-from miner.records import Record
+from miner.index.protocol import Added, Run, Scope, Trace
+from miner.records import Record, Sentence
 from miner.text.basics import UNDATED, text_key
 from miner.text.splitting import sentences_of
 from tests.index.samples import DAY, RUN, article, found, holder, lines, paired, published, queries, texts
@@ -106,6 +107,71 @@ def test_scan_gives_the_same_whatever_the_engine_and_the_order(store, tmp_path):
         621,
         1242,
     )
+
+
+def test_scopes_go_by_serial_day_and_key(store):
+    day, later = DAY.toordinal(), DAY + datetime.timedelta(2)
+    store.add(
+        "en", "en", [article("a", "One. Two."), article("b", "Three.", None), article("c", "Four.", later)]
+    )
+    (before,) = store.collections()
+    store.add("en", "en", [article("c", "Four. Five. Six.", later), article("d", "One. Two.")])
+    (after,) = store.collections()
+    new = before.serial + 1, after.serial
+
+    def ids(**ranges):
+        return "".join(sorted(item.id for item in store.items("en", Scope(**ranges))))
+
+    assert (ids(), ids(serials=new), ids(serials=(0, before.serial))) == ("abcd", "cd", "ab")
+    assert (ids(days=(UNDATED, UNDATED)), ids(days=(day, day + 1)), ids(days=(UNDATED, day))) == (
+        "b",
+        "ad",
+        "abd",
+    )
+    assert ids(keys=(text_key("c"), text_key("c")), days=(1, day + 2)) == "c"
+    assert store.census("en", Scope()) == {UNDATED: 1, day: 2, day + 2: 3}
+    assert store.census("en", Scope(new)) == {day + 2: 3}
+    assert (after.documents, after.sentences) == (3, 6)
+    assert [item.id for item in store.find_items("en", [5, text_key("b")])] == ["b"]
+    some = list(store.scan("en"))[::2]
+    assert sorted(store.find_sentences("en", [5, *(key for key, _ in some)])) == sorted(some)
+
+
+def test_a_ledger_finds_and_orders_its_own_candidates(store):
+    def candidate(number, score, **fields):
+        parts = (
+            [Sentence(f"d:{number}", "Tab\t😀", "d", DAY)],
+            [Sentence(str(number), "Text", url="http://e")],
+        )
+        return Candidate(
+            score, parts, [[number], [-7]], [number + 50], [[0, 1, 0.5]], [], reasons=[], **fields
+        )
+
+    rows = [
+        candidate(1, 0.7, turns=[1], changed=3),
+        candidate(2, 0.8, turns=[1], changed=1),
+        candidate(3, 0.9, turns=[1, 2], changed=2, is_gone=True),
+        candidate(4, 0.1, changed=1),
+    ]
+
+    def scores(candidates):
+        return [each.score for each in candidates]
+
+    with store.state(RUN, exclusive=True):
+        ledger = store.ledger(RUN)
+        assert (ledger.totals(), ledger.holding([1])) == ((0, 0), [])
+        ledger.write([candidate(1, 0.2)])
+        ledger.write(rows)
+    assert [each.to_json() for each in ledger.holding([handle(0, 3), handle(0, 53)])] == [rows[2].to_json()]
+    assert len(ledger.holding([handle(1, -7)])) == len(ledger.holding([handle(0, text_key("d"))])) == 4
+    assert scores(ledger.candidates(Status.RUNNER_UP)) == [0.8, 0.7, 0.1]
+    assert scores(ledger.candidates(Status.SELECTED, "latest")) == [0.7, 0.8]
+    assert scores(ledger.changed_after(1)) == [0.9, 0.7]
+    assert list(ledger.pairs()) == [rows[1].pair, rows[0].pair]
+    assert ledger.totals() == pytest.approx((2, 1.5))
+    assert store.ledger(RUN._replace(settings="other")).totals() == (0, 0)
+    store.drop_run(RUN)
+    assert (store.runs(), store.ledger(RUN).totals()) == ([], (0, 0))
 
 
 def test_documents_are_searched_whole(store):

@@ -70,7 +70,7 @@ def test_a_store_of_version_1_still_opens(tmp_path):
 
 @pytest.mark.parametrize(
     ("pragma", "message"),
-    [("user_version = 3", "newer format version 3"), ("application_id = 7", "not made by miner")],
+    [("user_version = 4", "newer format version 4"), ("application_id = 7", "not made by miner")],
 )
 def test_a_newer_or_foreign_store_is_refused(store, tmp_path, pragma, message):
     with closing(sqlite3.connect(tmp_path / "store.sqlite")) as database:
@@ -103,6 +103,15 @@ def test_an_index_is_built_once_and_again_when_damaged(store, tmp_path):
     assert list(tmp_path.rglob("*.idx")) == [postings]
     postings.write_bytes(bytes(postings.stat().st_size))
     assert found(store, "en", "ships") == expected != []
+
+
+def test_an_index_takes_in_only_what_is_new(store, tmp_path):
+    store.add("en", "en", [article("a", "Ships left.")])
+    assert len(found(store, "en", "ships")) == 2
+    before = set(tmp_path.rglob("*.idx"))
+    store.add("en", "en", [article("a", "Boats left."), article("b", "Ships came.")])
+    assert (found(store, "en", "boats"), "a:1" in found(store, "en", "ships")) == (["a:1"], False)
+    assert before < set(tmp_path.rglob("*.idx"))
 
 
 def test_a_file_in_the_way_of_the_folder(tmp_path):

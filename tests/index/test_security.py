@@ -8,10 +8,10 @@ import urllib3
 from pydantic import SecretStr
 
 from miner.errors import MinerError
+from miner.index.items import Entry
 from miner.index.kibana.upload import upload
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
-from miner.index.protocol import Entry
 from miner.text import versions
 from scripts.elasticsearch_server import running
 from tests.engines import require_java

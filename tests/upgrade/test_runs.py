@@ -1,12 +1,17 @@
+import shutil
+from pathlib import Path
+
 import pytest
 
 import miner
 from miner.index.opening import open_store
+from miner.index.options import StoreOptions
 from miner.records import Record
 from miner.text import versions
 from miner.text.normalise import key_of
+from tests.index.samples import published
 from tests.invented import comparable, texts_of
-from tests.pipeline.test_increments import searches
+from tests.pipeline.stored.conftest import interrupt_after, searches
 from tests.upgrade.texts import RELEASE, records, sentence
 
 
@@ -65,3 +70,30 @@ def test_a_latin_run_searches_only_for_its_stray_sentences(store_options, seed, 
     for expected in strays, 0:
         assert texts_of(mine(store_options, "xx", "yy", seed=seed)) == texts_of(before)
         assert searches(notes()) == expected
+
+
+@pytest.mark.parametrize(
+    "step", ["choice.Chooser.settle", "run.StoredRun.commit", "run.StoredRun.save", None]
+)
+def test_a_run_of_format_version_1_goes_on_even_if_killed(tmp_path, notes, monkeypatch, step):
+    """The store was made by adding examples/news.*.jsonl as de and en, and mining with these options."""
+    folder = shutil.copytree(Path(__file__).with_name("run-v1"), tmp_path / "store")
+    options, store = {"window": 7, "hits": 10}, StoreOptions(store=folder)
+    before = {pair["key"]: pair["score"] for pair in published(store)}
+    if step:
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+            interrupt_after(patch, f"miner.pipeline.stored.{step}")
+            mine(store, "de", **options)
+    notes()
+    assert mine(store, "de", new=True, threshold=0.5, **options) == []
+    assert searches(notes()) == 0
+    assert sorted(round(pair.score, 6) for pair in mine(store, "de", **options)) == sorted(before.values())
+    german = Record("late", "Die Brücke in Passau kostet 731 Millionen Euro und wird 2041 fertig.")
+    english = Record("late", "The bridge in Passau costs 731 million euros and will be finished in 2041.")
+    with open_store(store) as opened:
+        opened.add("de", "de", [german])
+        opened.add("en", "en", [english])
+    notes()
+    assert texts_of(mine(store, "de", new=True, **options)) == {(german.text, english.text)}
+    assert searches(notes()) == 2
+    assert before.items() < {pair["key"]: pair["score"] for pair in published(store)}.items()

@@ -24,9 +24,9 @@ def _digest(data: bytes) -> str:
 
 
 class ClusterBlobs:
-    """The blobs of one `owner`: a run or a collection."""
+    """The blobs of one `owner`: a run or a collection. Without its `lock` they can only be read."""
 
-    def __init__(self, connection: Connection, index: str, owner: str, lock: Lock) -> None:
+    def __init__(self, connection: Connection, index: str, owner: str, lock: Lock | None = None) -> None:
         self._connection, self._index, self._owner, self._lock = connection, index, owner, lock
 
     def get(self, name: str) -> bytes | None:
@@ -48,6 +48,7 @@ class ClusterBlobs:
         return data
 
     def put(self, name: str, data: bytes) -> None:
+        assert self._lock
         digest = _digest(data)
         heads = self._connection.get(self._index, [key_of_parts(self._owner, name)])
         # The same data may be there in chunks of another size, which these would overwrite one by one.
@@ -60,6 +61,7 @@ class ClusterBlobs:
         self._connection.delete_matching(self._index, former)
 
     def _write(self, name: str, digest: str, data: bytes) -> None:
+        assert self._lock
         starts = range(0, len(data), CHUNK_BYTES)
         common = {"owner": self._owner, "name": name, "digest": digest}
         self._connection.bulk(
@@ -81,6 +83,7 @@ class ClusterBlobs:
         return sorted(head["name"] for head in heads)
 
     def delete(self, names: Iterable[str]) -> None:
+        assert self._lock
         names = list(names)
         self._lock.confirm()
         for kind in ("head", "chunk"):

@@ -2,7 +2,7 @@
 
 import json
 import threading
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -203,14 +203,21 @@ class Connection:
 
         return self.retry(request)
 
-    def scan(self, index: str, query: Json, fields: Iterable[str], page: int = 5000) -> Iterator[Json]:
-        """All matches, by key. Paging by key alone holds nothing on a node, so it survives losing one."""
+    def scan(
+        self,
+        index: str,
+        query: Json,
+        fields: Iterable[str],
+        page: int = 5000,
+        order: Sequence[Json | str] = ("key",),
+    ) -> Iterator[Json]:
+        """All matches, in an `order` without ties. Paging by it holds nothing on a node that may fail."""
         self.refresh(index)
         body = {
             "query": query,
             "_source": ["key", *fields],
             "size": page,
-            "sort": "key",
+            "sort": list(order),
             "track_total_hits": False,
         }
         while True:

@@ -12,7 +12,7 @@ _BLOCK = "index.blocks.read_only_allow_delete"
 
 def blocked_indices(indices: Indices) -> list[str]:
     """Of those that all collections share."""
-    if not (shared := indices.existing("state", "pairs", "traces")):
+    if not (shared := indices.existing("state", "pairs", "traces", "candidates")):
         return []
     api = indices.connection.client.indices
     found = indices.connection.call(api.get_settings, index=shared, name=_BLOCK, flat_settings=True)

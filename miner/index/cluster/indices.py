@@ -15,7 +15,7 @@ from miner.index.cluster.connection import Connection, Json, write_alias
 from miner.index.cluster.refusals import Refused
 from miner.index.options import StoreOptions
 
-Kind = Literal["sentences", "documents", "temporary", "pairs", "traces", "state"]
+Kind = Literal["sentences", "documents", "temporary", "pairs", "traces", "state", "candidates"]
 
 
 def load_template(kind: Kind) -> Json:
@@ -84,6 +84,11 @@ class Indices:
         if list(self.connection.call(self._api.get_alias, name=alias, tolerate=(404,))) != [index]:
             body = {"is_hidden": True, "is_write_index": True}
             self.connection.call(self._api.put_alias, index=index, name=alias, body=body)
+
+    def add_field(self, index: str, kind: Kind, field: str) -> None:
+        """For an index that an older miner made without it."""
+        mapping = load_template(kind)["template"]["mappings"]["properties"][field]
+        self.connection.call(self._api.put_mapping, index=index, properties={field: mapping})
 
     def layout(self, index: str) -> Json:
         """Its shards and replicas, for `create`."""

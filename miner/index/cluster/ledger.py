@@ -61,7 +61,7 @@ class ClusterLedger:
         scores = self._connection.search(self._index, body)["aggregations"]["all"]
         return scores["count"], scores["sum"]
 
-    def delete(self) -> None:
+    def clear(self) -> None:
         if self._exists:
             self._connection.delete_matching(self._index, matching(run=self._run))
 

@@ -3,20 +3,19 @@
 import datetime
 
 from miner.index.cluster.connection import Action, Json
-from miner.index.cluster.indices import Indices, load_template
+from miner.index.cluster.indices import Indices
 
 
 def pair_dates(fields: Json, now: datetime.datetime) -> Json:
     """What to add to `published.pair_fields`. Kibana hides what lacks its time field, so all have one."""
     date = fields["source"]["date"] or fields["target"]["date"] or now.date().isoformat()
-    return {"date": date, "time": _time_of(date), "mined_at": now.isoformat()}
+    return {"date": date, "time": _time_of(date), "mined_at": fields.get("mined_at", now.isoformat())}
 
 
 def ensure_pairs(indices: Indices) -> str:
     """The name of the pairs index, in which the pairs of an older miner now have a `time` too."""
     index, connection = indices.ensure("pairs"), indices.connection
-    mapping = load_template("pairs")["template"]["mappings"]["properties"]["time"]
-    connection.call(connection.client.indices.put_mapping, index=index, properties={"time": mapping})
+    indices.add_field(index, "pairs", "time")
     older = connection.scan(index, {"bool": {"must_not": {"exists": {"field": "time"}}}}, ["date"])
     connection.bulk(Action("update", index, each["key"], {"time": _time_of(each["date"])}) for each in older)
     return index

@@ -39,7 +39,7 @@ def _rebuild(indices: Indices, name: str, lock: Lock) -> None:
         terms.record(versions.with_current(made_by))
     progress.note(f"The index {sentences} was lost; building it again from the stored text.")
     if indices.has_stray_sentences(name):
-        progress.note(f"Warning: runs since then saw only part of @{name}. Mine all of it again.")
+        progress.note(f"Warning: runs since then saw only part of @{name}. Mine again with --refresh.")
         indices.delete("sentences", name)
     indices.create("sentences", name, indices.layout(documents), {"rebuilding": True})
     indices.allow_writes(sentences)

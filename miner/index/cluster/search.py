@@ -24,7 +24,7 @@ _RANKING = '"sort":["_score","key"],"stored_fields":"_none_","track_total_hits":
 
 
 def entry_fields(entry: Entry) -> Json:
-    return {"words": entry.words, "date": None if entry.day == UNDATED else _date(entry.day)}
+    return {"words": entry.words, "date": None if entry.day == UNDATED else iso_date(entry.day)}
 
 
 class ClusterIndex:
@@ -72,10 +72,10 @@ def _requests(queries: Queries, limit: int) -> Iterator[dict[int, str]]:
 
 
 def _near(day: int, window: int) -> str:
-    inside = {"range": {"date": {"gte": _date(day - window), "lte": _date(day + window)}}}
+    inside = {"range": {"date": {"gte": iso_date(day - window), "lte": iso_date(day + window)}}}
     undated = {"bool": {"must_not": {"exists": {"field": "date"}}}}
     return f',"minimum_should_match":1,"filter":{json.dumps({"bool": {"should": [inside, undated]}})}'
 
 
-def _date(day: int) -> str:
+def iso_date(day: int) -> str:
     return datetime.date.fromordinal(min(max(day, 1), datetime.date.max.toordinal())).isoformat()

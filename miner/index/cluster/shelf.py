@@ -28,7 +28,7 @@ class ClusterShelf:
         self._indices, self._connection = indices, indices.connection
         self._name, self._language, self._lock, self._blobs = name, language, lock, blobs
         self._documents, self._sentences = indices.name("documents", name), indices.name("sentences", name)
-        self._changed = False
+        self._changed, self._serial = False, 0
 
     def create(self) -> None:
         mark = self._indices.mark("documents", self._name)
@@ -40,7 +40,9 @@ class ClusterShelf:
             notes = {"language": self._language, "revision": uuid.uuid4().hex}
             self._indices.ensure("documents", self._name, **notes, tokenisers=versions.current())
             return
-        self._changed = mark.get("changing", False)
+        self._changed, self._serial = mark.get("changing", False), mark.get("serial", 0)
+        if "serial" not in mark:
+            self._indices.add_field(self._documents, "documents", "serial")
         if journal := self._blobs.get(_JOURNAL):
             rows = json.loads(journal)
             self.apply([Change(old and Item.from_json(old), Item.from_json(new)) for old, new in rows])
@@ -73,22 +75,28 @@ class ClusterShelf:
                 fields = sentence_fields(sentence) | {"words": words[-1]}
                 sentences.append(Action(verb, self._sentences, key, fields))
             derived = {"sentence_count": len(words), "words": " ".join(words) if new.is_document else None}
+            derived["serial"] = self._serial + 1
             items.append(
                 Action("index" if old else "create", self._documents, new.key, new.to_json() | derived)
             )
         self._connection.bulk(sentences)
         self._connection.bulk(items)
+        self._serial += 1
+        self._revise(changing=True)
         if replaces:
             self._blobs.delete([_JOURNAL])
 
     def finish(self) -> None:
-        """A run may have seen the collection half changed, so it gets a new revision again."""
+        """A killed `add` may have left items under the next serial, which no run would ask for."""
         if self._changed:
+            self._serial += 1
             self._connection.refresh(f"{self._sentences},{self._documents}")
             self._revise(changing=False)
 
     def _revise(self, *, changing: bool) -> None:
-        self._indices.update_mark("documents", self._name, revision=uuid.uuid4().hex, changing=changing)
+        self._indices.update_mark(
+            "documents", self._name, revision=uuid.uuid4().hex, changing=changing, serial=self._serial
+        )
 
     def _remove(self, keys: list[int]) -> None:
         self._connection.bulk(Action("delete", self._sentences, key) for key in keys)

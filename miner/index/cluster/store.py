@@ -2,29 +2,39 @@
 
 import datetime
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from functools import partial
 
 from miner.errors import MinerError
 from miner.index.adding import add_records
-from miner.index.checks import check_language, check_name, lock_name, no_collection, with_its_runs
+from miner.index.checks import (
+    FORMAT_VERSION,
+    check_language,
+    check_name,
+    lock_name,
+    no_collection,
+)
 from miner.index.cluster import full_disk
 from miner.index.cluster.blobs import ClusterBlobs
-from miner.index.cluster.connection import Action, Connection, Json, any_of, matching
+from miner.index.cluster.connection import Action, Connection, Json, matching
 from miner.index.cluster.indices import Indices
+from miner.index.cluster.ledger import ClusterLedger
 from miner.index.cluster.locks import Lock
 from miner.index.cluster.pair_dates import ensure_pairs, pair_dates
 from miner.index.cluster.rebuilding import has_sentences, make_ready
 from miner.index.cluster.refusals import Refused
+from miner.index.cluster.scopes import query_of, sentences_by_day
 from miner.index.cluster.search import ClusterIndex
 from miner.index.cluster.shelf import DOCUMENTS_A_PAGE, ClusterShelf
 from miner.index.cluster.temporary import remove_abandoned, temporary_index
 from miner.index.cluster.terms import ClusterTerms
 from miner.index.items import Entry, Item, key_of_parts
 from miner.index.options import StoreOptions
-from miner.index.protocol import Added, Blobs, Collection, Index, MinedPair, Run, Trace, Unit
-from miner.index.published import pair_fields, trace_fields
+from miner.index.protocol import Added, Blobs, Collection, Index, MinedPair, Run, Scope, Trace, Unit
+from miner.index.published import pair_fields, sentence_from, trace_fields
 from miner.index.reindexing import outdated, reindex
+from miner.kernels import ordered_map, pages
 from miner.records import Record, Sentence
 from miner.text import versions
 
@@ -45,7 +55,7 @@ class ClusterStore:
                 if not full_disk.blocked_indices(self._indices):
                     self._finish_drop(name)
 
-    def add(self, name: str, language: str, records: Iterable[Record]) -> Added:
+    def add(self, name: str, language: str, records: Iterable[Record], *, replace: bool = False) -> Added:
         check_name(name)
         if name in full_disk.unfinished_drops(self._indices):
             self._finish_drop(name)
@@ -55,7 +65,7 @@ class ClusterStore:
             make_ready(self._indices, name, lock)
             reindex(name, ClusterTerms(self._indices, name, lock))
             shelf = ClusterShelf(self._indices, name, language, lock, blobs)
-            added = add_records(shelf, language, records)
+            added = add_records(shelf, language, records, replace=replace)
             shelf.finish()
             return added
 
@@ -63,7 +73,9 @@ class ClusterStore:
         marks = self._indices.marks("documents", "*")
         start = len(self._indices.name("documents")) + 1
         return [
-            Collection(index[start:], mark["language"], *self._counts(index), mark["revision"])
+            Collection(
+                index[start:], mark["language"], *self._counts(index), mark["revision"], mark.get("serial", 0)
+            )
             for index, mark in sorted(marks.items())
         ]
 
@@ -77,12 +89,28 @@ class ClusterStore:
             self._indices.delete_collection(name)
 
     def scan(self, name: str) -> Iterator[tuple[int, Sentence]]:
+        return (keyed for item in self.items(name, Scope()) for keyed in item.sentences())
+
+    def items(self, name: str, scope: Scope) -> Iterator[Item]:
         index = self._documents_index(name)
         self._connection.refresh(index)
-        documents, _ = self._counts(index)
-        page = DOCUMENTS_A_PAGE if documents else 5000
-        for fields in self._connection.scan(index, {"match_all": {}}, Item._fields, page):
-            yield from Item.from_json(fields).sentences()
+        has_documents = self._connection.search(
+            index, {"size": 1, "query": matching(is_document=True), "track_total_hits": False}
+        )
+        page = DOCUMENTS_A_PAGE if has_documents.get("hits", {}).get("hits") else 5000
+        yield from map(Item.from_json, self._connection.scan(index, query_of(scope), Item._fields, page))
+
+    def census(self, name: str, scope: Scope) -> dict[int, int]:
+        return dict(sentences_by_day(self._connection, self._documents_index(name), scope))
+
+    def find_items(self, name: str, keys: Sequence[int]) -> Iterator[Item]:
+        for page in pages(keys, DOCUMENTS_A_PAGE):
+            yield from map(Item.from_json, self._connection.get(self._indices.name("documents", name), page))
+
+    def find_sentences(self, name: str, keys: Sequence[int]) -> Iterator[tuple[int, Sentence]]:
+        index = self._indices.name("sentences", name)
+        for found in ordered_map(partial(self._connection.get, index), pages(keys, 2000), workers=2):
+            yield from ((fields["key"], sentence_from(fields)) for fields in found)
 
     def index(self, name: str, unit: Unit) -> Index:
         self._documents_index(name)
@@ -106,28 +134,58 @@ class ClusterStore:
     @contextmanager
     def state(self, run: Run, *, exclusive: bool) -> Iterator[Blobs]:
         with self._locked(run, exclusive=exclusive) as (_, blobs):
+            for name in run.source, run.target:
+                self._keep_older_miners_out(name)
             fields = {"kind": "run", "owner": lock_name(run), "run": json.dumps(run)}
             self._connection.bulk([Action("create", self._indices.name("state"), key_of_parts(*run), fields)])
             yield blobs
 
-    def publish(self, run: Run, pairs: Iterable[MinedPair]) -> None:
-        """Writes only the difference, so `mined_at` says since when a pair has stood as it is."""
-        index = ensure_pairs(self._indices)
-        query = matching(**{"source.collection": run.source, "target.collection": run.target})
-        stale = {fields["key"] for fields in self._connection.scan(index, query, ())}
-        now = datetime.datetime.now(datetime.UTC)
+    def peek(self, run: Run, name: str) -> bytes | None:
+        state = self._indices.existing("state")
+        return ClusterBlobs(self._connection, state[0], lock_name(run)).get(name) if state else None
 
-        def additions() -> Iterator[Action]:
-            for pair in pairs:
-                fields = pair_fields(run, pair)
-                if fields["key"] in stale:
-                    stale.remove(fields["key"])
-                    continue
-                yield Action("create", index, fields["key"], fields | pair_dates(fields, now))
+    def ledger(self, run: Run) -> ClusterLedger:
+        return ClusterLedger(self._indices, key_of_parts(*run))
 
-        self._connection.bulk(additions())
+    def drop_run(self, run: Run) -> None:
+        with self._locked(run) as (_, blobs):
+            self._delete_run(run, blobs)
+
+    def publish(self, run: Run, pairs: Iterable[MinedPair], withdrawn: Iterable[int] | None = None) -> None:
+        index, now = ensure_pairs(self._indices), datetime.datetime.now(datetime.UTC)
+        state, publisher = self._indices.ensure("state"), _publisher_key(run)
+        if withdrawn is None:
+            # Until all is written, the pairs are nobody's.
+            self._connection.bulk([Action("delete", state, publisher)])
+        stale = (
+            set(withdrawn)
+            if withdrawn is not None
+            else {each["key"] for each in self._connection.scan(index, _between(run), ())}
+        )
+
+        def actions() -> Iterator[Action]:
+            for fields in (pair_fields(run, pair) for pair in pairs):
+                stale.discard(fields["key"])
+                yield Action("index", index, fields["key"], fields | pair_dates(fields, now))
+
+        self._connection.bulk(actions())
         self._connection.bulk(Action("delete", index, key) for key in stale)
         self._connection.refresh(index)
+        if withdrawn is None:
+            self._connection.bulk(
+                [Action("index", state, publisher, {"kind": "publisher", "owner": lock_name(run)})]
+            )
+
+    def publishes(self, run: Run) -> bool:
+        """Not if someone has deleted the pairs index, so that it is filled again."""
+        if len(self._indices.existing("state", "pairs")) < 2:
+            return False
+        found = self._connection.get(self._indices.name("state"), [_publisher_key(run)])
+        return bool(found) and found[0]["owner"] == lock_name(run)
+
+    def published(self, run: Run) -> Iterator[Json]:
+        for index in self._indices.existing("pairs"):
+            yield from self._connection.scan(index, _between(run), ["*"])
 
     def publish_traces(self, run: Run, traces: Iterable[Trace]) -> None:
         index = self._indices.ensure("traces")
@@ -138,6 +196,20 @@ class ClusterStore:
     def close(self) -> None:
         self._connection.close()
 
+    def _keep_older_miners_out(self, name: str) -> None:
+        """They would add items without a serial, which a stored run never sees."""
+        if (mark := self._indices.mark("documents", name)) and mark["format"] < FORMAT_VERSION:
+            with self._locked(name, patient=True):
+                self._indices.update_mark("documents", name)
+
+    def _delete_run(self, run: Run, blobs: ClusterBlobs) -> None:
+        """In an order that lets a killed drop be repeated, and leaves no head without its candidates."""
+        for index in self._indices.existing("pairs", "traces") if self.publishes(run) else ():
+            self._connection.delete_matching(index, _between(run))
+        blobs.delete(blobs.names())
+        self.ledger(run).clear()
+        self._connection.delete_matching(self._indices.name("state"), matching(owner=lock_name(run)))
+
     def _finish_drop(self, name: str) -> None:
         with self._locked(name) as (_, blobs):
             # If the collection is there, the drop was killed early, or an older miner has made it anew.
@@ -147,17 +219,16 @@ class ClusterStore:
 
     def _delete_runs_and_pairs(self, name: str, own_blobs: ClusterBlobs) -> None:
         """The caller holds the collection's lock."""
-        subjects = with_its_runs(name, self.runs())
+        runs = [run for run in self.runs() if name in run[:2]]
         with ExitStack() as locks:
-            owners = [own_blobs, *(locks.enter_context(self._locked(run))[1] for run in subjects[1:])]
-            # In an order that lets a killed drop be repeated.
+            states = [locks.enter_context(self._locked(run))[1] for run in runs]
             either = [matching(**{f"{side}.collection": name}) for side in ("source", "target")]
             for index in self._indices.existing("pairs", "traces"):
                 self._connection.delete_matching(index, {"bool": {"should": either}})
-            for blobs in owners:
-                blobs.delete(blobs.names())
-            for owned in any_of("owner", map(lock_name, subjects)):
-                self._connection.delete_matching(self._indices.name("state"), owned)
+            for run, blobs in zip(runs, states, strict=True):
+                self._delete_run(run, blobs)
+            own_blobs.delete(own_blobs.names())
+            self._connection.delete_matching(self._indices.name("state"), matching(owner=lock_name(name)))
 
     def _update_terms(self, name: str) -> None:
         """A login that may only read can still search a collection in which no term would change."""
@@ -201,3 +272,12 @@ class ClusterStore:
         }
         found = self._connection.search(index, {"size": 0, "aggs": sums})["aggregations"]
         return found["documents"]["doc_count"], int(found["sentences"]["value"])
+
+
+def _between(run: Run) -> Json:
+    return matching(**{"source.collection": run.source, "target.collection": run.target})
+
+
+def _publisher_key(run: Run) -> int:
+    """Of the document that names the run whose pairs are published."""
+    return key_of_parts("publisher", run.source, run.target)

@@ -57,7 +57,10 @@ class ClusterTerms:
                     yield fields
 
     def _documents_again(self, is_stale: Callable[[str], bool]) -> Iterator[Action]:
-        query, wanted = matching(is_document=True, duplicate=False), (*Item._fields, "sentence_count")
+        query, wanted = (
+            matching(is_document=True, duplicate=False),
+            (*Item._fields, "sentence_count", "serial"),
+        )
         for fields in self._connection.scan(self._documents, query, wanted, DOCUMENTS_A_PAGE):
             if any(map(is_stale, fields["text"])):
                 words = " ".join(map(index_text, fields["text"]))

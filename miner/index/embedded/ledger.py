@@ -29,6 +29,11 @@ class EmbeddedLedger:
                 tables.executemany("INSERT OR REPLACE INTO candidates VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
                 tables.executemany("INSERT OR IGNORE INTO handles VALUES (?, ?, ?)", handles)
 
+    def clear(self) -> None:
+        with self._database.writing() as tables:
+            for table in "candidates", "handles":
+                tables.execute(f"DELETE FROM {table} WHERE run = ?", (self._run,))
+
     def holding(self, handles: Collection[int]) -> list[Candidate]:
         keys = "SELECT candidate FROM handles WHERE run = ?1 AND handle IN (SELECT value FROM json_each(?2))"
         return list(self._where(f"key IN ({keys})", json.dumps(list(handles)), "key"))

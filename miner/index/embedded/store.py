@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from miner.index.adding import add_records
-from miner.index.checks import check_language, check_name, lock_name, no_collection, with_its_runs
+from miner.index.checks import check_language, check_name, lock_name, no_collection
 from miner.index.embedded.database import Database
 from miner.index.embedded.ledger import EmbeddedLedger
 from miner.index.embedded.saved import saved_index
@@ -57,7 +57,8 @@ class EmbeddedStore:
         with self._database.reading() as tables:
             self._revision(tables, name)
         with ExitStack() as locks:
-            for subject in with_its_runs(name, self.runs()):
+            subjects: list[str | Run] = [name, *(run for run in self.runs() if name in run[:2])]
+            for subject in subjects:
                 locks.enter_context(self._database.lock(lock_name(subject)))
             shutil.rmtree(self._folder / "indexes" / name, ignore_errors=True)
             with self._database.writing() as tables:

@@ -12,7 +12,6 @@ from miner.index.items import key_of_parts
 from miner.index.protocol import Run
 from miner.pipeline.signature import content_digest
 from miner.settings import Settings
-from miner.text import versions
 
 VERSION = 4
 HEAD = "head"
@@ -80,7 +79,7 @@ class Head(Versioned):
     options: str = ""
     # Of the given lexicon.
     fingerprint: str = "none"
-    tokeniser: str = versions.FIRST
+    tokeniser: str = ""
     # For each side, the first serial that is not mined yet, and earlier items that are to be mined again.
     unmined: tuple[int, int] = 0, 0
     again: tuple[list[int], list[int]] = [], []

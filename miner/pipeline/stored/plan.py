@@ -77,7 +77,7 @@ def plan_update(
         versions.check_known(STORED_RUN, head.tokeniser)
         for keys, collection in zip(again, collections, strict=True):
             changed = dict(_retokenised(store, collection.name, head.tokeniser))
-            keys |= changed.keys()
+            keys.update(changed)
             if sum(changed.values()) > _FEW_CHANGED * collection.sentences:
                 progress.note(
                     f"{STORED_RUN} had another tokeniser; mining all again, once. --new repeats no pair."

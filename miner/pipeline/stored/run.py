@@ -87,8 +87,8 @@ class StoredRun:
 
     def start_from(self, candidates: list[Candidate]) -> None:
         """Make an earlier result the first update."""
-        self.head.cut, self.head.unfinished = self._cut(provisional=True), 0
-        self.chooser(self.head.cut).take_in(candidates, {}, self.head.threshold, is_refresh=False)
+        self._start_changing(cut := self._cut(provisional=True))
+        self.chooser(cut).take_in(candidates, {}, self.head.threshold, is_refresh=False)
         self._select()
         self.commit()
 
@@ -175,12 +175,10 @@ class StoredRun:
         return read(Findings, self.blobs.get(name) or b"")
 
     def _take_in(self, plan: Plan, names: list[str]) -> None:
-        head, is_first = self.head, plan.covers_all and not plan.is_refresh
+        head = self.head
         if not head.threshold:
             head.threshold = self._findings(names[0]).threshold
         cut = head.cut if head.cut and self.settings.precision else self._cut(provisional=True)
-        if is_first and head.unfinished is None:
-            head.cut = cut
         self._start_changing(cut)
         chooser, gone = self.chooser(cut), dict(plan.gone)
         chooser.withdraw(each for each in self.ledger.holding(set(gone.values())) if each.key in gone)
@@ -214,6 +212,10 @@ class StoredRun:
 
     def _start_changing(self, cut: Cut) -> None:
         head = self.head
+        if not head.updates and head.unfinished is None:
+            # What a killed `runs drop` may have left.
+            self.ledger.clear()
+            head.cut = cut
         head.cut, head.unfinished = cut if cut == head.cut else None, head.unfinished or 0
         self.save()
 

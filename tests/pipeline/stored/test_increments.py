@@ -1,46 +1,17 @@
 import datetime
 import re
-import shutil
-from pathlib import Path
+from statistics import fmean
 
 import pytest
 
 import miner
 from miner.index.opening import open_store
-from miner.index.options import StoreOptions
-from miner.pipeline import candidates, state
 from miner.records import Record
 from tests.index.samples import published
 from tests.invented import articles, comparable, f1, texts_of
+from tests.pipeline.stored.conftest import searches
 
 SOURCE, TARGET, GOLD = comparable(shared=120, noise=280, seed=5)
-
-
-@pytest.fixture
-def add(store_options):
-    def to_store(name, texts, day=None, prefix=None):
-        date = day and datetime.date(2024, 3, day)
-        records = [
-            Record(f"{prefix}{n}" if prefix else text, text, date=date) for n, text in enumerate(texts)
-        ]
-        with open_store(store_options) as store:
-            store.add(name, name, records)
-
-    return to_store
-
-
-@pytest.fixture
-def mine(store_options, seed):
-    def run(**options):
-        return miner.mine(
-            "@xx", "@yy", **store_options.model_dump(exclude_unset=True), **{"seed": seed} | options
-        )
-
-    return run
-
-
-def searches(text):
-    return int(re.search(r"[Ss]earched for ([\d,]+)", text)[1].replace(",", ""))
 
 
 def test_an_increment_searches_once_for_each_new_sentence(add, mine, notes):
@@ -74,11 +45,11 @@ def test_a_better_partner_displaces_a_worse_and_a_changed_one_goes(add, mine):
 def test_an_increment_keeps_what_was_learnt(add, mine):
     add("xx", SOURCE)
     add("yy", TARGET)
-    mine(seed=())
+    mine(lexicon=())
     source, target, gold = comparable(shared=40, noise=40, seed=6)
     add("xx", source)
     add("yy", target)
-    assert f1(mine(seed=(), new=True), gold) > 0.85
+    assert f1(mine(lexicon=(), new=True), gold) > 0.85
 
 
 def test_changed_settings_start_a_new_run(add, mine, notes):
@@ -100,41 +71,99 @@ def test_the_window_pairs_the_copy_that_is_in_time(add, mine):
     assert (pairs.get(right), pairs.get(late), pairs.get(undated)) == ("b0", None, "a2")
 
 
-def test_parts_and_an_interrupted_run_give_the_pairs_of_one(add, mine, notes, monkeypatch):
-    monkeypatch.setattr(candidates, "_CHUNK", 60)
-    add("xx", SOURCE)
-    add("yy", TARGET)
-    # Each value of `rounds` is a run of its own; none of them is reached.
-    whole = mine(rounds=7)
-    alone = searches(notes())
-
-    shares = [(mine(rounds=8, part=part), searches(notes()))[1] for part in ("1/2", "2/2")]
-    assert sum(shares) == len(SOURCE)
-    assert mine(rounds=8) == whole
-    assert searches(notes()) == alone - len(SOURCE)
-
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(state.State, "commit", interrupt)
-        mine(rounds=9)
-    assert mine(rounds=9, new=True) == whole
-    assert searches(notes()) == 0
-
-
-def test_a_newer_or_damaged_run_is_named(add, mine, store_options, monkeypatch):
+def test_a_newer_or_damaged_run_is_named(add, mine, store):
     add("xx", SOURCE[:20])
     add("yy", TARGET[:20])
-    with monkeypatch.context() as patch:
-        patch.setattr(state, "VERSION", state.VERSION + 1)
-        mine()
-    with pytest.raises(miner.MinerError, match=f"format version {state.VERSION + 1}"):
-        mine()
-    with open_store(store_options) as store, store.state(store.runs()[0], exclusive=True) as blobs:
-        blobs.put("result", blobs.get("result")[:200])
-    with pytest.raises(miner.MinerError, match="damaged"):
-        mine()
+    mine()
+    (run,) = store.runs()
+    sound = store.peek(run, "head")
+    for data, message in (
+        (sound.replace(b'"version": 4', b'"version": 5'), "format version 5"),
+        (sound[:99], "damaged"),
+    ):
+        with store.state(run, exclusive=True) as blobs:
+            blobs.put("head", data)
+        with pytest.raises(miner.MinerError, match=message):
+            mine()
+
+
+def test_old_pairs_stay_put(add, mine, store_options):
+    add("xx", SOURCE)
+    add("yy", TARGET)
+    before, shown = mine(), published(store_options)
+    source, target, _ = comparable(shared=20, noise=20, seed=6)
+    add("xx", source)
+    add("yy", target)
+    assert set(before) < set(mine())
+    now = {pair["key"]: pair for pair in published(store_options)}
+    assert len(now) > len(shown) + 15
+    assert all(now[pair["key"]] == pair and pair["mined_at"] for pair in shown)
+
+
+def test_options_that_choose_what_is_written_share_one_run(add, mine, store, notes):
+    add("xx", SOURCE)
+    add("yy", [*TARGET, *(right.split(" ", 1)[1] for _, right in sorted(GOLD)[:30])])
+    usual = mine()
+    notes()
+    assert mine(threshold=0.5, new=True) == []
+    cut = usual[len(usual) // 2].score
+    assert mine(threshold=cut) == [pair for pair in usual if pair.score >= cut]
+    assert len(mine(threshold=0.02, select="none")) > len(mine(threshold=0.02, n_best=1)) >= len(usual)
+    wanted = (1 + fmean(pair.score for pair in usual)) / 2
+    assert fmean(pair.score for pair in mine(precision=wanted)) >= wanted
+    assert mine(new=True) == []
+    assert mine() == usual
+    assert set(re.findall(r"Searched for (\d+)", notes())) == {"0"}
+    assert len(store.runs()) == 1
+    shallow = mine(threshold=0)
+    assert "Add --refresh" in notes()
+    assert len(mine(threshold=0, refresh=True)) > len(shallow)
+
+
+def test_since_gives_every_change_after_an_update_or_a_time(add, mine):
+    (left, right), *_ = sorted(GOLD)
+    add("xx", SOURCE[:250])
+    add("xx", [left])
+    add("yy", [text for text in TARGET if text != right])
+    add("yy", [right], prefix="edited")
+    states, times = [[], mine()], [datetime.datetime.now()]
+    add("xx", SOURCE)
+    states.append(mine())
+    add("yy", ["fifi pupu riri sasa."], prefix="edited")
+    states.append(mine())
+    for when, then in *enumerate(states), (times[0], states[1]), ("2020-01-01", []):
+        changes = mine(since=when)
+        gone = {pair for pair in changes if isinstance(pair, miner.Withdrawn)}
+        assert (gone, set(changes) - gone) == (set(then) - set(states[3]), set(states[3]) - set(then))
+    assert texts_of(mine(since=2)) == {(left, right)}
+    with pytest.raises(miner.MinerError, match="has had 3 updates"):
+        mine(since=4)
+
+
+def test_refresh_mines_old_text_with_what_has_been_learnt(add, mine):
+    source, target, gold = comparable(shared=4, noise=30, seed=8)
+    add("xx", source)
+    add("yy", target)
+    early = mine(lexicon=())
+    add("xx", SOURCE, day=9)
+    add("yy", TARGET, day=9)
+    assert len(texts_of(early) & gold) < len(gold)
+    refreshed = mine(lexicon=(), refresh=True)
+    assert gold <= texts_of(refreshed)
+    assert f1(refreshed, gold | GOLD) > 0.95
+    assert mine(lexicon=()) == refreshed
+
+
+def test_a_repeat_outside_the_window_leaves_the_old_pair_alone(add, mine):
+    left, right = max(GOLD, key=lambda pair: (len(pair[1]), pair))
+    rough = right.split(" ", 2)[2]
+    add("xx", SOURCE, day=1)
+    add("yy", [rough if text == right else text for text in TARGET], day=1)
+    before = mine(window=2)
+    assert (left, rough) in texts_of(before)
+    add("xx", [left], day=20, prefix="again")
+    add("yy", [right], day=20, prefix="again")
+    assert mine(window=2) == before
 
 
 def test_a_repeat_takes_over_when_its_original_changes(add, mine):
@@ -172,19 +201,3 @@ def test_joins_and_documents_go_from_day_to_day(mine, store_options):
     standing = {pair["target"]["id"] for pair in published(store_options)}
     assert standing == {pair.target.id for pair in everything} - {joined.id}
     assert joined.text not in {pair.target.text for pair in mine()}
-
-
-def test_a_run_of_format_version_1_goes_on(tmp_path, notes):
-    """The store was made by adding examples/news.*.jsonl as de and en, and mining with these options."""
-    store = shutil.copytree(Path(__file__).with_name("run-v1"), tmp_path / "store")
-    options = {"store": store, "window": 7, "hits": 10}
-    stored = miner.mine("@de", "@en", **options)
-    assert len(stored) > 15
-    assert searches(notes()) == 0
-    german = Record("late", "Die Brücke in Passau kostet 731 Millionen Euro und wird 2041 fertig.")
-    english = Record("late", "The bridge in Passau costs 731 million euros and will be finished in 2041.")
-    with open_store(StoreOptions(store=store)) as opened:
-        opened.add("de", "de", [german])
-        opened.add("en", "en", [english])
-    assert (german.text, english.text) in texts_of(miner.mine("@de", "@en", new=True, **options))
-    assert searches(notes()) == 2

@@ -1,0 +1,141 @@
+"""Archives that are large only because the limits are made small."""
+
+import datetime
+import random
+
+import pytest
+
+from miner.pipeline.stored import knowledge, loading, plan, slices
+from miner.records import Record
+from tests.invented import articles, comparable, f1, texts_of
+from tests.pipeline.stored.conftest import interrupt_after, searches
+
+SOURCE, TARGET, GOLD = comparable(shared=240, noise=360, seed=9)
+DAYS = 12
+on_one_engine = pytest.mark.parametrize("store_options", ["embedded"], indirect=True)
+
+
+@pytest.fixture(autouse=True)
+def small_limits(monkeypatch):
+    for name, limit in {"SLICE": 400, "LARGEST_SLICE": 400, "MOST_LOADED": 1000}.items():
+        monkeypatch.setattr(plan, name, limit)
+
+
+@pytest.fixture
+def loaded(monkeypatch):
+    """The number of sentences in each slice that was read, without its teachers."""
+    sizes, original = [], slices.mining_in_memory
+
+    def counting(source, target, *others):
+        sizes.append(sum(len(side.corpus) - side.teachers for side in (source, target)))
+        return original(source, target, *others)
+
+    monkeypatch.setattr(slices, "mining_in_memory", counting)
+    return sizes
+
+
+@pytest.fixture
+def crawl(store):
+    """Adds the text of some days. Partners lie at most a day apart."""
+    chance = random.Random(0)
+    days = {text: chance.randrange(DAYS) for text in SOURCE + TARGET}
+    days |= {right: min(days[left] + chance.randrange(2), DAYS - 1) for left, right in sorted(GOLD)}
+
+    def add(wanted=range(DAYS)):
+        for name, texts in ("xx", SOURCE), ("yy", TARGET):
+            own = (text for text in texts if days[text] in wanted)
+            store.add(
+                name, name, [Record(text, text, date=datetime.date(2024, 3, 1 + days[text])) for text in own]
+            )
+
+    return add
+
+
+def test_parts_give_the_pairs_of_one_and_a_missing_part_gets_done(crawl, mine, store, notes, loaded):
+    crawl()
+    whole = mine(window=1)
+    assert f1(whole, GOLD) > 0.97
+    assert len(loaded) == 3 and max(loaded) < 700
+    store.drop_run(*store.runs())
+    for part in "3/3", "1/3":
+        assert mine(window=1, part=part, workers=1) == []
+    loaded.clear()
+    assert mine(window=1, new=True) == whole
+    assert len(loaded) == 1
+    assert "2 slices had been mined already" in notes()
+
+
+@on_one_engine
+def test_an_update_that_is_killed_at_any_step_ends_the_same(crawl, mine, store, monkeypatch):
+    def second_update(steps):
+        crawl(range(3))
+        mine(window=1)
+        crawl()
+        store.add("yy", "yy", [Record(right, "fifi pupu.") for _, right in sorted(GOLD)[:40]], replace=True)
+        for step, calls in steps:
+            with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+                interrupt_after(patch, f"miner.{step}", calls)
+                mine(window=1)
+        result = (
+            mine(window=1, new=True),
+            mine(window=1, since=1),
+            sorted(store.published(*store.runs()), key=str),
+        )
+        for name in "xx", "yy":
+            store.drop(name)
+        return result[:2], [pair["key"] for pair in result[2]]
+
+    steps = [
+        ("pipeline.stored.slices.OpenSlice.run", 2),
+        *(("index.embedded.ledger.EmbeddedLedger.write", calls) for calls in (1, 3, 5)),
+        ("pipeline.stored.changes.publish", 1),
+    ]
+    (new, changes), _ = expected = second_update([])
+    assert len(changes) > len(new) > 100
+    assert second_update(steps) == expected
+
+
+@on_one_engine
+def test_a_day_reads_only_its_window_and_learns_for_later_days(
+    crawl, mine, loaded, monkeypatch, notes, tmp_path
+):
+    monkeypatch.setattr(knowledge, "FEW_PAIRS", 100)
+    monkeypatch.setattr(knowledge, "LESSON", 20)
+    crawl(range(10))
+    before = mine(window=1, lexicon=())
+    # Only the lexicon that was learnt can now find anything.
+    monkeypatch.setattr(knowledge.Knowledge, "teachers", lambda _: [])
+    monkeypatch.setattr(slices.Slicer, "_rounds", lambda *_: 0)
+    for day in 10, 11:
+        crawl([day])
+        notes()
+        pairs = mine(window=1, lexicon=())
+        assert searches(notes()) < 130 < loaded[-1] < 260
+    assert set(before) <= set(pairs)
+    assert f1(set(pairs) - set(before), GOLD - texts_of(before)) > 0.8
+
+
+def test_without_a_window_new_text_fetches_its_hits(mine, loaded, monkeypatch, add):
+    monkeypatch.setattr(loading, "ALWAYS_LOADED", 0)
+    monkeypatch.setattr(loading, "_SAMPLE", 60)
+    monkeypatch.setattr(plan, "MOST_LOADED", 2000)
+    late = sorted(GOLD)[:10]
+    add("xx", set(SOURCE) - {left for left, _ in late[:5]})
+    add("yy", set(TARGET) - {right for _, right in late[5:]})
+    mine()
+    new = {"xx": [left for left, _ in late[:5]], "yy": [right for _, right in late[5:]]}
+    for name, texts in new.items():
+        add(name, texts)
+    assert texts_of(mine(new=True)) == set(late)
+    assert loaded[-1] < loaded[0] / 4
+
+
+@pytest.mark.parametrize("search", ["sentences", "documents"])
+@on_one_engine
+def test_an_undated_archive_of_documents_goes_in_slices(store, mine, loaded, monkeypatch, search):
+    monkeypatch.setattr(plan, "MOST_LOADED", 500)
+    source, target, gold, _ = articles(related=40, unrelated=20, seed=7)
+    for name, pile in ("xx", source), ("yy", target):
+        store.add(name, name, [Record(key, " ".join(texts), True) for key, texts in pile.items()])
+    assert f1(mine(search=search), gold) > 0.95
+    assert len(loaded) == 2
