@@ -14,12 +14,13 @@ import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 from benchmarking import DATA, print_table, run_miner
-from elasticsearch_server import Server, own_prefix, running, shared_server
+from elasticsearch_server import Server, running, shared_server
+from stores import empty_store, flags
 
 from miner.formats.options import ReadOptions
 from miner.index.opening import open_store
@@ -69,22 +70,6 @@ class Bench:
         return 100 * float(evaluate_files(self.output, task / "gold.tsv", ReadOptions()).f_scores()[-1])
 
 
-@contextmanager
-def empty_store(server: Server | None) -> Iterator[StoreOptions]:
-    if server is None:
-        with tempfile.TemporaryDirectory() as folder:
-            yield StoreOptions(store=folder)
-    else:
-        with server.client() as client, own_prefix(client) as prefix:
-            yield StoreOptions(es=server.urls, es_prefix=prefix)
-
-
-def flags(store: StoreOptions) -> list[str]:
-    if not store.es:
-        return [f"--store={store.store}"]
-    return [*(f"--es={url.get_secret_value()}" for url in store.es), f"--es-prefix={store.es_prefix}"]
-
-
 def accuracy(bench: Bench, server: Server) -> Iterator[list[object]]:
     yield ["news-de-en", "F1", "pairs", "pairs that differ from embedded"]
     task = [bench.corpus(NEWS, "de"), bench.corpus(NEWS, "en"), "--lexicon", bench.lexicon("de")]
@@ -131,6 +116,7 @@ def failover(bench: Bench) -> Iterator[list[object]]:
     yield ["news-de-en on two nodes", "pairs", "shard searches before the kill", "same file"]
     with running(nodes=2) as cluster, cluster.client() as client, ExitStack() as stack:
         stores = [flags(stack.enter_context(empty_store(cluster))) for _ in range(2)]
+        run = ["@de", "@en", "--lexicon", bench.lexicon("de"), "--replicas=1"]
         for store in stores:
             for side in ("de", "en"):
                 run_miner(
@@ -141,7 +127,6 @@ def failover(bench: Bench) -> Iterator[list[object]]:
         def searches() -> int:
             return int(client.indices.stats(metric="search")["_all"]["total"]["search"]["query_total"])
 
-        run = ["@de", "@en", "--lexicon", bench.lexicon("de")]
         pairs = bench.mine(*run, *stores[0])
         expected, whole = bench.output.read_bytes(), searches()
         yield ["undisturbed", len(pairs), "", ""]

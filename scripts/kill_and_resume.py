@@ -19,8 +19,9 @@ from difflib import unified_diff
 from itertools import count, islice
 from pathlib import Path
 
+import stores
 from benchmarking import ROOT, run_miner
-from elasticsearch_server import Server, own_prefix, shared_server
+from elasticsearch_server import Server, shared_server
 
 EXAMPLES = ROOT / "examples"
 SIGNALS = (signal.SIGKILL, signal.SIGKILL, signal.SIGKILL, signal.SIGINT)
@@ -80,24 +81,17 @@ def outcome(step: list[object], flags: list[object], folder: Path) -> str:
     return pairs
 
 
-def empty_store(stack: ExitStack, server: Server | None) -> list[object]:
-    if server is None:
-        return ["--store", stack.enter_context(tempfile.TemporaryDirectory())]
-    prefix = stack.enter_context(own_prefix(stack.enter_context(server.client())))
-    return ["--es", server.urls[0], "--es-prefix", prefix]
-
-
 def check(server: Server | None, folder: Path, kills: int, chance: random.Random) -> Counter[object]:
     steps = commands(folder)
     with ExitStack() as stack:
-        flags = empty_store(stack, server)
+        flags = stores.flags(store := stack.enter_context(stores.empty_store(server)))
         expected = [(run_miner(*step, *flags).seconds, outcome(step, flags, folder)) for step in steps]
         # Killing a process that is still importing would prove little.
         startup = run_miner("index", "list", *flags).seconds
     killed: Counter[object] = Counter()
     for series in count(1):
         with ExitStack() as stack:
-            flags = empty_store(stack, server)
+            flags = stores.flags(store := stack.enter_context(stores.empty_store(server)))
             for step, (seconds, wanted) in zip(steps, expected, strict=True):
                 moment, how = chance.uniform(min(startup, seconds / 2), seconds), chance.choice(SIGNALS)
                 killed[step[0]] += was_killed(miner(*step, *flags), moment, how)
@@ -108,7 +102,7 @@ def check(server: Server | None, folder: Path, kills: int, chance: random.Random
                     sys.exit(f"`{command}` ended differently after {how.name} at {moment:.2f} s.")
             if server:
                 client = stack.enter_context(server.client())
-                if left := list(client.indices.get_alias(index=f"{flags[-1]}-temporary-*")):
+                if left := list(client.indices.get_alias(index=f"{store.es_prefix}-temporary-*")):
                     sys.exit(f"Series {series} left {left} behind.")
         print(f"Series {series}: {killed.total()} kills so far.", flush=True)
         if killed.total() >= kills:

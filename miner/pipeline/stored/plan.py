@@ -127,7 +127,8 @@ def _sliced(store: Store, collections: Sequence[Collection], plan: Plan, window:
         sizes.update(store.census(collection.name, Scope(serials)))
         sizes.update(again.values())
     total = sizes.total()
-    if total <= (MOST_LOADED if window is None and plan.covers_all else LARGEST_SLICE):
+    is_all_in_reach = window is None and sum(each.sentences for each in collections) <= MOST_LOADED
+    if total <= LARGEST_SLICE or is_all_in_reach:
         return [Slice(sorted(sizes), total)] if total else []
     # Undated text reaches every day, so it has slices of its own.
     undated = list(_parts([UNDATED], sizes.pop(UNDATED, 0), SLICE))
