@@ -118,6 +118,8 @@ class Store(Protocol):
 
     # Searches worth keeping in flight for each worker thread.
     searches_per_worker: int
+    # If not, a corpus in memory is indexed from its own arrays, and needs no `temporary_index`.
+    is_remote: bool
 
     def add(self, name: str, language: str, records: Iterable[Record], *, replace: bool = False) -> Added:
         """Split, store and index records, creating the collection if need be.

@@ -16,12 +16,14 @@ from miner.formats.corpus import open_corpus
 from miner.formats.languages import UNKNOWN, guess
 from miner.formats.lines import read_lines
 from miner.formats.options import ReadOptions
+from miner.index.embedded.postings import Postings
 from miner.index.items import Entry
 from miner.index.protocol import Collection, Index, Store, Unit
 from miner.kernels import batches
 from miner.pipeline.junk import Screened, screen
 from miner.records import Sentence
 from miner.retrieval.base import Side
+from miner.retrieval.documents.pairing import members
 from miner.settings import Settings
 from miner.text.basics import text_key
 from miner.text.corpus import NO_DOCUMENT, Corpus
@@ -118,10 +120,24 @@ class PreparedSide:
         if unit not in self._indexes:
             if self.loaded.collection:
                 self._indexes[unit] = self._store.index(self.loaded.collection, unit)
+            elif not self._store.is_remote:
+                self._indexes[unit] = self._postings(unit)
             else:
                 entries = self._sentence_entries() if unit == "sentences" else self._document_entries()
                 self._indexes[unit] = self._stack.enter_context(self._store.temporary_index(entries))
         return self._indexes[unit]
+
+    def _postings(self, unit: Unit) -> Postings:
+        corpus, stems = self.corpus, self.corpus.terms(stem)
+        rows = self.rows if unit == "sentences" else np.flatnonzero(corpus.documents != NO_DOCUMENT)
+        counts = stems.text.counts_in(rows, len(stems))
+        counts.data *= stems.is_word[counts.indices]
+        counts.eliminate_zeros()
+        if unit == "sentences":
+            return Postings(counts, stems.names, corpus.keys[rows], corpus.days[rows])
+        firsts = rows[np.unique(corpus.documents[rows], return_index=True)[1]]
+        keys = np.fromiter(map(text_key, corpus.document_ids), np.int64)
+        return Postings(members(corpus)[:, rows] @ counts, stems.names, keys, corpus.days[firsts])
 
     def _stem_texts(self, rows: Ints) -> Generator[str, None, None]:
         stems = self.corpus.terms(stem)

@@ -246,6 +246,7 @@ class Terms:
         self.numbers = dict(numbers)
         self.names = list(numbers)
         self.text = Text(corpus.tokens, corpus.offsets, self.of_word)
+        self._last_keys: tuple[list[str], Ints] = [], np.zeros(0, np.int32)
         self.counts: Ints = np.bincount(self.of_word, corpus.word_counts, len(numbers)).astype(np.int64)
 
     def __len__(self) -> int:
@@ -257,10 +258,14 @@ class Terms:
 
     def of_keys(self, keys: list[str]) -> Ints:
         """The term of each of a lexicon's words, or -1. The rule runs only on those that the corpus lacks."""
-        known = self.corpus.terms(whole)
-        words = known.find(keys)
-        terms = np.append(known.regrouped(self), np.int32(-1))[words]
-        terms[words < 0] = self.find(map(self.rule, compress(keys, (words < 0).tolist())))
+        # Both directions of a lexicon ask for the same list.
+        last_keys, terms = self._last_keys
+        if keys is not last_keys:
+            known = self.corpus.terms(whole)
+            words = known.find(keys)
+            terms = np.append(known.regrouped(self), np.int32(-1))[words]
+            terms[words < 0] = self.find(map(self.rule, compress(keys, (words < 0).tolist())))
+            self._last_keys = keys, terms
         return terms
 
     def regrouped(self, coarser: "Terms") -> Ints:

@@ -1,3 +1,4 @@
+import datetime
 import random
 import resource
 import shutil
@@ -12,11 +13,12 @@ import pytest
 from miner.errors import MinerError
 from miner.index.embedded import search
 from miner.index.embedded.store import EmbeddedStore
-from miner.index.items import Entry
+from miner.index.items import Entry, day_of
 from miner.index.options import StoreOptions
-from miner.index.protocol import Added
+from miner.index.protocol import Added, Scope
+from miner.records import Record
 from miner.text.basics import UNDATED
-from tests.index.samples import RUN, article, found, lines, published, queries, texts
+from tests.index.samples import DAY, RUN, article, found, lines, published, queries, texts
 
 
 @pytest.fixture
@@ -38,17 +40,35 @@ assert "elasticsearch" not in sys.modules
     assert list(tmp_path.iterdir()) == []
 
 
-def test_ties_across_segments_go_to_the_lowest_key(monkeypatch):
-    monkeypatch.setattr(search, "WRITER_BYTES", 15_000_000)
-    keys = random.Random(1).sample(range(10**6), 3000)
-    filler = (" ".join(f"{key * 99 + n:05x}"[-5:] for n in range(99)) for key in keys)
-    built = search.build_index(
-        Entry(key, f"same {words}", UNDATED) for key, words in zip(keys, filler, strict=True)
-    )
+def test_ties_across_segments_go_to_the_lowest_key(tmp_path):
+    keys, built = random.Random(1).sample(range(10**6), 300), search.empty_index(tmp_path)
+    for part in keys[:100], keys[100:]:
+        search.with_entries(built, ((key, Entry(key, "same", UNDATED)) for key in part), ())
+    built.reload()
     index = search.TantivyIndex(built)
     assert built.searcher().num_segments > 1
     hits = index.search(queries({"same": 1}, {"none": 1}, {"same": 2}), 20)
     assert (hits.queries.tolist(), hits.keys.tolist()) == ([0] * 20 + [2] * 20, sorted(keys)[:20] * 2)
+
+
+def test_the_index_in_memory_scores_as_the_one_on_disk(store):
+    chance, words = random.Random(2), [f"w{number}" for number in range(90)]
+    dates = [None, *(DAY + datetime.timedelta(days) for days in range(9))]
+    store.add(
+        "xx",
+        "xx",
+        [
+            Record(str(n), " ".join(chance.choices(words, k=n)), date=chance.choice(dates))
+            for n in range(1, 300)
+        ],
+    )
+    entries = [entry for item in store.items("xx", Scope()) for entry in item.entries()]
+    weighted = [{word: chance.uniform(0.1, 2) for word in chance.sample(words, 5)} for _ in dates]
+    asked = queries(*weighted, days=list(map(day_of, dates)), window=2)
+    with store.temporary_index(entries) as index:
+        hits, expected = index.search(asked, 30), store.index("xx", "sentences").search(asked, 30)
+    assert hits.keys.tolist() == expected.keys.tolist()
+    assert hits.scores == pytest.approx(expected.scores, rel=1e-5)
 
 
 def test_a_store_of_version_1_still_opens(tmp_path):

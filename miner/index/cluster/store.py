@@ -44,6 +44,7 @@ class ClusterStore:
 
     # One request is on the server while the answer to another is being read.
     searches_per_worker = 2
+    is_remote = True
 
     def __init__(self, options: StoreOptions) -> None:
         self._connection = Connection(options)

@@ -19,23 +19,18 @@ from miner.text.normalise import STEM_LENGTH
 WRITER_BYTES = 1_000_000_000
 
 
-def empty_index(folder: Path | None = None) -> tantivy.Index:
-    """In memory, unless a folder is given."""
+def empty_index(folder: Path) -> tantivy.Index:
     schema = tantivy.SchemaBuilder()
     schema.add_text_field("words", tokenizer_name="whitespace", index_option="freq")
     schema.add_integer_field("key", fast=True)
     schema.add_integer_field("day", indexed=True)
     schema.add_integer_field("item", indexed=True)
     # tantivy breaks ties by place in the segment, which this makes the order of the keys.
-    return tantivy.Index(schema.build(), str(folder) if folder else None, sort_by_field="key")
-
-
-def build_index(entries: Iterable[Entry]) -> tantivy.Index:
-    return with_entries(empty_index(), zip(repeat(None), entries), ())
+    return tantivy.Index(schema.build(), str(folder), sort_by_field="key")
 
 
 def with_entries(
-    index: tantivy.Index, entries: Iterable[tuple[int | None, Entry]], replaced: Iterable[int]
+    index: tantivy.Index, entries: Iterable[tuple[int, Entry]], replaced: Iterable[int]
 ) -> tantivy.Index:
     """Each entry comes after the key of its item. Whatever the `replaced` items had before goes."""
     writer = index.writer(WRITER_BYTES, num_threads=1)
@@ -47,8 +42,7 @@ def with_entries(
             document.add_text("words", " ".join([word[:STEM_LENGTH] for word in words.split()]))
             document.add_integer("key", key)
             document.add_integer("day", day)
-            if item is not None:
-                document.add_integer("item", item)
+            document.add_integer("item", item)
             writer.add_document(document)
     writer.commit()
     writer.wait_merging_threads()

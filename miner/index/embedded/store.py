@@ -13,7 +13,6 @@ from miner.index.checks import check_language, check_name, lock_name, no_collect
 from miner.index.embedded.database import Database
 from miner.index.embedded.ledger import EmbeddedLedger
 from miner.index.embedded.saved import saved_index
-from miner.index.embedded.search import TantivyIndex, build_index
 from miner.index.embedded.tables import EmbeddedBlobs, EmbeddedShelf, read_item, within
 from miner.index.embedded.terms import EmbeddedTerms
 from miner.index.items import Entry, Item, key_of_parts
@@ -30,6 +29,7 @@ class EmbeddedStore:
     """Implements `protocol.Store`."""
 
     searches_per_worker = 1
+    is_remote = False
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -105,7 +105,9 @@ class EmbeddedStore:
             return saved_index(self._folder / "indexes" / name / unit, tables, name, unit)
 
     def temporary_index(self, entries: Iterable[Entry]) -> AbstractContextManager[Index]:
-        return nullcontext(TantivyIndex(build_index(entries)))
+        from miner.index.embedded.postings import Postings
+
+        return nullcontext(Postings.of(entries))
 
     def runs(self) -> list[Run]:
         with self._database.reading() as tables:

@@ -41,13 +41,20 @@ class SliceOfSide:
             self._reached = [Scope((0, serials[1]), days) for days in ranges]
             sizes = [size for scope in self._reached for size in store.census(self.name, scope).values()]
             self.reach, self.days = sum(sizes), len(sizes)
+        self._others = self._reached
+        if len(plan.slices) == 1 and serials[0]:
+            # All that is new asks, and is read already.
+            self._others = [scope._replace(serials=(0, serials[0] - 1)) for scope in self._reached]
 
     def asking_text(self) -> Iterator[Keyed]:
         return _sentences(self.asking)
 
     def everything(self) -> Iterator[Keyed]:
-        parts = [self._store.items(self.name, scope) for scope in self._reached]
-        return _sentences(parts[0] if len(parts) == 1 else _merged(parts))
+        if self.is_whole:
+            return _sentences(self._store.items(self.name, self._reached[0]))
+        return _sentences(
+            _merged([self.asking, *(self._store.items(self.name, each) for each in self._others)])
+        )
 
     def nearby(self) -> list[Keyed]:
         """The asking text, and a sample of the rest."""

@@ -29,7 +29,7 @@ from miner.scoring.default.vocabulary import Vocabulary
 from miner.text.basics import UNDATED
 from miner.text.corpus import Corpus, Text
 
-_BATCH = 5000
+_BATCH = 1000
 _SMALL = 10_000
 _SHOWN_STRENGTH = 0.25
 _LEAST_CONTENDERS, _CONTENDERS_A_SLICE = 15_000, 2000
