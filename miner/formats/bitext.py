@@ -10,14 +10,15 @@ from pathlib import Path
 
 from miner import progress
 from miner.errors import MinerError
-from miner.formats import dates, fields, tables, tmx
+from miner.formats import dates, fields, tables
 from miner.formats.decoding import nfc
 from miner.formats.detection import structured_format, table_dialect
 from miner.formats.entries import clean
-from miner.formats.json_records import json_objects, text_of
 from miner.formats.languages import Languages, from_file_name, is_reversed, pair_from_file_name
 from miner.formats.options import ReadOptions
 from miner.formats.pair_columns import is_column_name, named_layout, table_layout
+from miner.formats.readers import tmx
+from miner.formats.readers.json_records import json_objects, text_of
 from miner.formats.source import BLANK, Source
 from miner.formats.writers import without_formula_guard
 from miner.formats.zawgyi import Converter

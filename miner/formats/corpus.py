@@ -8,21 +8,22 @@ from pathlib import Path
 from typing import NamedTuple
 
 from miner import progress
-from miner.formats import languages, plain
-from miner.formats.columns import table_entries
+from miner.formats import languages
 from miner.formats.compression import BLOCK
 from miner.formats.decoding import NotText
 from miner.formats.detection import corpus_format
 from miner.formats.entries import Batch, batches_of
 from miner.formats.ids import SeenIds
 from miner.formats.inputs import InputFile, find_files
-from miner.formats.json_records import json_entries
 from miner.formats.options import ReadOptions
-from miner.formats.sgml import sgml_entries
+from miner.formats.readers import plain
+from miner.formats.readers.columns import table_entries
+from miner.formats.readers.json_records import json_entries
+from miner.formats.readers.sgml import sgml_entries
+from miner.formats.readers.warc import warc_entries
 from miner.formats.source import Source
 from miner.formats.tables import Dialect
 from miner.formats.unwrapping import file_wrapping, paragraph_batches, unwrap_documents
-from miner.formats.warc import warc_entries
 from miner.formats.zawgyi import Converter
 from miner.records import Record
 from miner.text.language_codes import primary

@@ -3,8 +3,8 @@
 import re
 
 from miner.formats import tables
-from miner.formats.columns import is_written_date, name_test
 from miner.formats.decoding import NotText
+from miner.formats.readers.columns import is_written_date, name_test
 from miner.formats.source import Source
 from miner.formats.tables import TSV, Dialect, NameTest
 
