@@ -8,8 +8,9 @@ import re
 import sys
 import weakref
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any, BinaryIO, cast
@@ -23,6 +24,10 @@ _MAGIC = re.compile(
     rb"(?P<gz>\x1f\x8b)|(?P<bz2>BZh[1-9](?:1AY&SY|\x17rE8P))|(?P<xz>\xfd7zXZ\x00)"
     rb"|(?P<zst>\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18)"
 )
+_DICTIONARY_FRAME = b"\x5d\x2a\x4d\x18"
+_ZSTD_FRAME = b"\x28\xb5\x2f\xfd"
+_ZSTD_DICTIONARY = b"\x37\xa4\x30\xec"
+_LARGEST_DICTIONARY = 1 << 25
 _used_inputs: weakref.WeakSet[Any] = weakref.WeakSet()
 
 
@@ -103,13 +108,11 @@ def _decompressed(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
     codec, block = _codec(name), bytearray()
     faults = OSError, EOFError, MemoryError, zlib.error, lzma.LZMAError, getattr(codec, "ZstdError", OSError)
     try:
-        with codec.open(io.BufferedReader(BlockReader(blocks)), "rb") as file:
-            # Unlike `read`, `read1` hands over what precedes a fault.
-            while piece := file.read1(BLOCK):
-                block += piece
-                if len(block) >= BLOCK:
-                    yield bytes(block)
-                    block.clear()
+        for piece in _pieces(io.BufferedReader(BlockReader(blocks)), name):
+            block += piece
+            if len(block) >= BLOCK:
+                yield bytes(block)
+                block.clear()
     except faults as error:
         if block:
             yield bytes(block)
@@ -117,3 +120,45 @@ def _decompressed(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
         raise Damaged(f"the {name} archive is {state}") from None
     if block:
         yield bytes(block)
+
+
+def _pieces(file: io.BufferedReader, name: str) -> Iterator[bytes]:
+    if name == "gz":
+        # Unlike `read`, `read1` hands over what precedes a fault.
+        return iter(partial(gzip.GzipFile(fileobj=file).read1, BLOCK), b"")
+    if name == "zst":
+        zstd = _codec(name)
+        limit = zstd.DecompressionParameter.window_log_max  # `zstd --long` goes past the default.
+        options = {limit: limit.bounds()[1]}
+        return _streams(file, partial(zstd.ZstdDecompressor, _dictionary(file, zstd), options))
+    return _streams(file, bz2.BZ2Decompressor if name == "bz2" else lzma.LZMADecompressor)
+
+
+def _streams(file: io.BufferedReader, new_decompressor: Callable[[], Any]) -> Iterator[bytes]:
+    """`lzma.open` and `bz2.open` stop without a word at padding, or at a later stream that is damaged."""
+    data = b""
+    while data or (data := file.read1()):
+        if not (data := data.lstrip(b"\0\r\n")):
+            continue
+        decompressor = new_decompressor()
+        while not decompressor.eof:
+            if decompressor.needs_input and not (data := data or file.read1()):
+                raise EOFError
+            yield decompressor.decompress(data, BLOCK)
+            data = b""
+        data = decompressor.unused_data
+
+
+def _dictionary(file: io.BufferedReader, zstd: ModuleType) -> object:
+    """A .warc.zst may start with its dictionary, plain or compressed, in a frame that decoders skip."""
+    start = file.peek(12)[:12]
+    size = int.from_bytes(start[4:8], "little")
+    is_dictionary = start[:4] == _DICTIONARY_FRAME and start[8:] in (_ZSTD_DICTIONARY, _ZSTD_FRAME)
+    if not is_dictionary or size > _LARGEST_DICTIONARY:
+        return None
+    content = file.read(8 + size)[8:]
+    if len(content) < size:
+        raise EOFError
+    if content.startswith(_ZSTD_FRAME):
+        content = zstd.ZstdDecompressor().decompress(content, _LARGEST_DICTIONARY)
+    return zstd.ZstdDict(content) if content.startswith(_ZSTD_DICTIONARY) and len(content) >= 8 else None
