@@ -7,27 +7,11 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import get_args
 
+from miner.formats.months import find_months, words_of
 from miner.formats.options import DateOrder
 
 ORDERS: tuple[str, ...] = get_args(DateOrder)
 
-# How each month's name begins, without accents, in English, German, French, Spanish, Italian,
-# Portuguese, Dutch, Polish and Russian.
-_MONTHS = (
-    "jan|ene|gen|stycz|янв",
-    "feb|fev|lut|фев",
-    "mar|maer|mrz|maa|mrt|мар",
-    "apr|avr|abr|kwie|апр",
-    "may|mai|mag|mei|maj|ма[ия]",
-    "jun|juin|giu|czerw|июн",
-    "jul|juil|lug|lip|июл",
-    "aug|aou|ago|sierp|авг",
-    "sep|set|wrze|сен",
-    "oct|okt|ott|out|pazdz|окт",
-    "nov|listop|ноя",
-    "dec|dez|dic|grud|дек",
-)
-_MONTH = re.compile("(?<![a-zа-я])(?:" + "|".join(f"({names})" for names in _MONTHS) + ")")
 _NO_DATE = re.compile(r"|-+|0|n/?a|#n/a|nan|nat|null|none|unknown|\\n|0000-00-00.*")
 _TIME = re.compile(
     r"t?\d{1,2}[:h]\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:z|utc|gmt)?(?:\s*[+-]\d\d:?\d{0,2})?"
@@ -36,6 +20,9 @@ _NUMERIC = re.compile(
     r"(?:[^\W\d]+\.?,? )?(\d{1,4}) ?([-/.年년 ]) ?(\d{1,2}) ?[-/.月월 ] ?(\d{1,4})(?:[日일]|$|[t\s,.z_+-])"
 )
 _COMPACT = re.compile(r"((?:1[89]|2[01])\d\d)(\d\d)(\d\d)(?:\.0|\d{4}|\d{6}|[t ]\d.*)?")
+_DIRECTION_MARK = re.compile("[\u061c\u200e\u200f]")
+_THAI = re.compile("[ก-ฮ]")
+_BUDDHIST_ERA = 543
 _LONGEST = 100
 
 
@@ -43,17 +30,23 @@ def is_missing(text: str) -> bool:
     return bool(_NO_DATE.fullmatch(text.strip().lower()))
 
 
-def readings(text: str) -> Mapping[str, date]:
+def readings(text: str, languages: tuple[str, ...] = (), is_date: bool = False) -> Mapping[str, date]:
     """The day that `text` names under each order of day, month and year in which it is a date at all.
 
-    The day is the one written, whatever time and zone follow; epoch times count in UTC.
+    The day is the one written, whatever time and zone follow; epoch times count in UTC. A month's name is
+    sought in `languages` and a few common ones, or in all if the file says that `text` is a date.
     """
-    return _readings(text) if len(text) <= _LONGEST else {}
+    return _readings(text, languages, is_date) if len(text) <= _LONGEST else {}
+
+
+def has_ambiguous_month(text: str) -> bool:
+    """ "Listopad" is October in Croatian and November in Polish."""
+    return len(text) <= _LONGEST and len(_named_days(text.lower(), (), is_date=True)) > 1
 
 
 @lru_cache(maxsize=4096)
-def _readings(text: str) -> Mapping[str, date]:
-    text = " ".join(unicodedata.normalize("NFKC", text).lower().split())
+def _readings(text: str, languages: tuple[str, ...], is_date: bool) -> Mapping[str, date]:
+    text = " ".join(unicodedata.normalize("NFKC", _DIRECTION_MARK.sub("", text)).lower().split())
     if compact := _COMPACT.fullmatch(text):
         day = _date(*compact.groups())
     elif re.fullmatch(r"\d+(\.\d+)?", text):
@@ -67,7 +60,8 @@ def _readings(text: str) -> Mapping[str, date]:
             return {order: day for order, day in days.items() if day}
         day = _date(first, second, third)
     else:
-        day = _with_month_name(text)
+        named = _named_days(text, languages, is_date)
+        day = named.pop() if len(named) == 1 else None
     return dict.fromkeys(ORDERS, day) if day else {}
 
 
@@ -91,13 +85,17 @@ def _counted(digits: str) -> date | None:
     return None
 
 
-def _with_month_name(text: str) -> date | None:
-    plain = "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
-    plain = _TIME.sub(" ", re.sub(r"\(.*\)", "", plain))
-    # The last name, since a weekday such as "mardi" can look like a month.
-    months = [match.lastindex for match in _MONTH.finditer(plain)]
-    numbers = re.findall(r"\d+", re.sub(r"\s[+-]\d{4}\b", "", plain))
-    if not months or len(numbers) != 2:
-        return None
+def _named_days(text: str, languages: tuple[str, ...], is_date: bool) -> set[date | None]:
+    """The day under each meaning of the month's name."""
+    if not re.search(r"\d\D+\d", text):
+        return set()
+    bare = re.sub(r"\s[+-]\d{4}\b", "", _TIME.sub(" ", re.sub(r"\(.*?\)", "", text)))
+    months, numbers = find_months(words_of(bare), languages, is_date)
+    if not months:
+        return set()
     year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
-    return _date(year, months[-1] or 0, day)
+    if _THAI.search(text):
+        if len(year) != 4:  # It could be of either era.
+            return set()
+        year = str(int(year) - _BUDDHIST_ERA) if year > "2400" else year
+    return {_date(year, month, day) for month in months}

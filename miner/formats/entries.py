@@ -3,11 +3,11 @@
 import json
 import re
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from miner.formats import dates
+from miner.formats import dates, languages
 from miner.formats.compression import BLOCK
 from miner.formats.decoding import nfc
 from miner.formats.source import Source
@@ -79,12 +79,12 @@ def _dated(entries: Iterable[Entry], source: Source) -> Iterator[tuple[Entry, da
         def release(order: str) -> Iterator[tuple[Entry, date | None]]:
             waiting.seek(0)
             for held in (Entry(*json.loads(line)) for line in waiting):
-                yield held, dates.readings(held.date).get(order)
+                yield held, _days(held, source).get(order)
 
         for entry in entries:
             days: set[date] = set()
             if not dates.is_missing(entry.date):
-                found = dates.readings(entry.date)
+                found = _days(entry, source)
                 if orders.isdisjoint(found):
                     _bad_date(source, entry, is_date=bool(found))
                     continue
@@ -107,11 +107,22 @@ def _dated(entries: Iterable[Entry], source: Source) -> Iterator[tuple[Entry, da
             yield from release(order)
 
 
+def _days(entry: Entry, source: Source) -> Mapping[str, date]:
+    stated = (entry.language,) if entry.language else source.languages
+    found = dates.readings(entry.date, stated, is_date=True)
+    if not found and dates.has_ambiguous_month(entry.date):
+        return dates.readings(entry.date, (languages.guess([entry.text]),), is_date=True)
+    return found
+
+
 def _bad_date(source: Source, entry: Entry, is_date: bool) -> None:
     shown = repr(entry.date.strip()[:40])
     if is_date:
         cause = f"{shown} has day and month in another order than the dates above it"
         source.bad(entry.line, cause, "Write all dates in one order (no --date-order fits both)", "bad date")
+    elif dates.has_ambiguous_month(entry.date):
+        cause = f"the month in {shown} differs from language to language"
+        source.bad(entry.line, cause, "Give the corpus's language, or write it as 2018-01-31", "bad date")
     else:
         remedy = "Write it as 2018-01-31, or ignore dates with --date-field none"
         source.bad(entry.line, f"{shown} is not a date", remedy, "bad date")

@@ -32,7 +32,8 @@ class Source:
         self.suffix = split_suffix(self.path)[0].suffix.lower()
         self.cut_short = False
         self.line_count = 0
-        self._decoder = Decoder(self.name, options.encoding, list(filter(None, languages)))
+        self.languages = tuple(filter(None, languages))
+        self._decoder = Decoder(self.name, options.encoding, self.languages)
         self._blocks = byte_blocks(self.path)
         self._ends_with_cr = False
         try:
