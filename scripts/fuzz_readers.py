@@ -4,22 +4,29 @@ Example: python scripts/fuzz_readers.py --seconds 600
 """
 
 import argparse
-import bz2
 import gzip
+import io
 import json
-import lzma
 import random
 import sys
 import tempfile
 import time
 import traceback
+import zipfile
 from collections import Counter
+from html import escape
 from pathlib import Path
 from typing import get_args
 
+import brotli
+import openpyxl
+import pyarrow.parquet
+
 from miner.errors import MinerError
 from miner.formats.bitext import open_bitext, read_id_pairs
+from miner.formats.compression import SUFFIXES, compressing
 from miner.formats.corpus import open_corpus
+from miner.formats.kept_rows import KeptRows
 from miner.formats.lines import read_lines
 from miner.formats.options import InputFormat, ReadOptions
 from miner.formats.output import Output
@@ -47,6 +54,8 @@ SPLINTERS = [
         b"9" * 30,
         b"id\ttext\n",
     ),
+    *b"{{ }} [[ ]] {| |} '' &lt;ref&gt; &lt;b&gt; &lt;!--".split(),
+    *"-{ <p> <div> </p> --> &amp; Ã¼ Ìîñò ( март".encode().split(),
 ]
 
 
@@ -55,14 +64,67 @@ def warc_record(kind: str, body: bytes) -> bytes:
     return head.encode() + b"\r\n\r\n" + body + b"\r\n\r\n"
 
 
+def parquet_file(rows: list[dict], **options: object) -> bytes:
+    file = io.BytesIO()
+    pyarrow.parquet.write_table(pyarrow.Table.from_pylist(rows), file, **options)
+    return file.getvalue()
+
+
+def xlsx_file(**sheets: list) -> bytes:
+    workbook, file = openpyxl.Workbook(write_only=True), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = workbook.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    workbook.save(file)
+    return file.getvalue()
+
+
+def wiki_page(title: str, wikitext: str, namespace: int = 0, more: str = "") -> str:
+    revision = f"<revision><id>7</id><text>{escape(wikitext)}</text></revision>"
+    return f"<page>\n<title>{escape(title)}</title><ns>{namespace}</ns>{more}\n{revision}\n</page>\n"
+
+
+def wiki_dump(*pages: str) -> str:
+    namespaces = '<namespace key="6">Datei</namespace><namespace key="14">Kategorie</namespace>'
+    site = f"<base>https://de.example.org/wiki/Start</base><namespaces>{namespaces}</namespaces>"
+    return f'<mediawiki xml:lang="de">\n<siteinfo>{site}</siteinfo>\n{"".join(pages)}</mediawiki>\n'
+
+
+def subtitles(cues: list[str], is_vtt: bool = False) -> str:
+    """A cue every two seconds."""
+
+    def time(second: int) -> str:
+        return f"{second // 3600:02}:{second // 60 % 60:02}:{second % 60:02}{'.' if is_vtt else ','}000"
+
+    blocks = (f"{n + 1}\n{time(2 * n)} --> {time(2 * n + 1)}\n{cue}\n\n" for n, cue in enumerate(cues))
+    return "WEBVTT\n\n" * is_vtt + "".join(blocks)
+
+
+def packed(data: bytes, suffix: str) -> bytes:
+    buffer = io.BytesIO()
+    with compressing(buffer, suffix) as file:
+        file.write(data)
+    return buffer.getvalue()
+
+
 def corpus_samples() -> dict[str, bytes]:
     rows = [(f"d{number}", date, text) for number, (date, text) in enumerate(zip(DATES, GERMAN, strict=True))]
     objects = [{"id": name, "meta": {"date": date, "lang": "de"}, "text": text} for name, date, text in rows]
     quoted = [",".join('"' + cell.replace('"', '""') + '"' for cell in row) for row in rows]
     segments = "".join(f'<seg id="1">{text}</seg>\n' for text in GERMAN)
-    page = gzip.compress(f"<html><body><article><p>{' '.join(GERMAN)}</p></article></body>".encode(), mtime=0)
+    html = f'<html><meta charset="utf-8"><body><article><p>{" ".join(GERMAN)}</p></article></body>'
+    page = gzip.compress(html.encode(), mtime=0)
+    wikitext = (
+        "{{Box|a=[[b]]}}\n'''Die [[Brücke|Brücken]]'''<ref>x</ref> {{lang|en|y}}.\n{|\n| z\n|}\n== A ==\n* b"
+    )
     response = b"HTTP/1.1 200 OK\r\nContent-Encoding: gzip\r\nTransfer-Encoding: chunked\r\n\r\n"
     texts = {
+        "page.html": html,
+        "film.srt": subtitles([f"<i>{text}</i>\n- Ja..." for text in GERMAN]),
+        "film.vtt": subtitles([f"<v Ute>{text}\n\nNOTE so" for text in GERMAN], is_vtt=True),
+        "wiki.xml": wiki_dump(wiki_page("A", wikitext), wiki_page("B", GERMAN[0])),
+        "mangled.txt": "\n".join([*GERMAN, "Мост закрыт до марта."]).encode().decode("latin-1") + "\n&auml;",
         "plain.txt": "\n".join(GERMAN),
         "bucc.tsv": "".join(f"{name}\t{text}\n" for name, _, text in rows),
         "table.tsv": "\n".join(map("\t".join, rows)),
@@ -73,6 +135,11 @@ def corpus_samples() -> dict[str, bytes]:
         "giga.sgml": f'<DOC id="A_DEU_20180131.1">\n<TEXT>\n<P>\n{GERMAN[0]}\n</P>\n</TEXT>\n</DOC>\n',
     }
     return {name: text.encode() for name, text in texts.items()} | {
+        "rows.parquet": parquet_file(objects, compression="none"),
+        "book.xlsx": xlsx_file(first=[("id", "date", "text"), *rows], second=[(1, 2.5)]),
+        "brotli.warc": warc_record(
+            "response", b"HTTP/1.1 200 OK\r\nContent-Encoding: br\r\n\r\n" + brotli.compress(html.encode())
+        ),
         "text.wet": warc_record("conversion", "\n".join(GERMAN).encode()),
         "pages.warc": warc_record("response", response + b"%x\r\n%b\r\n0\r\n\r\n" % (len(page), page)),
     }
@@ -82,7 +149,9 @@ def bitext_samples(folder: Path) -> dict[str, bytes]:
     sides = list(zip(GERMAN, ENGLISH, strict=True))
     pairs = [Pair(0.5, Sentence(f"s{n}", de), Sentence(f"t{n}", en)) for n, (de, en) in enumerate(sides)]
     samples = {"seed.tsv": "\n".join(map("\t".join, sides)).encode()}
-    for extension in ("tsv", "csv", "jsonl", "tmx", "bucc"):
+    samples["seed.xlsx"] = xlsx_file(first=[("de", "en"), *sides])
+    samples["seed.parquet"] = parquet_file([{"translation": {"de": de, "en": en}} for de, en in sides])
+    for extension in ("tsv", "csv", "jsonl", "tmx", "bucc", "parquet"):
         path = folder / f"pairs.{extension}"
         Output(path).write(pairs, ("de", "en"))
         samples[path.name] = path.read_bytes()
@@ -102,13 +171,28 @@ def mutate(data: bytes, chance: random.Random) -> bytes:
     return data
 
 
+def with_damaged_member(archive: bytes, chance: random.Random) -> bytes:
+    """Damage to a zip file itself seldom gets past its checksums."""
+    result = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(archive)) as old, zipfile.ZipFile(result, "w") as new:
+        chosen = chance.choice([*old.namelist(), *["xl/worksheets/sheet1.xml"] * 8])
+        for name in old.namelist():
+            new.writestr(name, mutate(old.read(name), chance) if name == chosen else old.read(name))
+    return result.getvalue()
+
+
 def damaged(data: bytes, chance: random.Random) -> bytes:
+    if data.startswith(b"PK") and chance.random() < 0.8:
+        return with_damaged_member(data, chance)
+    if data.startswith(b"PAR1") and chance.random() < 0.8:  # Any change of length spoils all offsets.
+        place = chance.randrange(len(data))
+        return data[:place] + chance.randbytes(1) + data[place + 1 :]
     if chance.random() < 0.1:
         encoding = chance.choice(["utf-16", "utf-16-be", "utf-32", "cp1252", "gb18030"])
         data = data.decode(errors="replace").encode(encoding, "replace")
     data = mutate(data, chance)
     if chance.random() < 0.1:
-        data = chance.choice([gzip.compress, bz2.compress, lzma.compress])(data)
+        data = packed(data, chance.choice(SUFFIXES))
         data = mutate(data, chance) if chance.random() < 0.7 else data
     return data
 
@@ -135,21 +219,27 @@ def read(path: Path, is_bitext: bool, options: ReadOptions, chance: random.Rando
         texts = [source + target for source, target in read_id_pairs(path, options)]
     elif is_bitext or way < 0.15:
         paths = [path, path.parents[1] / "pairs.bucc"] if way > 0.9 else [path]
-        bitext = open_bitext(paths, options, chance.choice([(None, None), ("de", "en"), ("en", None)]))
+        wanted, kept = chance.choice([(None, None), ("de", "en"), ("en", None)]), KeptRows()
+        bitext = open_bitext(paths, options, wanted, kept if way > 0.6 else None)
         texts = [pair.source.id + pair.source.text + pair.target.text for pair in bitext.pairs()]
+        output = Output(path.parents[1] / "kept", chance.choice(["tsv", "csv", "jsonl", "parquet"]))
+        rows = kept.scored(dict.fromkeys(range(len(kept.paired)), 0.5), only_those=False)
+        output.write_rows(kept.columns(), kept.has_header, list(rows))
     else:
         reading = open_corpus([path.parent if way > 0.9 else path], "de" if way > 0.2 else None, options)
         texts = [record.id + record.text for record in reading.records()]
     "".join(texts).encode()
 
 
-def fuzz(seconds: float, seed: int, findings: Path, most_cases: int = sys.maxsize) -> Counter[str]:
+def fuzz(
+    seconds: float, seed: int, findings: Path, most_cases: int = sys.maxsize, only: str = ""
+) -> Counter[str]:
     """Counts of "read", "refused" and "finding". The files behind findings are kept in `findings`."""
     outcomes: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         corpora = corpus_samples()
-        samples = list((corpora | bitext_samples(folder)).items())
+        samples = [sample for sample in (corpora | bitext_samples(folder)).items() if only in sample[0]]
         (folder / "case").mkdir()
         deadline = time.monotonic() + seconds
         while time.monotonic() < deadline and (case := outcomes.total()) < most_cases:
@@ -181,7 +271,8 @@ if __name__ == "__main__":
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--findings", type=Path, default=Path("fuzz-findings"))
+    parser.add_argument("--only", default="", help="part of the names of the samples, such as .xlsx")
     arguments = parser.parse_args()
-    counts = fuzz(arguments.seconds, arguments.seed, arguments.findings)
+    counts = fuzz(arguments.seconds, arguments.seed, arguments.findings, only=arguments.only)
     print(*(f"{counts[name]:,} {name}" for name in ("read", "refused", "finding")), sep=", ")
     sys.exit(bool(counts["finding"]))

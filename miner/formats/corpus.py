@@ -12,19 +12,24 @@ from miner.formats import languages
 from miner.formats.compression import BLOCK
 from miner.formats.decoding import NotText
 from miner.formats.detection import corpus_format
-from miner.formats.entries import Batch, batches_of
+from miner.formats.entries import Batch, Entry, batches_of
 from miner.formats.ids import SeenIds
 from miner.formats.inputs import InputFile, find_files
+from miner.formats.mending import Mender
 from miner.formats.options import ReadOptions
 from miner.formats.readers import plain
-from miner.formats.readers.columns import table_entries
+from miner.formats.readers.columns import name_test, table_entries
 from miner.formats.readers.json_records import json_entries
+from miner.formats.readers.pages import html_entries
 from miner.formats.readers.sgml import sgml_entries
+from miner.formats.readers.subtitles import subtitle_entries
+from miner.formats.readers.typed_tables import TYPED_FORMATS, parquet_table, workbook_table
 from miner.formats.readers.warc import warc_entries
+from miner.formats.readers.wikipedia import wikipedia_entries
 from miner.formats.source import Source
-from miner.formats.tables import Dialect
+from miner.formats.tables import TSV, Dialect, read_table
+from miner.formats.textless import TextlessFiles
 from miner.formats.unwrapping import file_wrapping, paragraph_batches, unwrap_documents
-from miner.formats.zawgyi import Converter
 from miner.records import Record
 from miner.text.language_codes import primary
 from miner.text.sentence_ends import marked_ends
@@ -96,45 +101,64 @@ class Reading:
         return languages.guess(texts[:: 1 + len(texts) // 200]), "a guess from the text"
 
     def _read(self) -> Iterator[_Part]:
-        zawgyi = Converter()
+        mender, textless = Mender(self._expected), TextlessFiles(self.skipped)
         for given in self._inputs:
+            textless.begin_file()
             source = Source(given.path, self._options, self.skipped, [self._expected])
             try:
                 format = corpus_format(source)
-            except NotText:
+            except NotText as refusal:
                 if not given.in_folder:
                     raise
-                self.skipped["file that is not text"] += 1
+                textless.pass_over(refusal)
                 continue
-            name = format.name if isinstance(format, Dialect) else format
+            name, count = format.name if isinstance(format, Dialect) else format, 0
             for batch in chain(self._batches(source, format, given), [Batch([], [])]):
-                yield _Part(source, name, zawgyi.batch(batch, source.name))
+                count += len(batch.records)
+                yield _Part(source, name, mender.batch(batch, source.name))
+            textless.end_file(source, count)
+        textless.end_corpus(_named(self.files))
 
     def _batches(self, source: Source, format: str | Dialect, given: InputFile) -> Iterator[Batch]:
         prefix = f"{given.label}:" if len(self._inputs) > 1 else ""
-        is_article = given.in_folder and len(source.first_bytes) < BLOCK and self._options.split != "never"
+        has_documents = self._options.split != "never"
         match format:
-            case Dialect():
-                entries = table_entries(source, format)
             case "bucc":
                 return plain.bucc_batches(source)
-            case "text" if is_article:
+            case "text" if given.in_folder and len(source.first_bytes) < BLOCK and has_documents:
                 return map(unwrap_documents, plain.whole_document(source, given.label))
             case "text" if wrapping := file_wrapping(source):
                 return paragraph_batches(source, wrapping, prefix)
             case "text":
                 return plain.text_batches(source, prefix)
-            case "json" | "jsonl":
-                entries = json_entries(source, by_line=format == "jsonl")
-            case "sgml":
-                entries = sgml_entries(source)
-            case "warc":
-                entries = warc_entries(source, self._expected)
-            case _:
-                raise source.error(None, "a TMX file is parallel text already", "Pass it as --seed")
-        batches = batches_of(entries, source, prefix)
+        batches = batches_of(self._entries(source, format), source, prefix)
+        if format in ("html", "srt", "vtt"):
+            return plain.named_for_file(batches, given.label) if has_documents else batches
         # Markup shows where the paragraphs of these formats end.
-        return batches if format in ("sgml", "warc") else map(unwrap_documents, batches)
+        return batches if format in ("sgml", "warc", "wikipedia") else map(unwrap_documents, batches)
+
+    def _entries(self, source: Source, format: str | Dialect) -> Iterator[Entry]:
+        is_name = name_test(self._options)
+        match format:
+            case Dialect():
+                return table_entries(source, read_table(source, format, is_name), format == TSV)
+            case "parquet":
+                return table_entries(source, parquet_table(source))
+            case "xlsx":
+                return table_entries(source, workbook_table(source, is_name))
+            case "json" | "jsonl":
+                return json_entries(source, by_line=format == "jsonl")
+            case "sgml":
+                return sgml_entries(source)
+            case "warc":
+                return warc_entries(source, self._expected)
+            case "html":
+                return html_entries(source)
+            case "srt" | "vtt":
+                return subtitle_entries(source)
+            case "wikipedia":
+                return wikipedia_entries(source)
+        raise source.error(None, "a TMX file is parallel text already", "Pass it as --seed")
 
     def _record_lists(self) -> Iterator[list[Record]]:
         seen, last = SeenIds(), None
@@ -144,7 +168,8 @@ class Reading:
         sample, self._sample = self._sample, []
         for source, format, batch in chain(sample, self._parts):
             if source is not last:
-                last, kind = source, format if format == "warc" else f"{format}, {source.encoding}"
+                is_binary = format in ("warc", *TYPED_FORMATS)
+                last, kind = source, format if is_binary else f"{format}, {source.encoding}"
                 kinds[kind] += 1
                 if len(self.files) <= _MOST_FILE_NOTES:
                     self._note(source.name, kind)

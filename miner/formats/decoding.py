@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from miner.errors import InputError
 from miner.formats.code_pages import guess_code_page
+from miner.formats.kinds import binary_kind
 
 # Stands for bytes that the encoding does not allow. No valid text decodes to a lone surrogate.
 UNDECODABLE = "\udcff"
@@ -19,16 +20,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_BINARY = {
-    "a zip archive or an Office file": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
-    "a PDF file": rb"%PDF-\d",
-    "an RTF file": rb"\{\\rtf1",
-    "a Parquet file": rb"PAR1\x15",
-    "a tar archive": rb"(?s).{257}ustar[\x00 ]",
-    "an image": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a",
-}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
+_META_CHARSET = re.compile(rb"<meta\s[^<>]{0,200}?charset\s*=\s*[\"']?([\w-]+)", re.IGNORECASE)
+# These use no byte above 127, so they would pass for UTF-8.
+_ESCAPES = {b"\x1b$B": "iso2022_jp_ext", b"\x1b$@": "iso2022_jp_ext", b"\x1b$)C": "iso2022_kr"}
 
 codecs.register_error("miner-mark", lambda error: (UNDECODABLE, getattr(error, "end", 0)))
 
@@ -48,9 +44,8 @@ class Decoder:
 
     def start(self, block: bytes) -> str:
         """Decode the first block."""
-        for kind, magic in _BINARY.items():
-            if re.match(magic, block):
-                raise NotText(self._name, None, f"this is {kind}", "Unpack it, or save it as text or CSV")
+        if kind := binary_kind(block):
+            raise NotText(self._name, None, f"this is {kind.name}", kind.remedy)
         if encoding := self._marked(block):
             self._use(encoding)
         else:
@@ -59,6 +54,8 @@ class Decoder:
             with suppress(LookupError, ValueError):
                 if "<".encode(declaration[1].decode()) == b"<":
                     self._declared = declaration[1].decode().lower()
+        if not self._declared and block.lstrip().startswith(b"<"):
+            self._declared = page_encoding(block)
         text = self.decode(block).lstrip("\ufeff")
         self._refuse_binary(text[:4096])
         return text
@@ -85,6 +82,8 @@ class Decoder:
         given = codecs.lookup(self._given).name if self._given else ""
         if given.startswith("iso2022") and b"\x1b" in block:
             return given
+        if escaped := escaped_encoding(block):
+            return escaped
         if b"\0" in block and re.fullmatch("utf-(16|32)-[lb]e", given):
             return given
         even, odd = block[0:4096:2].count(0), block[1:4096:2].count(0)
@@ -109,6 +108,25 @@ class Decoder:
     def _refuse_binary(self, text: str) -> None:
         if len(_CONTROL.findall(text)) > 8 + len(text) / 20:
             raise NotText(self._name, None, "this is not a text file", "Check the path, or set --encoding")
+
+
+def escaped_encoding(data: bytes) -> str | None:
+    return next((name for escape, name in _ESCAPES.items() if escape in data and data.isascii()), None)
+
+
+def page_encoding(page: bytes, label: str | None = None) -> str | None:
+    """What a browser takes the page's charset for, such as cp949 for "euc-kr". `label` is the server's."""
+    import webencodings
+
+    meta = _META_CHARSET.search(page, 0, 20_000)
+    for stated in filter(None, [label, meta and meta[1].decode()]):
+        known = webencodings.lookup(stated)
+        name = known.codec_info.name if known else stated
+        with suppress(LookupError, ValueError):
+            # A page that can be read this far is not in UTF-16, whatever it says.
+            if "<".encode(name) == b"<" and b"\xff<".decode(name, "replace"):
+                return "gb18030" if name == "gbk" else name
+    return None
 
 
 def nfc(text: str) -> str:

@@ -2,30 +2,59 @@
 
 import re
 
-from miner.formats import tables
+from miner.formats import kinds, tables
 from miner.formats.decoding import NotText
 from miner.formats.readers.columns import is_written_date, name_test
+from miner.formats.readers.subtitles import TIMING
 from miner.formats.source import Source
 from miner.formats.tables import TSV, Dialect, NameTest
 
 _SGML = re.compile(r"<(doc|srcset|refset|tstset|mteval)[\s>]", re.IGNORECASE)
-_MARKUP = re.compile(r"<(\?xml|!doctype|html)[\s>]", re.IGNORECASE)
+_HTML = re.compile(r"<!doctype\s+html|<(html|head|body)[\s>]", re.IGNORECASE)
+_HTML_BLOCKS = ("p", "div", "article", "section", "main", "h1", "h2", "meta", "title", "table", "script")
+_SRT = re.compile(rf"(?:\d+\s*\n)?{TIMING.pattern}")
 _JSON = re.compile(r'(\[\s*)?\{\s*"[^"\n]*"\s*:')
 
 
+def binary_format(source: Source) -> str | None:
+    kind = kinds.binary_kind(source.first_bytes)
+    # A workbook's parts may come in any order, and the first may be a large picture.
+    if kind == kinds.XLSX or (source.suffix in (".xlsx", ".xlsm") and source.first_bytes.startswith(b"PK")):
+        return "xlsx"
+    return "parquet" if kind == kinds.PARQUET else None
+
+
+def document_format(source: Source) -> str | None:
+    """The formats whose lines are neither sentences nor records."""
+    head = source.head.lstrip()
+    if re.match(r"WEBVTT(\s|$)", head):
+        return "vtt"
+    if _SRT.match(head) or (source.suffix in (".srt", ".vtt") and TIMING.search(head[:2000])):
+        return "vtt" if source.suffix == ".vtt" else "srt"
+    root = kinds.root_tag(head)
+    if root == "mediawiki":
+        return "wikipedia"
+    is_named = source.suffix in (".html", ".htm", ".xhtml")
+    is_page = _HTML.match(head) or root in ("html", "head", "body")
+    return "html" if is_page or (is_named and re.search(r"</\w+>|<(p|br)\b", head, re.I)) else None
+
+
 def structured_format(source: Source) -> str | None:
-    """One of warc, tmx, sgml, json and jsonl, or None for lines and tables."""
+    """The name of a format, or None for lines and tables. Markup that no reader knows is refused."""
     if source.first_bytes.startswith((b"WARC/1.", b"WARC/0.")):
         return "warc"
+    if found := binary_format(source) or document_format(source):
+        return found
     head = source.head.lstrip()
     if head.startswith("<"):
         if re.search(r"<tmx[\s>]", head):
             return "tmx"
         if _SGML.search(head[:2000]) and "<dataset" not in head[:2000]:
             return "sgml"
-        if _MARKUP.match(head):
-            cause = "HTML, or XML that is neither TMX nor WMT or Gigaword SGML"
-            raise NotText(source.name, None, cause, "Extract its text first")
+    if kind := kinds.markup_kind(head, source.suffix):
+        if kinds.root_tag(head) in _HTML_BLOCKS and not head.startswith("<?xml"):
+            return "html"
+        raise NotText(source.name, None, f"this is {kind.name}, which miner does not read", kind.remedy)
     first, _, rest = head.partition("\n")
     is_named = source.suffix in (".json", ".jsonl", ".ndjson")
     if not (is_named or _JSON.match(head) or (first.startswith("{") and _JSON.match(rest))):
@@ -65,6 +94,9 @@ def _is_prose(source: Source, dialect: Dialect) -> bool:
 def corpus_format(source: Source) -> str | Dialect:
     """The name of a format, or the dialect of a table."""
     given, is_name = source.options.input_format, name_test(source.options)
+    # The option serves both corpora, and these cannot be anything else.
+    if binary := binary_format(source):
+        return binary
     if given == "csv":
         return tables.csv_dialect(source, is_name)
     if given == "tsv":

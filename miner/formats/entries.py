@@ -43,6 +43,15 @@ def clean(text: str) -> str:
     return text.strip() if text.isascii() else nfc(_SURROGATE.sub("\ufffd", text.strip()))
 
 
+def by_paragraph(document: Entry, source: Source) -> Iterator[Entry]:
+    """The document, or with --split never each of its lines."""
+    if source.options.split != "never" or not document.text:
+        yield document
+        return
+    for number, text in enumerate(document.text.split("\n"), 1):
+        yield document._replace(text=text, id=document.id and f"{document.id}:{number}", number=number)
+
+
 def batches_of(entries: Iterable[Entry], source: Source, id_prefix: str) -> Iterator[Batch]:
     lines: list[int] = []
     records: list[Record] = []

@@ -45,16 +45,18 @@ def find_fields(names: Sequence[str], options: ReadOptions) -> dict[str, list[in
     """For each role, the places in `names` that can fill it, best first.
 
     One set of options serves both corpora, so a file that lacks a named field falls back on the usual names.
+    All fields of "text" are joined; one of "spare text" stands in if they are empty.
     """
     places = {key(name): place for place, name in reversed(list(enumerate(names))) if key(name)}
     given, found = given_names(options), {}
+    spare: list[int] = []
     for role, usual in _NAMES.items():
         found[role] = [places[key(name)] for name in given.get(role, ()) if key(name) in places]
         if not found[role] and given.get(role) != []:
             found[role] = [places[name] for name in usual.split() if name in places]
             if role == "text":
-                del found[role][1:]
-    return found
+                found[role], spare = found[role][:1], found[role][1:]
+    return found | {"spare text": spare}
 
 
 def missing_names(names: Sequence[str], options: ReadOptions) -> list[str]:

@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from miner.errors import InputError, MinerError
 
-_SYSTEM_FILES = ("Thumbs.db", "desktop.ini", "__MACOSX")
+_SYSTEM_FILES = ("Thumbs.db", "desktop.ini", "__MACOSX", "robots.txt")
+# What Hugging Face and Spark keep beside the data.
+_DATASET_CARDS = ("README.md", "dataset_info.json", "dataset_infos.json", "_SUCCESS")
 
 
 class InputFile(NamedTuple):
@@ -26,6 +28,8 @@ def find_files(specs: Sequence[str | Path]) -> list[InputFile]:
     for path in (path for spec in specs for path in _matches(str(spec))):
         is_folder = str(path) != "-" and os.path.isdir(path)  # noqa: PTH112 (never raises)
         files = sorted(_files_under(path)) if is_folder else [path]
+        if is_folder and any(file.suffix == ".parquet" for file in files):
+            files = [file for file in files if file.name not in _DATASET_CARDS]
         if not files:
             raise InputError(path, None, "the folder holds no files", "Check the path")
         roots.append(_absolute(path if is_folder else path.parent))

@@ -6,15 +6,15 @@ from pathlib import Path
 
 from miner import progress
 from miner.formats.decoding import nfc
+from miner.formats.mending import Mender
 from miner.formats.options import ReadOptions
 from miner.formats.source import BLANK, Source
-from miner.formats.zawgyi import Converter
 
 
 def text_lines(source: Source) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank, with their numbers, in NFC and with Burmese in Unicode."""
+    """The lines that are not blank, with their numbers, in NFC and mended."""
     lines = ((number, line if line.isascii() else nfc(line)) for number, line in source.filled_lines())
-    return Converter().lines(lines, source.name)
+    return Mender(*source.languages).lines(lines, source.name)
 
 
 def read_lines(path: str | Path, options: ReadOptions | None = None) -> Iterator[tuple[int, str]]:

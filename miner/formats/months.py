@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import product
+from itertools import chain, groupby, product
 from typing import NamedTuple
 
 import regex
@@ -15,7 +15,9 @@ Names = dict[tuple[str, ...], set[int]]
 
 # Tried even where nothing says that a text is a date, or in which language.
 _COMMON = ("en", "de", "es", "fr", "it", "nl", "pl", "pt", "ru")
-_BEYOND_CLDR = {"de": {("mrz",): {3}, ("maerz",): {3}}}
+_BEYOND_CLDR: dict[str, Names] = {"de": {("mrz",): {3}, ("maerz",): {3}}}
+# Prepositions that are written as part of the name.
+_PREFIXES = {"he": "ב", "syr": "ܒ"}
 _WORD = regex.compile(r"\d+|\p{L}[\p{L}\p{M}]*")
 _LONGEST_NAME = 7
 
@@ -41,8 +43,9 @@ def find_months(
     places = sorted(_places(words), key=lambda place: place.likelihood, reverse=True)
     # English goes first, since programs write it under any language.
     wider = [tuple(dict.fromkeys(CODES.values())), None] if in_any_language else [_COMMON]
-    for circles in [("en",), own], wider:
-        for place, circle in product(places, circles):
+    for _, group in groupby(places, lambda place: place.likelihood[:2]):
+        alike = list(group)
+        for place, circle in chain(product(alike, [("en",), own]), product(alike, wider)):
             if months := _names(circle).get(place.name):
                 return months, place.numbers
     for place, circle in product(places, (own, _COMMON)):
@@ -65,12 +68,12 @@ def _places(words: Sequence[str]) -> Iterator[_Place]:
 
 
 def _resembling(text: str, languages: tuple[str, ...]) -> set[int]:
-    """A name may be cut short in its own way, as "Febr", or be inflected, as "январе" and "בינואר"."""
+    """A name may be cut short in its own way, as "Febr", or be inflected, as "январе"."""
     return {
         month
         for words, months in _names(languages).items()
         if min(len(text), len(name := " ".join(words))) > 2 and text.count(" ") == name.count(" ")
-        if name.startswith(text) or text.removeprefix("ב").startswith(name)
+        if name.startswith(text) or text.startswith(name)
         for month in months
     }
 
@@ -103,7 +106,8 @@ def _names_in(language: str) -> Names:
     for locale in _locales().get({"nb": "no", "tl": "fil"}.get(language, language), ()):
         for context in localedata.load(locale, merge_inherited=False).get("months", {}).values():
             for month, name in _spelt_out(context.get(width) for width in ("wide", "abbreviated")):
-                names.setdefault(words_of(name), set()).add(month)
+                for form in name, _PREFIXES.get(language, "") + name:
+                    names.setdefault(words_of(form), set()).add(month)
     # All of CLDR would take 200 MB.
     localedata.clear_caches()
     return names

@@ -7,8 +7,23 @@ from pydantic import AfterValidator
 
 from miner.options import Flag, Options
 
-InputFormat = Literal["text", "bucc", "tsv", "csv", "json", "jsonl", "sgml", "warc"]
-OutputFormat = Literal["tsv", "jsonl", "bucc", "moses", "tmx", "csv"]
+InputFormat = Literal[
+    "text",
+    "bucc",
+    "tsv",
+    "csv",
+    "json",
+    "jsonl",
+    "sgml",
+    "warc",
+    "html",
+    "srt",
+    "vtt",
+    "wikipedia",
+    "parquet",
+    "xlsx",
+]
+OutputFormat = Literal["tsv", "jsonl", "bucc", "moses", "tmx", "csv", "parquet"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
 READING = "Reading"
@@ -51,3 +66,11 @@ class OutputOptions(Options):
         Path | None, Flag(OUTPUT, "File to write; standard output if not set.", "FILE", short="-o")
     ] = None
     format: Annotated[OutputFormat | None, Flag(OUTPUT, "Output format; else by extension, or tsv.")] = None
+
+
+class RowOptions(Options):
+    """How pairs that came from a file are written back."""
+
+    keep_columns: Annotated[
+        bool, Flag(OUTPUT, "Write the input's own rows and columns, with the score added last.")
+    ] = False

@@ -2,23 +2,37 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from itertools import repeat
 from pathlib import Path
-from typing import BinaryIO, get_args
+from typing import Any, BinaryIO, get_args
 
 from miner import progress
 from miner.errors import MinerError
+from miner.formats import parquet_output
 from miner.formats.compression import compressing, split_suffix
 from miner.formats.files import check_output, is_standard_output, whole_file
 from miner.formats.languages import code_in
 from miner.formats.options import OutputFormat
-from miner.formats.writers import WRITERS, Table, Value, one_line
+from miner.formats.readers.parquet import require_pyarrow
+from miner.formats.writers import WRITERS, Table, Value, one_line, row_lines
 from miner.records import Pair
 
 _FORMATS: tuple[str, ...] = get_args(OutputFormat)
 _BY_SUFFIX = {f".{name}": name for name in _FORMATS} | {".json": "jsonl", ".ndjson": "jsonl"}
-_NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".parquet", ".zip")
+_NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".zip")
+_WITH_ANY_COLUMNS = ("tsv", "csv", "jsonl", "parquet")
+
+
+@contextmanager
+def output_file(path: Path | None) -> Iterator[BinaryIO]:
+    """`whole_file`, compressed if its name says so."""
+    with whole_file(path) as file, ExitStack() as stack:
+        yield _packed(file, split_suffix(path or Path("-"))[1], stack)
+
+
+def _packed(file: BinaryIO, compression: str, stack: ExitStack) -> BinaryIO:
+    return stack.enter_context(compressing(file, compression)) if compression else file
 
 
 class Output:
@@ -37,6 +51,8 @@ class Output:
         self.format = format or _BY_SUFFIX.get(suffix, "tsv")
         if self.format not in _FORMATS:
             raise MinerError(f"Unknown output format {format!r}. Choose from {', '.join(_FORMATS)}.")
+        if self.format == "parquet":
+            require_pyarrow(self.path or "standard output")
         if self.format != "moses":
             check_output(self.path, self._inputs)
         elif self.path is None or not self.path.name:
@@ -66,13 +82,29 @@ class Output:
         if self.format == "moses":
             self._write_moses((pair for pair, _ in rows()), languages)
         else:
-            with whole_file(self.path) as file, ExitStack() as stack:
-                lines = WRITERS[self.format](Table(rows(), languages, extra_columns))
-                self._packed(file, stack).writelines(map(str.encode, lines))
+            with output_file(self.path) as file:
+                table = Table(rows(), languages, extra_columns)
+                if self.format == "parquet":
+                    parquet_output.write_pairs(file, table)
+                else:
+                    file.writelines(map(str.encode, WRITERS[self.format](table)))
         return written
 
-    def _packed(self, file: BinaryIO, stack: ExitStack) -> BinaryIO:
-        return stack.enter_context(compressing(file, self._compression)) if self._compression else file
+    def check_takes_any_columns(self) -> None:
+        if self.format not in _WITH_ANY_COLUMNS:
+            choices = ", ".join(_WITH_ANY_COLUMNS)
+            raise MinerError(
+                f"The {self.format} format has no room for other columns. Choose from {choices}."
+            )
+
+    def write_rows(self, columns: Sequence[str], has_header: bool, rows: Sequence[Sequence[Any]]) -> int:
+        """Write a table of the user's own, whose last column is a score."""
+        with output_file(self.path) as file:
+            if self.format == "parquet":
+                parquet_output.write_rows(file, columns, rows)
+            else:
+                file.writelines(map(str.encode, row_lines(self.format, columns, has_header, rows)))
+        return len(rows)
 
     def _moses_path(self, ending: str) -> Path:
         return Path(f"{self._plain}.{ending}{self._compression}")
@@ -84,7 +116,7 @@ class Output:
             check_output(path, self._inputs)
         with whole_file(paths[0]) as first, whole_file(paths[1]) as second:
             with ExitStack() as stack:
-                sources, targets = self._packed(first, stack), self._packed(second, stack)
+                sources, targets = (_packed(file, self._compression, stack) for file in (first, second))
                 for pair in pairs:
                     sources.write(f"{one_line(pair.source.text)}\n".encode())
                     targets.write(f"{one_line(pair.target.text)}\n".encode())

@@ -52,11 +52,11 @@ class Layout(NamedTuple):
 
 
 def is_column_name(cell: str) -> bool:
-    is_name = fields.key(cell) in _ROLES or _language_of(cell) is not None
+    is_name = fields.key(cell) in _ROLES or language_of(cell) is not None
     return is_name and not cell.rstrip().endswith((".", "!", "?"))
 
 
-def _language_of(name: str) -> str | None:
+def language_of(name: str) -> str | None:
     name = _AFFIX.sub("", name.strip())
     is_word = name.lower() in ("id", "no") or (len(name) <= 3 and name.istitle())
     return None if is_word else languages.code_in(name)
@@ -70,7 +70,7 @@ def named_layout(names: Sequence[str], wanted: Languages) -> Layout:
             places.setdefault(role, place)
     if Layout(places).has_text:
         return Layout(places)
-    by_language = {code: place for place, name in enumerate(names) if (code := _language_of(name))}
+    by_language = {code: place for place, name in enumerate(names) if (code := language_of(name))}
     if len(by_language) == 1 and "id" in places:  # Beside one other language, "id" is Indonesian.
         by_language = dict(sorted({**by_language, "id": places["id"]}.items(), key=lambda item: item[1]))
     if len(by_language) < 2:

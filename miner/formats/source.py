@@ -1,10 +1,13 @@
 """An open input. Every reader takes its bytes, text or lines from here, and reports faults here."""
 
+import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
+from typing import BinaryIO
 
 from miner import progress
 from miner.errors import InputError
@@ -88,6 +91,21 @@ class Source:
     def byte_blocks(self) -> Iterator[bytes]:
         """Raises `Damaged` where the stream breaks off."""
         return chain([self.first_bytes], self._blocks)
+
+    @contextmanager
+    def seekable(self) -> Iterator[BinaryIO]:
+        """For formats that are read from their end. A pipe or a compressed file is copied to disk first."""
+        if str(self.path) != "-" and self.path.is_file():
+            with self.path.open("rb") as file:
+                if file.read(len(self.first_bytes)) == self.first_bytes:
+                    yield file
+                    return
+        with tempfile.TemporaryFile() as copy:
+            try:
+                copy.writelines(self.byte_blocks())
+            except Damaged as damage:
+                self.broke_off(None, damage)
+            yield copy
 
     def text_blocks(self) -> Iterator[str]:
         yield self.head

@@ -15,7 +15,7 @@ from miner.formats.source import BLANK, COMMENT, Source
 Row = tuple[int, list[str]]
 NameTest = Callable[[str], bool]
 
-_SAMPLE = 200
+SAMPLE = 200
 _MOST_TITLE_ROWS = 12
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\r?\n', re.IGNORECASE)
 _QUOTED_CELL = re.compile(r'(?<![^\t\n])"(?:[^"]|"")*+"(?![^\t\n])')
@@ -59,8 +59,8 @@ def is_identifier(cell: str) -> bool:
 
 
 def head_lines(source: Source) -> list[str]:
-    lines = source.head.split("\n", _SAMPLE)
-    if len(lines) > 1 and (len(lines) > _SAMPLE or len(source.first_bytes) >= BLOCK):
+    lines = source.head.split("\n", SAMPLE)
+    if len(lines) > 1 and (len(lines) > SAMPLE or len(source.first_bytes) >= BLOCK):
         lines.pop()
     return [line.removesuffix("\r") for line in lines if line.strip()]
 
@@ -131,6 +131,8 @@ def header_place(rows: Sequence[Sequence[str]], is_name: NameTest, least_names: 
     for place, row in enumerate(top):
         cells = [cell for cell in row if cell.strip()]
         known = sum(map(is_name, cells))
+        if is_first and _heads_an_index(row, top[place + 1 :], is_name):
+            return place
         if len(cells) < 2 and several_columns:
             continue
         is_plausible = is_first and all(_could_be_name(cell) or is_name(cell) for cell in cells)
@@ -140,18 +142,35 @@ def header_place(rows: Sequence[Sequence[str]], is_name: NameTest, least_names: 
     return None
 
 
+def _heads_an_index(row: Sequence[str], below: Sequence[Sequence[str]], is_name: NameTest) -> bool:
+    """pandas and R leave the column of row labels without a name, and may number the others."""
+    if len(row) < 2 or row[0].strip() or not below or len(below[0]) != len(row):
+        return False
+    names = [cell.strip() for cell in row[1:]]
+    if all(map(is_name, names)):
+        return True
+    are_words = all(name and len(name.split()) <= 3 and _could_be_name(name) for name in names)
+    is_numbered = names == [str(number) for number in range(len(names))]
+    return (are_words or is_numbered) and all(is_identifier(cells[0]) for cells in below)
+
+
 def _could_be_name(cell: str) -> bool:
     return len(cell) <= 40 and not cell.strip().isdigit() and not re.search(r"\d\d|[-:]\d|[.!?。]\s*$", cell)
 
 
 def read_table(source: Source, dialect: Dialect, is_name: NameTest, least_names: int = 1) -> Table:
-    rows = _filled(source, _quoted_rows(source, dialect) if dialect.quoted else _split_rows(source, dialect))
+    rows = _quoted_rows(source, dialect) if dialect.quoted else _split_rows(source, dialect)
+    return table_of(source, rows, is_name, least_names)
+
+
+def table_of(source: Source, rows: Iterator[Row], is_name: NameTest, least_names: int = 1) -> Table:
+    rows = _filled(source, rows)
     first: list[Row] = []
     size = 0
     for row in rows:
         first.append(row)
         size += sum(map(len, row[1])) + len(row[1])
-        if len(first) == _SAMPLE or size > 4 * BLOCK:
+        if len(first) == SAMPLE or size > 4 * BLOCK:
             break
     cells = [row for _, row in first]
     place = header_place(cells, is_name, least_names)

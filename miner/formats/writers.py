@@ -5,7 +5,8 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from html import escape
-from typing import NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple
 
 from miner.records import Pair
 
@@ -17,6 +18,7 @@ Value = str | int | float
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+")
 # Apostrophes are skipped so that `without_formula_guard` can tell the user's from ours.
 _FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
+_NUMBER = re.compile(r"-?\d+(\.\d+)?", re.ASCII)
 
 
 class Table(NamedTuple):
@@ -96,14 +98,48 @@ def _json_value(value: Value) -> Value | None:
     return value if isinstance(value, str) else _rounded(value) if math.isfinite(value) else None
 
 
-def _jsonl(table: Table) -> Iterator[str]:
+def records_of(table: Table) -> Iterator[dict[str, Value | None]]:
     source, target = table.languages
     for pair, extras in table.rows:
         values = map(_json_value, [float(pair.score), *_texts(pair), *extras])
         record = dict(zip([*COLUMNS, *table.extra_columns], values, strict=True))
-        record |= {"source_lang": source, "target_lang": target, **_provenance(pair)}
-        line = json.dumps(record, ensure_ascii=False)
-        yield _UNSAFE.sub(lambda run: json.dumps(run[0])[1:-1], line) + "\n"
+        yield record | {"source_lang": source, "target_lang": target, **_provenance(pair)}
+
+
+def json_text(value: Any) -> str:
+    """A string as it is, and anything else as JSON would have it."""
+    if isinstance(value, dict | list | bool):
+        return json.dumps(value, ensure_ascii=False, default=str)
+    return "" if value is None else str(value)
+
+
+def _json_line(record: dict[str, Any]) -> str:
+    line = json.dumps(record, ensure_ascii=False, default=str)
+    return _UNSAFE.sub(lambda run: json.dumps(run[0])[1:-1], line) + "\n"
+
+
+def _jsonl(table: Table) -> Iterator[str]:
+    return map(_json_line, records_of(table))
+
+
+def row_lines(
+    format: str, columns: Sequence[str], has_header: bool, rows: Iterable[Sequence[Any]]
+) -> Iterator[str]:
+    """A table of the user's own, as tsv, csv or jsonl."""
+    if format == "jsonl":
+        for row in rows:
+            values = (None if value != value else value for value in row)  # JSON has no NaN.
+            yield _json_line(dict(zip(columns, values, strict=True)))
+        return
+    if format == "csv":
+        yield "\ufeff"
+    for row in chain([columns] if has_header else [], rows):
+        cells = [one_line(json_text(value)) for value in row[:-1]]
+        score = row[-1] if isinstance(row[-1], str) else f"{row[-1]:.6f}"
+        if format == "csv":
+            yield ",".join([*(c if _NUMBER.fullmatch(c) else _csv_cell(c) for c in cells), score]) + "\r\n"
+        else:
+            yield "\t".join([*cells, score]) + "\n"
 
 
 def _xml(value: Value) -> str:

@@ -1,12 +1,11 @@
 """Converts Burmese in Zawgyi, a font encoding that gives Unicode's Myanmar code points other meanings."""
 
 import re
-from collections.abc import Iterable, Iterator
-from itertools import groupby, islice
+from collections.abc import Iterable
+from itertools import groupby
 
 from miner import progress
 from miner.formats.decoding import nfc
-from miner.formats.entries import Batch
 
 _PIECE = re.compile("[^\t\n]+")
 _RUN = re.compile("([\u1000-\u109f]+)")
@@ -19,7 +18,6 @@ _SURE = 0.999
 # Converting Unicode ruins it, while Zawgyi that is left only mines poorly.
 _LEAST_ODDS = 100
 _LEAST_ODDS_IF_WELL_FORMED = 5000
-_LINES_A_BATCH = 1000
 
 
 def is_zawgyi(text: str) -> bool:
@@ -58,23 +56,6 @@ class Converter:
             self._has_noted = True
             progress.note(f"{name}: Burmese in Zawgyi, first at line {first}, is converted to Unicode.")
         return converted
-
-    def batch(self, batch: Batch, name: str) -> Batch:
-        texts = [record.text for record in batch.records]
-        if (converted := self.texts(texts, name, batch.lines)) is texts:
-            return batch
-        records = [
-            record
-            if text == record.text
-            else record._replace(text=text, wrapped_text=record.wrapped_text and text, in_zawgyi=record)
-            for record, text in zip(batch.records, converted, strict=True)
-        ]
-        return batch._replace(records=records)
-
-    def lines(self, lines: Iterator[tuple[int, str]], name: str) -> Iterator[tuple[int, str]]:
-        while batch := list(islice(lines, _LINES_A_BATCH)):
-            numbers, texts = zip(*batch, strict=True)
-            yield from zip(numbers, self.texts(list(texts), name, numbers), strict=True)
 
     def _is_likely(self, piece: str, chance: float) -> bool:
         least = _LEAST_ODDS if _SUSPECT.search(piece) else _LEAST_ODDS_IF_WELL_FORMED

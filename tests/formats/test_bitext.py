@@ -143,3 +143,23 @@ def test_broken_tmx(read_pairs):
     assert read_pairs(content, skip_bad=True) == ([("Ja", "Yes")], {"rest of a damaged file": 1})
     with pytest.raises(InputError, match="nested more than"):
         read_pairs(tmx([("de", "<hi>" * 200)]))
+
+
+@pytest.mark.parametrize("bars", ["|||", "||| ", " ||| "])
+def test_three_bars_need_no_spaces(read_pairs, bars):
+    pairs = [('"Gut", sagte sie.', '"Good," she said.'), ("Ja, bitte.", "Yes, please.")]
+    assert read_pairs("\n".join(map(bars.join, pairs)), "seed.txt")[0] == pairs
+
+
+@pytest.mark.parametrize(
+    ("segment", "text"),
+    [
+        ("Guten&#11;Tag&#x1F;du", "Guten Tag du"),
+        ("Guten<ph>{1}</ph>Tag<ph/>!", "Guten Tag!"),
+        ("<bpt>&lt;b&gt;</bpt>G<ept>&lt;/b&gt;</ept>ut<ut>\\par</ut>so", "Gut so"),
+        ("你<ph/>好", "你好"),
+    ],
+)
+def test_tmx_codes_part_words_only_where_they_stand_for_a_gap(read_pairs, segment, text):
+    sides = f'<tuv xml:lang="de"><seg>{segment}</seg></tuv><tuv xml:lang="en"><seg>Hi</seg></tuv>'
+    assert read_pairs(f"<tmx><body><tu>{sides}</tu></body></tmx>")[0] == [(text, "Hi")]

@@ -16,6 +16,7 @@ from miner.formats.corpus import open_corpus
 from miner.formats.ids import SeenIds
 from miner.formats.options import ReadOptions
 from miner.records import Record
+from tests.formats.strategies import is_unmangled
 
 A, B, C = "Die Brücke, sagt sie, bleibt zu.", 'Er rief "Halt"; dann ging er.', "Morgen regnet es."
 DAY = date(2018, 1, 31)
@@ -24,7 +25,9 @@ HEADER = ["id", "date", "text"]
 
 characters = st.characters(exclude_categories=["Cs", "Cc"], exclude_characters="\ufeff")
 texts = st.lists(
-    st.text(characters | st.sampled_from("\"',;<&\\\u2028")).map(lambda text: f"Ein Satz mit {text} darin."),
+    st.text(characters | st.sampled_from("\"',;<&\\\u2028"))
+    .map(lambda text: f"Ein Satz mit {text} darin.")
+    .filter(is_unmangled),
     min_size=1,
     max_size=6,
 )

@@ -65,3 +65,22 @@ def test_bad_dates(read, second, cause):
     with pytest.raises(InputError, match=f"line 3: .*{cause}"):
         read(table("13/02/2018", second), "a.csv")
     assert read(table("13/02/2018", second), "a.csv", skip_bad=True)[1] == {"bad date": 1}
+
+
+@pytest.mark.parametrize(
+    "text",
+    """31 Ocak 2018 Çarşamba|ஜனவரி 31, 2018 09:52|٣١ يناير ٢٠١٨|31 كانون الثاني 2018|31 בינואר 2018
+    |31. tammikuuta 2018|ngày 31 tháng 1 năm 2018|31 มกราคม 2561|2018. január 31.|३१ जनवरी २०१८
+    |2018 ж. 31 қаңтар|31 Oṣù Ṣẹ́rẹ́ 2018|31 Ιανουαρίου 2018|mar. 31 janv. 2018|31 Janu 2018""".split("|"),  # noqa: SIM905
+)
+def test_month_names_of_any_language(read, text):
+    assert read(table(text), "a.csv")[0][0].date == date(2018, 1, 31)
+
+
+def test_a_month_that_differs_by_language_goes_by_the_corpus_or_its_text(read):
+    content = table("5. listopada 2018")
+    assert [read(content, "a.csv", code)[0][0].date.month for code in ("hr", "pl")] == [10, 11]
+    polish = content.replace("Satz", "Most na rzece będzie zamknięty aż do świąt")
+    assert read(polish, "a.csv", None)[0][0].date.month == 11
+    with pytest.raises(InputError, match="differs from language to language"):
+        read(content.replace("Satz", "The bridge over the river is closed"), "a.csv", "en")

@@ -5,20 +5,22 @@ import html
 import unicodedata
 from datetime import date
 
+import brotli
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from miner.errors import InputError
 from miner.records import Record
+from tests.formats.strategies import is_unmangled
 
 DAY = date(2018, 1, 31)
 GERMAN = "Die alte Brücke über den Fluss bleibt bis zum März gesperrt, weil sie nicht mehr sicher ist."
 ENGLISH = "The old bridge over the river will stay closed until March, because it is no longer safe."
 sentences = st.lists(
-    st.text(st.characters(exclude_categories=["Cs", "Cc"]), max_size=20).map(
-        lambda text: f"{GERMAN} {text}."
-    ),
+    st.text(st.characters(exclude_categories=["Cs", "Cc"]), max_size=20)
+    .map(lambda text: f"{GERMAN} {text}.")
+    .filter(is_unmangled),
     min_size=1,
     max_size=4,
 )
@@ -74,7 +76,6 @@ def test_any_wet_text_reads_back_without_its_menu(read, texts):
 
 
 def test_warc_keeps_the_main_text_of_pages_in_the_language(read):
-    pytest.importorskip("trafilatura")
     packed = gzip.compress(page(GERMAN).encode("cp1252"))
     responses = [
         b"200 OK\r\nContent-Type: text/html; charset=iso-8859-1\r\nContent-Encoding: gzip\r\n"
@@ -97,3 +98,26 @@ def test_a_truncated_warc(read):
     with pytest.raises(InputError, match="record 2: the file is truncated"):
         read(content)
     assert [found.id for found in read(content, skip_bad=True)[0]] == ["urn:a"]
+
+
+@pytest.mark.parametrize(
+    ("header", "text", "encode"),
+    [
+        ("Content-Encoding: gzip\r\nTransfer-Encoding: chunked", GERMAN, str.encode),
+        ("Content-Encoding: br", GERMAN, lambda text: brotli.compress(text.encode())),
+        ("Content-Type: text/html; charset=EUC-KR", "똠방각하가 왔다.", lambda text: text.encode("cp949")),
+        (
+            "Content-Type: text/html; charset=iso-2022-jp",
+            "橋は通れない。",
+            lambda text: text.encode("iso2022_jp"),
+        ),
+    ],
+)
+def test_http_bodies_as_crawlers_store_them(read, header, text, encode):
+    content = record("response", f"HTTP/1.1 200 OK\r\n{header}\r\n\r\n".encode() + encode(page(text)))
+    assert [found.text for found in read(content, language="xx")[0]] == [text]
+
+
+def test_each_reference_of_a_test_set_is_read(read):
+    content = "".join(f'<doc docid="a" sysid="{name}"><seg>{name}</seg></doc>\n' for name in ("x", "y"))
+    assert [found[:2] for found in read(content)[0]] == [("a", "x"), ("y/a", "y")]

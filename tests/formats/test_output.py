@@ -18,6 +18,7 @@ from miner.formats.files import whole_file
 from miner.formats.output import Output
 from miner.formats.writers import one_line
 from miner.records import Pair, Sentence
+from tests.formats.strategies import is_unmangled
 
 LANGUAGES = ("de", "en")
 SOURCE = Sentence("a:1", '"Tür" <zu> & 3', "a", date(2018, 1, 31), "https://example.org/?a=1&b=2")
@@ -36,7 +37,7 @@ except MinerError as error:
 """
 
 texts = st.text(st.characters() | st.sampled_from("\t\n\r\0\x85\u2028\"'=,;<&")).filter(
-    lambda text: one_line(text).strip()
+    lambda text: one_line(text).strip() and is_unmangled(f"{text}.")
 )
 
 
@@ -60,7 +61,7 @@ def test_the_default_is_tsv_without_quoting(capsysbinary):
     ]
 
 
-@pytest.mark.parametrize("name", ["a.tsv", "a.csv", "a.jsonl", "a.tmx", "a.TSV.gz", "a.moses"])
+@pytest.mark.parametrize("name", ["a.tsv", "a.csv", "a.jsonl", "a.tmx", "a.TSV.gz", "a.moses", "a.parquet"])
 @given(sides=st.lists(st.tuples(texts, texts), max_size=4))
 def test_any_text_reads_back_row_for_row(tmp_path_factory, name, sides):
     def tidy(text):
@@ -76,7 +77,7 @@ def test_any_text_reads_back_row_for_row(tmp_path_factory, name, sides):
     ]
 
 
-@pytest.mark.parametrize("name", ["a.jsonl", "a.tmx"])
+@pytest.mark.parametrize("name", ["a.jsonl", "a.tmx", "a.parquet"])
 def test_provenance_survives_in_either_direction(tmp_path, name):
     Output(tmp_path / name).write([PAIR], LANGUAGES)
     assert read_back(tmp_path / name) == [PAIR]

@@ -11,20 +11,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from miner.errors import InputError
-from miner.formats.compression import BLOCK, SUFFIXES, compressing
+from miner.formats.compression import BLOCK, SUFFIXES
 from miner.formats.limits import MAX_RECORD
 from miner.formats.lines import read_lines
 from miner.formats.options import ReadOptions
+from scripts.fuzz_readers import packed
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
 
 LINES = ["Die Brücke über den Fluss ist gesperrt.", "„Schön“, sagte die Bürgermeisterin."]
 TEXT = "\n".join(LINES) + "\n"
-
-
-def packed(data, suffix):
-    buffer = io.BytesIO()
-    with compressing(buffer, suffix) as file:
-        file.write(data)
-    return buffer.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -134,3 +133,24 @@ def test_standard_input_is_read_once(monkeypatch):
     assert [line for _, line in read_lines("-")] == LINES
     with pytest.raises(InputError, match="only once"):
         list(read_lines("-"))
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_padding_between_streams_is_passed_over_and_a_damaged_later_stream_is_not(read, suffix):
+    stream = packed(TEXT.encode(), suffix)
+    assert len(read(stream + bytes(8) + stream + bytes(4))[0]) == 4
+    with pytest.raises(InputError, match="archive is damaged"):
+        read(stream + b"?" + stream[1:])
+
+
+def test_zstd_with_a_long_window(read):
+    packer = zstd.ZstdCompressor(options={zstd.CompressionParameter.window_log: 28})
+    assert len(read(packer.compress(TEXT.encode()) + packer.flush())[0]) == 2
+
+
+@pytest.mark.parametrize("pack", [bytes, zstd.compress])
+def test_zstd_with_a_dictionary_in_its_first_frame(read, pack):
+    dictionary = zstd.train_dict([f"{n} {TEXT}".encode() for n in range(100)], 1000)
+    frame = pack(dictionary.dict_content)
+    start = b"\x5d\x2a\x4d\x18" + len(frame).to_bytes(4, "little") + frame
+    assert len(read(start + 2 * zstd.compress(TEXT.encode(), zstd_dict=dictionary))[0]) == 4

@@ -1,15 +1,16 @@
-"""A corpus in a CSV or TSV file."""
+"""A corpus in a table: which column holds what."""
 
 import re
 from collections.abc import Iterator
 from statistics import fmean
 
 from miner import progress
-from miner.formats import dates, fields
+from miner.formats import dates, fields, languages
 from miner.formats.entries import Entry
 from miner.formats.options import ReadOptions
+from miner.formats.pair_columns import language_of
 from miner.formats.source import Source
-from miner.formats.tables import TSV, Dialect, NameTest, Table, is_identifier, mostly, read_table
+from miner.formats.tables import NameTest, Table, is_identifier, mostly
 
 _SECOND_SENTENCE = re.compile(
     r"(?:\w{4}|\b[a-z]{2,3})[.!?]{1,3}[\"'”’»]?\s+\S|[。！？।؟۔։።፧។။]\s?\w|፡፡\s?\w|\S\s?\n"
@@ -29,8 +30,7 @@ def is_written_date(cell: str) -> bool:
     return not cell.isdigit() and len(cell.split()) <= 6 and bool(dates.readings(cell))
 
 
-def table_entries(source: Source, dialect: Dialect) -> Iterator[Entry]:
-    table = read_table(source, dialect, name_test(source.options))
+def table_entries(source: Source, table: Table, has_bare_tabs: bool = False) -> Iterator[Entry]:
     if not table.sample:
         return
     places = _places(source, table)
@@ -38,7 +38,7 @@ def table_entries(source: Source, dialect: Dialect) -> Iterator[Entry]:
     is_document = _holds_documents(table, texts)
     last = table.width - 1
     for line, cells in table.rows:
-        if dialect == TSV and texts == [last] and len(cells) > table.width:
+        if has_bare_tabs and texts == [last] and len(cells) > table.width:
             cells[last:] = ["\t".join(cells[last:])]  # Nothing else can follow, so the tab is text.
         if len(cells) <= max(texts) or any(map(str.strip, cells[table.width :])):
             cause = f"{len(cells)} cells where the table has {table.width}"
@@ -50,12 +50,17 @@ def table_entries(source: Source, dialect: Dialect) -> Iterator[Entry]:
             for role in ("id", "date", "url", "language")
         }
         text = "\n".join(cells[place] for place in texts)
+        if not text.strip():
+            text = next(filter(str.strip, (cells[place] for place in places["spare text"])), "")
         yield Entry(line, text, is_document, found["id"], found["date"], found["url"], found["language"])
 
 
 def _places(source: Source, table: Table) -> dict[str, list[int]]:
     """Columns go by the options, then by the header, then by what they hold."""
     places = fields.find_fields(table.header, source.options)
+    filled = [place for place in places["spare text"] if table.column(place)]
+    if filled and not table.column(places["text"][0]):
+        places["text"], places["spare text"] = filled[:1], places["text"] + filled[1:]
     given = fields.given_names(source.options)
     numbers = [str(place + 1) for place in range(table.width)]
     for role, names in given.items():
@@ -84,10 +89,13 @@ def _holds_ids(cells: list[str], place: int) -> bool:
 
 
 def _text_place(source: Source, table: Table, free: list[int]) -> int:
-    """The column with far more text than any other."""
+    """The column with far more text than any other, or else the one named for the corpus's language."""
     sizes = sorted((sum(map(len, table.column(place))), place) for place in free)
     if len(sizes) == 1 or (sizes and sizes[-1][0] > 3 * sizes[-2][0]):
         return sizes[-1][1]
+    for place, name in enumerate(table.header):
+        if (code := language_of(name)) and any(languages.is_same(code, own) for own in source.languages):
+            return place
     choice = f"one of {fields.listing(table.header)}" if table.header else "its number, from 1"
     remedy = f"Set --text-field to {choice}, or --input-format text if this is no table"
     raise source.error(None, "cannot tell which column holds the text", remedy)

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 from functools import lru_cache, partial
+from itertools import islice
 from typing import Any
 
 from miner import progress
@@ -13,23 +14,27 @@ from miner.formats.entries import Entry
 from miner.formats.limits import MAX_NESTING, MAX_RECORD
 from miner.formats.source import Source
 
-# Numbers stay as they are spelled, since they are ids or dates here.
-_DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda _: None, strict=False)
+
+class Number(str):
+    """A number as it is spelled, since it is an id or a date here."""
+
+
+_DECODER = json.JSONDecoder(parse_int=Number, parse_float=Number, parse_constant=lambda _: None, strict=False)
 _BETWEEN = re.compile(r"[\s,\ufeff]*")
 _TOO_DEEP = f"nested more than {MAX_NESTING} deep"
 # Objects whose fields count as the record's own.
-_ENVELOPES = ("_source", "metadata", "meta", "fields", "translation")
+_ENVELOPES = ("_source", "metadata", "meta", "fields", "translation", "translations")
 
 
 def json_objects(source: Source, by_line: bool) -> Iterator[tuple[int, dict[str, Any]]]:
-    """Each record with its line. Nested fields get dotted names, such as "meta.date"."""
+    """Each record with its line."""
     for line, value in _line_values(source) if by_line else _stream_values(source):
         if _is_too_deep(value):
             source.bad(line, _TOO_DEEP)
             continue
         for record in _unwrapped(value, source):
             if isinstance(record, dict):
-                yield line, _flattened(record)
+                yield line, record
             elif isinstance(record, str):
                 yield line, {"text": record}
             else:
@@ -47,9 +52,13 @@ def json_entries(source: Source, by_line: bool) -> Iterator[Entry]:
     find = lru_cache(maxsize=64)(partial(fields.find_fields, options=source.options))
     last_line = 0
     for count, (line, record) in enumerate(json_objects(source, by_line), 1):
-        names, values = tuple(record), list(record.values())
+        flat = flattened(record)
+        names, values = tuple(flat), list(flat.values())
         places = find(names)
         texts = [text_of(values[place]) for place in places["text"]]
+        if not any(text and not text.isspace() for text in texts):
+            spare = (text for place in places["spare text"] if (text := text_of(values[place])))
+            texts = [*islice(spare, 1)] or texts
         if not texts or None in texts:
             cause = f"no text among the fields {fields.listing(names)}"
             source.bad(line, cause, "Name the right one with --text-field")
@@ -142,19 +151,40 @@ def _unwrapped(value: Any, source: Source) -> list[Any]:
     lists = [item for item in value.values() if isinstance(item, list) and item and isinstance(item[0], dict)]
     if len(lists) != 1:
         return [value]
-    names = list(_flattened(value))
+    names = list(flattened(value))
     has_text = fields.find_fields(names, source.options)["text"] or {"source", "target"} <= set(names)
     return [value] if has_text else lists[0]
 
 
-def _flattened(record: dict[str, Any]) -> dict[str, Any]:
+def flattened(record: dict[str, Any]) -> dict[str, Any]:
+    """Nested fields get dotted names, such as "meta.date"."""
+    record = record | {name: _by_language(record[name]) for name in _ENVELOPES[-2:] if name in record}
     flat = {name: value for name, value in record.items() if not isinstance(value, dict)}
     for name, value in record.items():
         if isinstance(value, dict):
-            for inner, item in _flattened(value).items():
+            for inner, item in flattened(value).items():
                 flat[f"{name[:100]}.{inner[:100]}"] = item
                 if name in _ENVELOPES:
                     flat.setdefault(inner, item)
                 elif inner in ("$date", "$oid", "$numberLong", "rendered"):  # MongoDB and WordPress
                     flat[name] = item
     return flat
+
+
+def _by_language(translation: Any) -> Any:
+    """Hugging Face also keeps translations as two parallel lists, or as a Parquet map."""
+    match translation:
+        case {"language": list(languages), "translation": list(texts)}:
+            return dict(zip(map(str, languages), texts, strict=False))
+        case [tuple(), *_]:
+            return {str(language): text for language, text in translation}
+    return translation
+
+
+def with_numbers(value: Any) -> Any:
+    """A record as other programs would read it."""
+    if isinstance(value, dict):
+        return {name: with_numbers(item) for name, item in value.items()}
+    if isinstance(value, list):
+        return list(map(with_numbers, value))
+    return json.loads(value) if isinstance(value, Number) and len(value) < 100 else value

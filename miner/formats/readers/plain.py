@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import compress, repeat
+from itertools import chain, compress, count, repeat
 
 from miner.formats import dates
 from miner.formats.decoding import nfc
@@ -37,15 +37,26 @@ def bucc_batches(source: Source) -> Iterator[Batch]:
 
 
 def whole_document(source: Source, name: str) -> Iterator[Batch]:
-    """A small file as one document, dated if its name has a date such as 2018-01-31."""
+    """A small file as one document."""
     text = nfc("\n".join(line.rstrip() for _, line in source.lines()).strip())
     if not text:
         source.skipped["no text"] += 1
         return
+    yield from named_for_file([Batch([1], [Record(name, text, True)])], name)
+
+
+def named_for_file(batches: Iterable[Batch], name: str) -> Iterator[Batch]:
+    """Documents under their file's name, and dated by it if it has a date such as 2018-01-31."""
     day = re.search(r"(?<!\d)(19|20)\d\d[-/]\d\d[-/]\d\d(?!\d)", name)
     date = dates.readings(day[0]).get("ymd") if day else None
-    # Tomorrow's folder may hold another text under the same name, so the name is not the text's own id.
-    yield Batch([1], [Record(name, text, True, date, has_own_id=False)])
+    names = chain([name], (f"{name}#{number}" for number in count(2)))
+    for batch in batches:
+        # Tomorrow's folder may hold another text under the same name, so the name is not the text's own id.
+        records = [
+            record._replace(id=next(names), date=record.date or date, has_own_id=False)
+            for record in batch.records
+        ]
+        yield batch._replace(records=records)
 
 
 def _cleaned(texts: Sequence[str]) -> list[str]:

@@ -21,10 +21,14 @@ def sgml_entries(source: Source) -> Iterator[Entry]:
     opening = _SET.search(source.head)
     side = "srclang" if opening and opening[1].lower() == "src" else "trglang"
     set_language = _attributes(opening[0]).get(side, "") if opening else ""
+    first_systems: dict[str, str] = {}
     for line, tag, body in _documents(source):
         attributes = _attributes(tag)
         name = attributes.get("docid") or attributes.get("id") or "".join(_contents(body, "docno")).strip()
         coded = _GIGAWORD_ID.search(name)
+        # A test set has each document once for each reference or system.
+        if name and (system := attributes.get("sysid")) and first_systems.setdefault(name, system) != system:
+            name = f"{system}/{name}"
         stated = [attributes.get("date", ""), *_contents(body, "date_time|datetime|date|dateline")]
         stated.append(coded[2] if coded else "")
         # A dateline is most often a place and a day without a year.

@@ -1,27 +1,26 @@
-"""TMX translation memories, read a unit at a time. No entity is ever expanded and no DTD fetched."""
+"""TMX translation memories, read a unit at a time."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from html.entities import html5
-from itertools import chain
 from typing import NamedTuple
-from xml.parsers import expat
 
-from miner.formats.decoding import UNDECODABLE
+import regex
+
 from miner.formats.languages import Languages
-from miner.formats.limits import MAX_NESTING, MAX_RECORD
 from miner.formats.source import Source
+from miner.formats.xml_stream import XmlReader
 from miner.text.language_codes import primary
+from miner.text.wrapping import UNSPACED
 
 # These hold the original file's markup, not text.
 _NATIVE_CODE = ("bpt", "ept", "it", "ph", "ut")
-# XML forbids control characters, yet translation tools write them.
-_FORBIDDEN = re.compile(
-    r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|&#x0*(?:[0-8bcef]|1[0-9a-f]);", re.IGNORECASE
+_BREAKING_CODE = re.compile(r"</?(?:br|p|li|td)\b|\\(?:par|line|tab)\b", re.IGNORECASE)
+# Marks where a placeholder stood. The parser lets no control character through.
+_GAP = "\0"
+_GAP_BETWEEN_WORDS = regex.compile(
+    rf"(?<=[\w.,;:!?])(?<!{UNSPACED.pattern}){_GAP}++(?=\w)(?!{UNSPACED.pattern})"
 )
-# A noncharacter that, unlike UNDECODABLE, can pass through the parser.
-_SPOILED = "\ufdef"
 
 
 class Unit(NamedTuple):
@@ -33,83 +32,53 @@ class Unit(NamedTuple):
     properties: dict[str, str]
 
 
-class _Parser:
+class _Memory(XmlReader[Unit]):
+    record_name = "the unit"
+
     def __init__(self, source: Source) -> None:
-        self.units: list[Unit] = []
-        self.expat = expat.ParserCreate()
-        self.expat.buffer_text = True
-        self.expat.StartElementHandler = self._start
-        self.expat.EndElementHandler = self._end
-        self.expat.CharacterDataHandler = self._text
-        self.expat.EntityDeclHandler = self._refuse_entity
-        self.expat.SkippedEntityHandler = self._undeclared_entity
-        self._source = source
-        self._open: list[str] = []
+        super().__init__(source)
         self._unit = Unit(0, "", {}, {})
         self._source_language = self._language = self._property = ""
         self._pieces: list[str] | None = None
 
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        self._open.append(tag)
-        line = self.expat.CurrentLineNumber
-        if len(self._open) > MAX_NESTING:
-            raise self._source.error(line, f"nested more than {MAX_NESTING} deep", "Mend the file")
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "header":
             self._source_language = attributes.get("srclang", "").lower()
         elif tag == "tu":
-            self._unit = Unit(line, attributes.get("tuid", ""), {}, {})
+            self._unit = Unit(self.line, attributes.get("tuid", ""), {}, {})
         elif tag == "tuv":
             self._language = (attributes.get("xml:lang") or attributes.get("lang", "")).lower()
         elif tag in ("seg", "prop"):
             self._pieces, self._property = [], attributes.get("type", "")
+        elif tag == "ph" and self._pieces is not None:
+            self._pieces.append(_GAP)
 
-    def _text(self, text: str) -> None:
-        if self._pieces is not None and not any(tag in _NATIVE_CODE for tag in self._open):
+    def text(self, text: str) -> None:
+        if self._pieces is None:
+            return
+        if not any(tag in _NATIVE_CODE for tag in self.open_tags):
             self._pieces.append(text)
+        elif _BREAKING_CODE.search(text):
+            self._pieces.append(_GAP)
 
-    def _end(self, tag: str) -> None:
-        self._open.pop()
+    def end(self, tag: str) -> None:
         unit = self._unit
         if tag in ("seg", "prop"):
             text, self._pieces = "".join(self._pieces or ()), None
+            if _GAP in text:
+                text = _GAP_BETWEEN_WORDS.sub(" ", text).replace(_GAP, "")
             if tag == "seg":
                 unit.texts.setdefault(self._language, re.sub(r"(?<![ \t])[ \t]*\n\s*", " ", text))
             else:
                 unit.properties[self._property] = text
         elif tag == "tu":
-            texts = sorted(unit.texts.items(), key=lambda item: item[0] != self._source_language)
-            self.units.append(unit._replace(texts=dict(texts)))
-
-    def _refuse_entity(self, name: str, *_: object) -> None:
-        cause = f"declares the entity {name[:40]!r}, and entities are never expanded"
-        raise self._source.error(self.expat.CurrentLineNumber, cause, "Write the text out in full")
-
-    def _undeclared_entity(self, name: str, _: object) -> None:
-        self._text(html5.get(f"{name};", f"&{name};"))
+            texts = dict(sorted(unit.texts.items(), key=lambda item: item[0] != self._source_language))
+            self.hand_over(unit._replace(texts=texts), unit.line, *texts.values())
+            self.restart_limit()
 
 
 def tmx_units(source: Source) -> Iterator[Unit]:
-    parser, pending, fault, is_spoiled = _Parser(source), 0, None, False
-    blocks = source.text_blocks()
-    # Editors leave blank lines above the declaration, where XML allows none.
-    for block in chain([next(blocks).lstrip()], blocks, [None]):
-        is_spoiled |= UNDECODABLE in (block or "")
-        text = _FORBIDDEN.sub(" ", block or "").replace(UNDECODABLE, _SPOILED)
-        try:
-            parser.expat.Parse(text, block is None)
-        except expat.ExpatError as error:
-            fault = error.lineno, f"not well-formed XML ({expat.ErrorString(error.code)})"
-        pending = (0 if parser.units else pending) + len(text)
-        if pending > MAX_RECORD:
-            fault = parser.expat.CurrentLineNumber, f"the unit is longer than {MAX_RECORD:,} characters"
-        for unit in parser.units:
-            if is_spoiled and any(_SPOILED in text for text in unit.texts.values()):
-                source.bad_bytes(unit.line)
-            else:
-                yield unit
-        parser.units.clear()
-        if fault:
-            return source.broke_off(*fault, "Mend the file")
+    return _Memory(source).records()
 
 
 def choose_tags(source: Source, sample: Sequence[Unit], wanted: Languages) -> tuple[str, str]:

@@ -2,15 +2,16 @@
 
 import io
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import BinaryIO
 
 from miner.formats import languages
 from miner.formats.compression import BlockReader, Damaged
+from miner.formats.decoding import escaped_encoding, page_encoding
 from miner.formats.entries import Entry
 from miner.formats.limits import MAX_RECORD
+from miner.formats.readers.pages import main_text
 from miner.formats.source import Source
 
 Headers = dict[str, str]
@@ -20,7 +21,7 @@ _CHUNK_SIZE = re.compile(rb"\s*([0-9a-fA-F]{1,8})(?:;[^\r\n]*)? *\r\n")
 # In WET text, menus and buttons are the short lines that do not end like a sentence.
 _PROSE = re.compile(r".{80}|.{10}[.!?…。！？।؟።][\"'”’»)\]]*\s*$")
 _CHARSET = re.compile(r"charset\s*=\s*[\"']?([\w-]+)", re.IGNORECASE)
-_BROWSER_CHARSETS = {"iso-8859-1": "cp1252", "us-ascii": "cp1252", "gb2312": "gb18030", "shift_jis": "cp932"}
+_PLAIN_PAGE = re.compile(rb"[^<\x00-\x08\x0e-\x1f]*<[^\x00-\x08\x0e-\x1a\x1c-\x1f]*")
 
 
 def warc_entries(source: Source, language: str | None) -> Iterator[Entry]:
@@ -31,7 +32,7 @@ def warc_entries(source: Source, language: str | None) -> Iterator[Entry]:
             lines = block.decode(errors="replace").split("\n")
             text = "\n".join(line for line in lines if _PROSE.search(line[-80:]))
         elif page := _page(source, headers, block):
-            text = _main_text(source, page)
+            text = main_text(page)
         else:
             continue
         # The crawler's label and our detector each know languages that the other does not.
@@ -92,9 +93,10 @@ def _payload(stream: BinaryIO, headers: Headers) -> bytes | None:
             chunks.append(body[size.end() : position])
         # Some crawlers undo the chunking but keep the header.
         body = b"".join(chunks) if chunks else body
+    # Or the compression, as Common Crawl's news did until 2019.
+    if _PLAIN_PAGE.fullmatch(body[:500]):
+        return body
     coding = headers.get("content-encoding", "").lower()
-    if coding in ("br", "zstd") and coding not in urllib3.HTTPResponse.CONTENT_DECODERS:
-        return None
     response = urllib3.HTTPResponse(io.BytesIO(body), {"content-encoding": coding}, preload_content=False)
     try:
         return response.read(MAX_RECORD + 1)
@@ -123,20 +125,9 @@ def _page(source: Source, headers: Headers, block: bytes) -> str | bytes | None:
 def _decoded(block: bytes, content_type: str) -> str | bytes:
     """Bytes are returned where nothing states the encoding; the extractor then guesses."""
     with suppress(UnicodeError):
-        return block.decode()
-    if declared := _CHARSET.search(f"{content_type} {block[:4096].decode('latin-1')}"):
-        with suppress(LookupError, ValueError):
-            return block.decode(_BROWSER_CHARSETS.get(declared[1].lower(), declared[1]), "replace")
-    return block
-
-
-def _main_text(source: Source, page: str | bytes) -> str:
-    """The text without menus, tables and comments."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            from trafilatura import extract
-    except ImportError:
-        raise source.error(None, "web pages need the warc extra", "Run: pip install 'miner[warc]'") from None
-
-    # On short pages the extractor falls back on all text, menus included.
-    return extract(page, include_comments=False, include_tables=False, prune_xpath="//nav|//footer") or ""
+        return block.decode(escaped_encoding(block) or "utf-8")
+    label = _CHARSET.search(content_type)
+    encoding = (
+        None if block.startswith((b"\xff\xfe", b"\xfe\xff")) else page_encoding(block, label and label[1])
+    )
+    return block.decode(encoding, "replace") if encoding else block

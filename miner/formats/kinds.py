@@ -1,0 +1,113 @@
+"""Names for the files that are not plain text, so that a refusal can say what it refuses."""
+
+import re
+from typing import NamedTuple
+
+
+class Kind(NamedTuple):
+    name: str
+    remedy: str
+
+
+PARQUET = Kind("a Parquet file", "Save it as TSV for this use")
+XLSX = Kind("an Excel workbook", "Save it as CSV for this use")
+
+_UNPACK, _AS_TEXT, _AS_TABLE = "Unpack it first", "Save it as text or HTML", "Save it as .xlsx or CSV"
+_EXPORT, _EXTRACT = "Export it as Parquet, JSON Lines or CSV", "Extract its text first"
+_AS_TMX, _AS_SRT = "Convert it to TMX", "Convert it to SRT or WebVTT"
+_ZIP, _MEMBER = rb"PK\x03\x04", rb"(?=PK\x03\x04).*?PK\x03\x04.{26}"
+
+# The first that matches the start of the file.
+_BINARY = {
+    rb"PAR1\x15": PARQUET,
+    _MEMBER + rb"word/": Kind("a Word document", _AS_TEXT),
+    _MEMBER + rb"ppt/": Kind("a PowerPoint file", _EXTRACT),
+    _MEMBER + rb"xl/workbook\.bin": Kind("a binary Excel workbook", _AS_TABLE),
+    _MEMBER + rb"xl/": XLSX,
+    _ZIP + rb".{26,60}application/epub": Kind(
+        "an EPUB book", "Unpack it, and name the folder of its chapters"
+    ),
+    _ZIP + rb".{26,90}opendocument\.spreadsheet": Kind("an OpenDocument spreadsheet", _AS_TABLE),
+    _ZIP + rb".{26,90}opendocument": Kind("an OpenDocument file", _AS_TEXT),
+    _ZIP: Kind("a zip archive", _UNPACK),
+    rb"\xd0\xcf\x11\xe0": Kind("an old or encrypted Office file", "Save it as .xlsx, CSV or text"),
+    rb"%PDF-\d": Kind("a PDF file", _EXTRACT),
+    rb"\{\\rtf1": Kind("an RTF file", _AS_TEXT),
+    rb".{257}ustar[\x00 ]": Kind("a tar archive", _UNPACK),
+    rb"7z\xbc\xaf": Kind("a 7z archive", _UNPACK),
+    rb"Rar!\x1a": Kind("a RAR archive", _UNPACK),
+    rb"\x04\x22\x4d\x18": Kind("an LZ4 archive", _UNPACK),
+    rb"\x1f\x8b\x08": Kind("an archive inside an archive", _UNPACK),
+    rb"SQLite format 3\x00": Kind("an SQLite database", _EXPORT),
+    rb"ARROW1\x00|\xff\xff\xff\xff..\x00\x00": Kind("an Arrow or Feather file", _EXPORT),
+    rb"Obj\x01": Kind("an Avro file", _EXPORT),
+    rb"\x89HDF": Kind("an HDF5 file", _EXPORT),
+    rb"\x93NUMPY": Kind("a NumPy array", _EXPORT),
+    rb"\x80[\x04\x05]\x95": Kind("a Python pickle", _EXPORT),
+    rb"\xde\x12\x04\x95": Kind("a compiled gettext catalogue", _AS_TMX),
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP": Kind("an image", _EXTRACT),
+    rb"ID3[\x02-\x04]|OggS\x00|fLaC\x00|RIFF....(?:WAVE|AVI )|\x00...ftyp|\x1aE\xdf\xa3": Kind(
+        "sound or video", "Give its subtitles or transcript"
+    ),
+}
+_AS_IT_IS = ", or set --input-format text to read it as it is"
+_MARKUP = {
+    r"\[Script Info\]": Kind("SubStation Alpha subtitles", _AS_SRT),
+    r"(?:\{\d+\}\{\d+\}.*\n){2}": Kind("MicroDVD subtitles", _AS_SRT),
+    r"(?:\d+:\d\d:\d\d\.\d+,\d+:\d\d:\d\d\.\d+\s*\n)": Kind("SubViewer subtitles", _AS_SRT),
+    r'(?:(?:#.*|msgctxt ".*|\s*)\n)*+msgid "': Kind("a gettext catalogue", _AS_TMX),
+    r"(?:(?:%.*|\s*)\n)*+\\documentclass\b": Kind("LaTeX", _EXTRACT),
+    r"(?:#.*\n)*+1(?:\t[^\t\n]+){9}\n2\t[^\t\n ]+\t[^\t\n ]+\t[A-Z_]+\t": Kind("CoNLL-U", _EXTRACT),
+    r"(?:/\*M?!.*\n)?-- (?:MySQL|MariaDB) dump|--\s+-- PostgreSQL": Kind("an SQL dump", _EXPORT),
+    r"%!PS": Kind("PostScript", _EXTRACT),
+    r"(?:[\w-]+:.*\n(?:[ \t].*\n)*+){0,50}?MIME-Version: 1": Kind("an e-mail or MHTML file", _AS_TEXT),
+}
+_BY_ROOT = {
+    "xliff": Kind("XLIFF", _AS_TMX),
+    "tt": Kind("TTML subtitles", _AS_SRT),
+    "sami": Kind("SAMI subtitles", _AS_SRT),
+    "rss": Kind("an RSS feed", _EXTRACT),
+    "feed": Kind("an Atom feed", _EXTRACT),
+    "tei": Kind("TEI XML", _EXTRACT),
+    "workbook": Kind("an Excel 2003 XML file", _AS_TABLE),
+}
+_BY_SUFFIX = {".css": Kind("a style sheet", "Name the pages"), ".js": Kind("a script", "Name the pages")}
+_PROLOGUE = re.compile(
+    r"(?:\s*+(?:<\?[^<>]*+>|<!--.*?-->|<!doctype[^>\[]*+(?:\[.*?\]\s*)?>))*+\s*", re.I | re.S
+)
+_FIRST_TAG = re.compile(r"<(?:[\w.-]+:)?([a-zA-Z][\w.-]*)(?:\s[^<>]*)?/?>")
+
+
+def binary_kind(start: bytes) -> Kind | None:
+    return next((kind for magic, kind in _BINARY.items() if re.match(magic, start, re.DOTALL)), None)
+
+
+def root_tag(head: str) -> str | None:
+    """The name of the tag that the text starts with, past any declarations and comments."""
+    prologue = _PROLOGUE.match(head)
+    tag = _FIRST_TAG.match(head, prologue.end() if prologue else 0)
+    return tag[1].lower() if tag else None
+
+
+def markup_kind(head: str, suffix: str) -> Kind | None:
+    """For a text that no reader of markup has claimed."""
+    start = head[:20_000].lstrip().replace("\r\n", "\n")
+    kind = _BY_SUFFIX.get(suffix) or next((k for form, k in _MARKUP.items() if re.match(form, start)), None)
+    root = root_tag(start)
+    if not kind and (
+        re.match(r"<(\?xml|!doctype)\s", start, re.I) or (root and _is_mostly_tags(start, root))
+    ):
+        name = f"XML that starts with <{root[:30]}>" if root else "XML"
+        kind = _BY_ROOT.get(root or "", Kind(name, _EXTRACT))
+    return kind and kind._replace(remedy=kind.remedy + _AS_IT_IS)
+
+
+def _is_mostly_tags(start: str, root: str) -> bool:
+    """Sentences may start with a tag too: <s>, <2de>, or a translation's <b> in a table."""
+    lines = [line.strip() for line in start.split("\n") if line.strip()]
+    if root == "s" or any("\t" in line or "|||" in line for line in lines[:1]):
+        return False
+    tagged = sum(line.startswith("<") and line.endswith(">") for line in lines)
+    return (
+        root in _BY_ROOT or (2 * tagged > len(lines) and "</" in start) or start.count("><") > 10 * len(lines)
+    )
