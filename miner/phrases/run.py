@@ -13,10 +13,10 @@ from miner import progress
 from miner.arrays import Floats, Ints, Pairs
 from miner.errors import MinerError
 from miner.formats.bitext import open_bitext
-from miner.formats.files import check_output, whole_file
+from miner.formats.files import check_output
 from miner.formats.languages import guess
 from miner.formats.options import OutputOptions, ReadOptions
-from miner.formats.output import Output
+from miner.formats.output import Output, output_file
 from miner.kernels import batches, ordered_map
 from miner.lexicon.loading import load_lexicon
 from miner.lexicon.model1 import Aligner
@@ -93,7 +93,7 @@ def extract_phrases(
         languages = source.language, target.language
         output.write((pair for pair, _ in pairs), languages, OFFSET_COLUMNS, (four for _, four in offsets))
     else:
-        with whole_file(writing.output) as file:
+        with output_file(writing.output) as file:
             file.writelines(map(str.encode, table_lines(entries)))
     progress.note(
         f"Found {len(found.rows):,} phrase pairs in {len(np.unique(found.rows)):,} "

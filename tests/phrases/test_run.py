@@ -1,3 +1,4 @@
+import gzip
 import json
 from collections import Counter
 
@@ -16,13 +17,15 @@ SHARED = range(10, 15)
 
 @pytest.fixture
 def run(tmp_path, toy):
-    def run(pairs, format="jsonl", seed=toy.seed, workers=1, **options):
-        path, output = tmp_path / "pairs.tsv", tmp_path / "out"
+    def run(pairs, format="jsonl", seed=toy.seed, workers=1, name="out", **options):
+        path, output = tmp_path / "pairs.tsv", tmp_path / name
         path.write_text("".join(f"{source}\t{target}\n" for source, target in pairs), "utf-8")
         resources = Resources(src_lang="qaa", tgt_lang="qab", seed=seed, workers=workers)
         writing = OutputOptions(output=output, format=format)
         extract_phrases([path], resources, PhraseOptions(**options), ReadOptions(), writing)
-        lines = output.read_text("utf-8").splitlines()
+        lines = (
+            (gzip.decompress if name.endswith(".gz") else bytes)(output.read_bytes()).decode().splitlines()
+        )
         return list(map(json.loads, lines)) if format == "jsonl" else lines
 
     return run
@@ -86,9 +89,9 @@ def test_tsv_columns(run, pairs):
     assert run(pairs, "tsv")[0].split("\t") == header.split()
 
 
-def test_a_phrase_table_escapes_what_moses_reserves(run, toy):
+def test_a_phrase_table_is_compressed_and_escapes_what_moses_reserves(run, toy):
     pair = [f"{toy.say(side, [1, 2, 3])} | & {toy.say(side, [4, 5, 6])}" for side in (0, 1)]
-    [line] = run([pair, pair], "moses")
+    [line] = run([pair, pair], "moses", name="table.gz")
     source, _, scores, links, counts = line.split(" ||| ")
     assert source == pair[0].replace("| &", "&#124; &amp;")
     assert (scores.split()[::2], counts) == (["1", "1"], "2 2 2")
