@@ -9,16 +9,24 @@ from miner.formats.options import ReadOptions
 
 @with_options
 def evaluate(
-    pairs: Annotated[Path, typer.Argument(help="Mined pairs, in any format that miner writes.")],
-    gold: Annotated[Path, typer.Argument(help="The true pairs: two ids, or two sentences, a line.")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="PAIRS GOLD",
+            help="Mined pairs in any format that miner writes, then the true pairs: two ids, or two "
+            "sentences, a line. Either may be two line-aligned files.",
+        ),
+    ],
     reading: ReadOptions,
 ) -> None:
     """Measure precision, recall, F1 and F0.2, and find the best threshold.
 
     Example: miner eval pairs.tsv gold.tsv
     """
-    from miner.pipeline.evaluation import evaluate_files
+    from miner.pipeline.evaluation import evaluate_files, pairs_and_gold
 
-    evaluation = evaluate_files(pairs, gold, reading)
+    if len(files) < 2:
+        raise typer.BadParameter("GOLD is missing.")
+    evaluation = evaluate_files(*pairs_and_gold(files), reading)
     print(f"pairs {evaluation.pairs}  gold {evaluation.gold}  {evaluation.describe()}")
     print(evaluation.describe_best())

@@ -9,8 +9,9 @@ import numpy as np
 
 from miner import progress
 from miner.arrays import Floats
-from miner.errors import InputError
+from miner.errors import InputError, MinerError
 from miner.formats.bitext import open_bitext
+from miner.formats.compression import split_suffix
 from miner.formats.options import ReadOptions
 from miner.records import Pair
 
@@ -57,20 +58,47 @@ def evaluate(pairs: Sequence[Pair], gold: Sequence[tuple[str, str]]) -> Evaluati
     return Evaluation(scores[cuts], right / np.maximum(cuts, 1), right / max(total, 1), len(ranked), total)
 
 
-def read_gold(path: Path, options: ReadOptions, by_id: bool = False) -> list[tuple[str, str]]:
+def read_gold(
+    files: Path | Sequence[Path], options: ReadOptions, by_id: bool = False
+) -> list[tuple[str, str]]:
     """Of a file with both, the sentences: its ids may be mere row numbers."""
-    gold = open_bitext([path], options)
+    paths = _listed(files)
+    gold = open_bitext(paths, options)
     field = attrgetter("id" if gold.has_ids and (by_id or not gold.has_text) else "text")
     pairs = [(field(pair.source), field(pair.target)) for pair in gold.pairs()]
     if not pairs:
-        raise InputError(path, None, "holds no pair", "Give two ids, or two sentences, a line")
+        raise InputError(paths[0], None, "holds no pair", "Give two ids, or two sentences, a line")
     return pairs
 
 
-def evaluate_files(pairs: Path, gold: Path, options: ReadOptions) -> Evaluation:
-    found = open_bitext([pairs], options)
-    evaluation = evaluate(list(found.pairs()), read_gold(gold, options, by_id=not found.has_text))
+def pairs_and_gold(files: Sequence[Path]) -> tuple[Sequence[Path], Sequence[Path]]:
+    """Either may be two line-aligned files. Of three, those are the two that differ only in their ending."""
+    if len(files) > 4:
+        raise MinerError(f"Expected pairs and gold, each one file or two, but got {len(files)} files.")
+    stems = [split_suffix(path)[0].with_suffix("") if path.name else path for path in files]
+    is_gold_split = len(files) == 3 and stems[0] != stems[1] == stems[2]
+    cut = 1 if len(files) == 2 or is_gold_split else 2
+    return files[:cut], files[cut:]
+
+
+def _listed(files: Path | Sequence[Path]) -> Sequence[Path]:
+    return files if isinstance(files, list | tuple) else [Path(str(files))]
+
+
+def evaluate_files(
+    pairs: Path | Sequence[Path], gold: Path | Sequence[Path], options: ReadOptions
+) -> Evaluation:
+    paths = _listed(pairs)
+    found = open_bitext(paths, options)
+    mined = list(found.pairs())
+    if len(paths) == 2:
+        # Their line numbers are not the corpora's ids, and would match gold ids by chance.
+        mined = [
+            Pair(score, source._replace(id=""), target._replace(id="")) for score, source, target in mined
+        ]
+    evaluation = evaluate(mined, read_gold(gold, options, by_id=not found.has_text))
     if evaluation.pairs and not evaluation.recall[-1]:
-        named = "ids or sentences" if found.has_text else f"ids, since {pairs} has no text"
+        named = "ids or sentences" if found.has_text else f"ids, since {paths[0]} has no text"
+        named = "sentences, since line-aligned files have no ids" if len(paths) == 2 else named
         progress.note(f"No pair is in the gold. It needs the same {named}, and the source first.")
     return evaluation

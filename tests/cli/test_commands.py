@@ -192,3 +192,14 @@ def test_a_closed_pipe_is_no_error():
     os.close(reader)
     assert subprocess.run(command, stdout=writer).returncode == 0
     os.close(writer)
+
+
+def test_eval_takes_moses_files_for_either_side(tmp_path):
+    moses = (
+        write_lines(tmp_path / "a.de", ["Es regnet.", "Ja."]),
+        write_lines(tmp_path / "a.en", ["It rains.", "No."]),
+    )
+    texts = write_lines(tmp_path / "gold.tsv", ["Es regnet.\tIt rains."])
+    assert "P 50.0  R 100.0" in run("eval", *moses, texts)
+    assert "P 100.0  R 50.0" in run("eval", texts, *moses)
+    assert "F1 0.0" in run("eval", *moses, write_lines(tmp_path / "ids.tsv", ["1\t1", "2\t2"]))
