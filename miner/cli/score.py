@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from miner.cli.command import with_options
-from miner.formats.options import OutputOptions, ReadOptions
+from miner.formats.options import OutputOptions, ReadOptions, RowOptions
 from miner.settings import ScoringSettings
 
 
@@ -12,11 +12,12 @@ from miner.settings import ScoringSettings
 def score(
     pairs: Annotated[
         list[Path],
-        typer.Argument(metavar="PAIRS", help="One TSV, CSV, TMX or JSON file, or two line-aligned files."),
+        typer.Argument(metavar="PAIRS", help="One table, TMX or JSON file, or two line-aligned files."),
     ],
     writing: OutputOptions,
     settings: ScoringSettings,
     reading: ReadOptions,
+    rows: RowOptions,
 ) -> None:
     """Score given pairs, to filter an existing corpus.
 
@@ -26,4 +27,4 @@ def score(
     """
     from miner.pipeline.rescoring import score_files
 
-    score_files(pairs, settings, reading, writing)
+    score_files(pairs, settings, reading, writing, rows.keep_columns)

@@ -8,6 +8,7 @@ import numpy as np
 
 from miner import progress
 from miner.arrays import Floats, Pairs
+from miner.formats.kept_rows import KeptRows
 from miner.formats.options import OutputOptions, ReadOptions
 from miner.formats.output import Output
 from miner.pipeline.run import Mining, mining_in_memory
@@ -19,12 +20,18 @@ from miner.settings import ScoringSettings, Settings
 
 
 def score_files(
-    paths: Sequence[Path], given: ScoringSettings, reading: ReadOptions, writing: OutputOptions
+    paths: Sequence[Path],
+    given: ScoringSettings,
+    reading: ReadOptions,
+    writing: OutputOptions,
+    keep_columns: bool = False,
 ) -> None:
     """Write the pairs in their own order: all of them, unless a threshold or a precision is set."""
     settings = Settings(**given.model_dump(), no_context=True)
     output = Output(writing.output, writing.format, [*paths, *settings.files()])
-    source, target = load_pairs(paths, settings, reading)
+    if kept := KeptRows() if keep_columns else None:
+        output.check_takes_any_columns()
+    source, target = load_pairs(paths, settings, reading, kept)
     with mining_in_memory(source, target, settings, reading) as mining:
         pairs = Pairs.of(np.arange(len(source.corpus)), np.arange(len(target.corpus)))
         junk = ~(mining.source.screened.usable & mining.target.screened.usable)
@@ -38,7 +45,13 @@ def score_files(
             ranked = best_first(scored.take(scored.scores >= LOWEST_PROBABILITY))
             precise = ranked.pairs.source[expected_precision(ranked.scores) >= settings.precision]
             scored = scored.take(np.isin(scored.pairs.source, precise))
-        written = output.write(mining.pairs(ScoredGroups.of(scored)), mining.languages)
+        if kept:
+            scores = dict(zip(scored.pairs.source.tolist(), scored.scores.tolist(), strict=True))
+            # Rows with a blank side score 0, and so pass a threshold of 0.
+            is_cut = bool(settings.precision) or (settings.threshold or 0) > 0
+            written = output.write_rows(kept.columns(), kept.has_header, list(kept.scored(scores, is_cut)))
+        else:
+            written = output.write(mining.pairs(ScoredGroups.of(scored)), mining.languages)
         reasons = mining.source.screened.dropped + mining.target.screened.dropped
         reasons += Counter(
             {
@@ -47,7 +60,9 @@ def score_files(
                 )
             }
         )
-        counts = listed("skipped", source.skipped) + listed("gave 0 for junk", reasons)
+        counts = listed("did not score" if kept else "skipped", source.skipped) + listed(
+            "gave 0 for junk", reasons
+        )
         progress.note(f"Scored {pairs.size:,} pairs with {settings.scorer}{counts}; wrote {written:,}.")
 
 

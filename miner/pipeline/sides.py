@@ -13,6 +13,7 @@ from miner.arrays import Bools, Floats, Ints
 from miner.errors import InputError, MinerError
 from miner.formats.bitext import open_bitext
 from miner.formats.corpus import open_corpus
+from miner.formats.kept_rows import KeptRows
 from miner.formats.languages import UNKNOWN, guess
 from miner.formats.lines import read_lines
 from miner.formats.options import ReadOptions
@@ -71,9 +72,11 @@ def load_side(
     return Loaded(str(spec), Corpus(store.scan(name), language), name)
 
 
-def load_pairs(paths: Sequence[Path], settings: Settings, options: ReadOptions) -> tuple[Loaded, Loaded]:
+def load_pairs(
+    paths: Sequence[Path], settings: Settings, options: ReadOptions, kept: KeptRows | None = None
+) -> tuple[Loaded, Loaded]:
     """The two sides of given pairs, row for row."""
-    bitext = open_bitext(paths, options, (settings.src_lang, settings.tgt_lang))
+    bitext = open_bitext(paths, options, (settings.src_lang, settings.tgt_lang), kept)
     if not bitext.has_text:
         raise InputError(paths[0], None, "holds ids but no sentences", "Give pairs with their text")
     pairs = list(bitext.pairs())
