@@ -4,6 +4,9 @@ import re
 from contextlib import suppress
 from functools import cache
 
+import numpy as np
+from numpy.typing import NDArray
+
 from miner.formats.code_pages import guess_code_page
 
 # The code pages that ftfy can undo, and those of consoles, which it cannot.
@@ -20,8 +23,6 @@ _KNOWN_TO_FTFY = (
 )
 _OF_CONSOLES = ("cp866", "koi8-r", "cp850")
 _BOX_DRAWING = re.compile("[\u2500-\u259f]")
-# Windows's quotation marks and dashes, read as Latin-1. U+0085 may be meant as a line break.
-_CONTROLS = "\x80-\x84\x86-\x9f"
 _LATIN_1_RUN = re.compile("[\xa1-\xff]{3}[\xa1-\xff]*")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _PIECE = re.compile("[^\t\n]+")
@@ -37,51 +38,60 @@ class Mojibake:
 
     def texts(self, texts: list[str]) -> list[str]:
         """The same list if nothing looks wrong, which takes far less time to tell than ftfy does."""
-        joined = "\n".join(texts)
-        if joined.isascii():
+        if all(map(str.isascii, texts)):
             return texts
-        if _LATIN_1_RUN.search(joined):
-            texts = self._in_own_script(texts, joined)
-        if not _misread_utf8().search(joined):
-            return texts
-        return [_PIECE.sub(_as_utf8, text) if _misread_utf8().search(text) else text for text in texts]
+        has_latin_1_run, suspects = _screen(texts)
+        mended = self._in_own_script(texts) if has_latin_1_run else texts
+        if not suspects:
+            return mended
+        return [_PIECE.sub(_as_utf8, text) if at in suspects else text for at, text in enumerate(mended)]
 
-    def _in_own_script(self, texts: list[str], joined: str) -> list[str]:
-        pieces = [piece for piece in _PIECE.findall(joined) if not piece.isascii()]
-        foreign = list(filter(_may_be_another_script, pieces))
+    def _in_own_script(self, texts: list[str]) -> list[str]:
+        pieces = [piece for text in texts if not text.isascii() for piece in _PIECE.findall(text)]
+        foreign = list(filter(_may_be_another_script, filter(_LATIN_1_RUN.search, pieces)))
         sure = list(filter(_is_another_script, foreign))
         if sure and not self.code_page:
             self.code_page = guess_code_page(_as_bytes("\n".join(sure)), self._languages)
         if not self.code_page:
             return texts
         # A word or two could be Icelandic, or an ornament, unless most of the text is like them.
-        foreign = foreign if 2 * len(foreign) > len(pieces) else sure
+        foreign = foreign if 2 * len(foreign) > sum(not piece.isascii() for piece in pieces) else sure
         mended = {piece: _as_bytes(piece).decode(self.code_page, "replace") for piece in foreign}
         return [_PIECE.sub(lambda piece: mended.get(piece[0], piece[0]), text) for text in texts]
 
 
+def _screen(texts: list[str]) -> tuple[bool, set[int]]:
+    """Whether three Latin-1 signs stand in a row, and the texts that hold what may be misread UTF-8.
+
+    All text passes through here, and patterns would double the time that reading takes.
+    """
+    codes = np.frombuffer(("\n".join(texts) + "\n\n").encode("utf-32-le", "surrogatepass"), np.uint32)
+    places = np.flatnonzero(codes > 0x7F)
+    first, second, third = (np.minimum(codes[places + step], 0xFFFF) for step in range(3))
+    has_run = (np.minimum(np.minimum(first, second), third) > 0xA0) & ((first | second | third) < 0x100)
+    follows, starts_two, starts_more = _roles_in_utf8()
+    is_sequence = follows[second] & (starts_two[first] | (starts_more[first] & follows[third]))
+    # Windows's quotation marks and dashes, read as Latin-1. U+0085 may be meant as a line break.
+    is_control = (first < 0xA0) & (first != 0x85)
+    found = places[(is_sequence > 0) | is_control]
+    ends = np.cumsum([len(text) + 1 for text in texts] if len(found) else [])
+    return bool(has_run.any()), set(np.searchsorted(ends, found, "right").tolist())
+
+
 @cache
-def _misread_utf8() -> re.Pattern[str]:
-    """How a sequence of UTF-8 looks in each code page. The pattern starts at its rarest part, the end."""
-
-    def letters(code_page: str, first: int, last: int) -> str:
-        return re.escape(bytes(range(first, last + 1)).decode(code_page, "ignore"))
-
-    endings, sequences = _CONTROLS, [f"(?<=[{_CONTROLS}])"]
-    for page in (*_KNOWN_TO_FTFY, *_OF_CONSOLES):
-        following = letters(page, 0x80, 0xBF) + "\x85"
-        endings += following
-        sequences.append(f"(?<=[{letters(page, 0xC2, 0xDF)}][{following}])")
-        sequences.append(f"(?<=[{letters(page, 0xE0, 0xF4)}][{following}]{{2}})")
-    return re.compile(f"[{endings}](?<![\\x00-\\x7f][^{_CONTROLS}])(?:{'|'.join(sequences)})")
+def _roles_in_utf8() -> NDArray[np.uint16]:
+    """For each character, a bit for each code page in which it continues a sequence, or starts one."""
+    roles = np.zeros((3, 0x10000), np.uint16)
+    for bit, page in enumerate(("latin-1", *_KNOWN_TO_FTFY, *_OF_CONSOLES)):
+        for role, values in enumerate([range(0x80, 0xC0), range(0xC2, 0xE0), range(0xE0, 0xF5)]):
+            roles[role, list(map(ord, bytes(values).decode(page, "ignore")))] |= 1 << bit
+    return roles
 
 
 def _as_utf8(piece: re.Match[str]) -> str:
     import ftfy
 
     text = piece[0]
-    if not _misread_utf8().search(text):
-        return text
     mended = ftfy.fix_encoding(text)
     for code_page in _OF_CONSOLES if mended == text and _BOX_DRAWING.search(text) else ():
         with suppress(UnicodeError):

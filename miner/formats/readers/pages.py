@@ -11,6 +11,7 @@ from miner.formats.entries import Entry, by_paragraph
 from miner.formats.limits import MAX_RECORD
 from miner.formats.source import Source
 
+_LONG_GAP = re.compile(r"(?<!\s)(\s{1000})\s+")
 _PUBLISHED = '//meta[@property="article:published_time" or @itemprop="datePublished"]/@content'
 _ADDRESS = '//link[@rel="canonical"]/@href | //meta[@property="og:url"]/@content'
 
@@ -20,6 +21,8 @@ def main_text(page: str | bytes, with_tables: bool = False) -> str:
     with warnings.catch_warnings(action="ignore"):
         from trafilatura import extract
 
+    # The extractor takes quadratic time in a run of spaces.
+    page = _LONG_GAP.sub(r"\1", page) if isinstance(page, str) else page
     # On short pages the extractor falls back on all text, menus included.
     return (
         extract(page, include_comments=False, include_tables=with_tables, prune_xpath="//nav|//footer") or ""

@@ -61,7 +61,7 @@ def _without_tables(text: str) -> str:
         elif depth:
             depth, position = depth - 1, edge.end()
     # Where a template closes the last table, its rows still show by how they start.
-    return "\n".join([*kept, ("|" if depth else "") + text[position:]])
+    return "\n".join([*kept, "|" + text[position:].replace("{|", "|") if depth else text[position:]])
 
 
 def _first_variant(match: re.Match[str]) -> str:

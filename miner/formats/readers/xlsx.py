@@ -3,14 +3,13 @@
 import re
 import warnings
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any, BinaryIO
+from xml.etree.ElementTree import Element, iterparse
 
 from miner.formats.source import Source
 from miner.text.spool import StringSpool
 
 _MOST_ROWS = 1 << 20
-_ROWS_A_BATCH = 200
 # How Excel writes what XML cannot hold, above all the CR of a line break.
 _ESCAPED = re.compile("_x(00[01][0-9A-F]|005F)_")
 
@@ -42,35 +41,46 @@ def _workbook(file: BinaryIO) -> Any:
 
 
 def _spool_strings(reader: Any) -> None:
-    from xml.etree.ElementTree import iterparse
-
     from openpyxl.xml.constants import SHARED_STRINGS
 
-    if (part := reader.package.find(SHARED_STRINGS)) is None:
-        return
-    with reader.archive.open(part.PartName[1:]) as file:
-        events = iterparse(file, ("start", "end"))
-        _, table = next(events)
-        for event, node in events:
-            if event == "end" and node.tag.endswith("}si"):
-                # Plain or in styled runs, but without the readings that Japanese Excel adds.
-                runs = [*node.findall("{*}t"), *node.findall("{*}r/{*}t")]
-                reader.shared_strings.extend(["".join(run.text or "" for run in runs)])
-                table.clear()
+    if (part := reader.package.find(SHARED_STRINGS)) is not None:
+        for node in _children(reader.archive.open(part.PartName[1:]), "sst"):
+            # Plain or in styled runs, but without the readings that Japanese Excel adds.
+            runs = [*node.findall("{*}t"), *node.findall("{*}r/{*}t")]
+            reader.shared_strings.extend(["".join(run.text or "" for run in runs)])
+
+
+def _children(file: BinaryIO, parent_name: str) -> Iterator[Element]:
+    """Each child of the element with this name, which is dropped once it has been used."""
+    path: list[Element] = []
+    with file:
+        for event, node in iterparse(file, ("start", "end")):
+            if event == "start":
+                path.append(node)
+                continue
+            path.pop()
+            if path and path[-1].tag.endswith(f"}}{parent_name}"):
+                yield node
+                path[-1].clear()
 
 
 def _rows(source: Source, sheet: Any) -> Iterator[list[object]]:
-    sheet.reset_dimensions()  # Some programs state too few rows, and the others would be lost.
-    rows = islice(sheet.iter_rows(values_only=True), _MOST_ROWS)
-    while True:
-        try:
+    """`iter_rows` would keep a little of every row, and trust a stated size that some programs get wrong."""
+    from openpyxl.worksheet._reader import WorkSheetParser
+
+    book, count = sheet.parent, 0
+    parser = WorkSheetParser(None, sheet._shared_strings, True, book.epoch, book._date_formats)
+    try:
+        for node in _children(sheet._get_source(), "sheetData"):
             with warnings.catch_warnings(action="ignore"):
-                batch = list(islice(rows, _ROWS_A_BATCH))
-        except Exception as error:
-            return _damaged(source, error)
-        if not batch:
-            return
-        yield from (list(map(_unescaped, row)) for row in batch)
+                number, cells = parser.parse_row(node)
+            parser.row_dimensions.clear()
+            values = {cell["column"]: cell["value"] for cell in cells if cell["value"] is not None}
+            yield from ([] for _ in range(count + 1, min(number, _MOST_ROWS)))
+            yield [_unescaped(values.get(column + 1)) for column in range(max(values, default=0))]
+            count = max(count, number)
+    except Exception as error:
+        _damaged(source, error)
 
 
 def _unescaped(value: object) -> object:
