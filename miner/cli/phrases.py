@@ -11,7 +11,7 @@ from miner.phrases.options import PhraseOptions
 from miner.settings import Resources
 
 _PAIRS = typer.Argument(
-    metavar="PAIRS", help="Comparable sentence pairs: mined pairs, TSV, CSV, TMX or two line-aligned files."
+    metavar="PAIRS", help="Comparable sentence pairs: mined pairs, a table, TMX or two line-aligned files."
 )
 
 

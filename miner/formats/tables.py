@@ -144,14 +144,15 @@ def header_place(rows: Sequence[Sequence[str]], is_name: NameTest, least_names: 
 
 def _heads_an_index(row: Sequence[str], below: Sequence[Sequence[str]], is_name: NameTest) -> bool:
     """pandas and R leave the column of row labels without a name, and may number the others."""
-    if len(row) < 2 or row[0].strip() or not below or len(below[0]) != len(row):
+    if not below or len(below[0]) != len(row):
         return False
-    names = [cell.strip() for cell in row[1:]]
-    if all(map(is_name, names)):
-        return True
-    are_words = all(name and len(name.split()) <= 3 and _could_be_name(name) for name in names)
+    names = [cell.strip() for cell in row if cell.strip()]
+    labels = [cell for cells in below for name, cell in zip(row, cells, strict=False) if not name.strip()]
+    if not names or not mostly(is_identifier, list(filter(str.strip, labels)), 1):
+        return len(row) == 2 and not row[0].strip() and is_name(row[1])
+    are_words = all(len(name.split()) <= 3 and _could_be_name(name) for name in names)
     is_numbered = names == [str(number) for number in range(len(names))]
-    return (are_words or is_numbered) and all(is_identifier(cells[0]) for cells in below)
+    return all(map(is_name, names)) or (not row[0].strip() and (are_words or is_numbered))
 
 
 def _could_be_name(cell: str) -> bool:

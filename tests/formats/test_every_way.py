@@ -46,6 +46,7 @@ WAYS = {
     "bucc.tsv": "".join(f"de-{n}\t{line}\n" for n, line in enumerate(LINES)),
     "table.tsv": "text\tid\n" + "".join(f"{text}\t{n}\n" for n, text in enumerate(TEXTS)),
     "pandas.csv": as_csv([("", "text"), *enumerate(LINES)]),
+    "index-last.csv": as_csv([("text", "", ""), *((line, n, "") for n, line in enumerate(LINES))]),
     "series.csv": as_csv([("", "0"), *enumerate(LINES)]),
     "unknown.csv": as_csv([("", "Meldung"), *enumerate(TEXTS)]),
     "news-please.csv": as_csv([("text", "maintext"), *(("", text) for text in TEXTS)]),

@@ -94,8 +94,8 @@ def test_sheets_with_the_same_columns_are_joined_and_others_named(read_pairs, no
     header = ["Deutsch", "English"]
     content = xlsx_file(
         blank=[],
-        one=[["Glossar"], [], header, PAIRS[0], ["Allein"]],
         help=[["Bitte ausfüllen"]],
+        one=[["Glossar"], [], header, PAIRS[0], ["Allein"]],
         two=[header, PAIRS[1]],
     )
     assert read_pairs(content, "seed.xlsx")[0] == PAIRS

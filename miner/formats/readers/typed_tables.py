@@ -1,8 +1,11 @@
 """Parquet files and workbooks as tables of text, like those of CSV files."""
 
+import copy
 import datetime
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from itertools import chain, islice
 from typing import Any
 
@@ -11,7 +14,7 @@ from miner.formats import fields
 from miner.formats.limits import MAX_RECORD
 from miner.formats.readers.json_records import flattened
 from miner.formats.readers.parquet import parquet_objects
-from miner.formats.readers.xlsx import sheets
+from miner.formats.readers.xlsx import sheet_rows, visible_sheets
 from miner.formats.source import Source
 from miner.formats.tables import SAMPLE, NameTest, Row, Table, table_of
 
@@ -56,40 +59,46 @@ def parquet_table(source: Source, keep: Callable[[dict[str, Any]], None] | None 
 
 
 def workbook_table(source: Source, is_name: NameTest, least_names: int = 1) -> Table:
-    """The first sheet that holds anything, continued by those with the same columns."""
-    last_row = 0
+    """The sheet with the most text at its top, and those with the same columns; not covers or notes."""
+    stack, last_row = ExitStack(), 0
 
     def numbered(rows: Iterator[list[object]]) -> Iterator[Row]:
         nonlocal last_row
         for last_row, row in enumerate(rows, last_row + 1):  # noqa: B020
             yield last_row, list(map(cell_text, row))
 
-    def filled_sheets() -> Iterator[tuple[str, int, Table]]:
-        for name, rows in sheets(source):
-            start = last_row + 1
-            table = table_of(source, _padded(_short_enough(source, numbered(rows))), is_name, least_names)
-            if table.sample:
-                yield name, start, table
+    def read(sheet: Any, source: Source) -> Table:
+        rows = _short_enough(source, numbered(sheet_rows(source, sheet)))
+        return table_of(source, _padded(rows), is_name, least_names)
 
-    tables = filled_sheets()
-    first_name, _, first = next(tables, ("", 0, _EMPTY))
+    # What a first look skips is not to be counted twice.
+    glance = copy.copy(source)
+    glance.skipped = Counter()
+    tops = [(sheet, read(sheet, glance)) for sheet in stack.enter_context(visible_sheets(source))]
+    main = max((top for _, top in tops), key=_letters, default=_EMPTY)
+    chosen = [sheet for sheet, top in tops if (top.header, top.width) == (main.header, main.width)]
+    if others := [sheet.title for sheet, top in tops if top.sample and sheet not in chosen]:
+        progress.note(
+            f"Warning: {source.name}: left out {fields.listing(others)}, with other columns than "
+            f"{chosen[0].title!r}. To read such a sheet, save it alone."
+        )
 
     def all_rows() -> Iterator[Row]:
-        yield from first.rows
-        left_out = []
-        for name, start, table in tables:
-            if (table.header, table.width) == (first.header, first.width):
-                progress.note(f"{source.name}: the rows of sheet {name!r} are numbered from {start}.")
-                yield from table.rows
-            else:
-                left_out.append(name)
-        if left_out:
-            progress.note(
-                f"Warning: {source.name}: left out {fields.listing(left_out)}, with other columns than "
-                f"{first_name!r}. To read such a sheet, move it to the front."
-            )
+        nonlocal last_row
+        last_row = 0
+        with stack:
+            for sheet in chosen:
+                if last_row:
+                    progress.note(
+                        f"{source.name}: the rows of {sheet.title!r} are numbered from {last_row + 1}."
+                    )
+                yield from read(sheet, source).rows
 
-    return first._replace(rows=all_rows())
+    return main._replace(rows=all_rows())
+
+
+def _letters(table: Table) -> int:
+    return sum(sum(map(str.isalpha, cell)) for row in table.sample for cell in row)
 
 
 def _padded(rows: Iterator[Row]) -> Iterator[Row]:

@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, BinaryIO
 from xml.etree.ElementTree import Element, iterparse
 
@@ -13,20 +14,17 @@ _MOST_ROWS = 1 << 20
 # How Excel writes what XML cannot hold, above all the CR of a line break.
 _ESCAPED = re.compile("_x(00[01][0-9A-F]|005F)_")
 
-Sheet = tuple[str, Iterator[list[object]]]
 
-
-def sheets(source: Source) -> Iterator[Sheet]:
-    """The name and rows of each visible sheet. A formula gives the value that was last shown."""
+@contextmanager
+def visible_sheets(source: Source) -> Iterator[list[Any]]:
     with source.seekable() as file:
+        sheets = []
         try:
             with warnings.catch_warnings(action="ignore"):
-                workbook = _workbook(file)
+                sheets = _workbook(file).worksheets
         except Exception as error:  # openpyxl passes on whatever its parsers raise.
-            return _damaged(source, error)
-        for sheet in workbook.worksheets:
-            if sheet.sheet_state == "visible":
-                yield sheet.title, _rows(source, sheet)
+            _damaged(source, error)
+        yield [sheet for sheet in sheets if sheet.sheet_state == "visible"]
 
 
 def _workbook(file: BinaryIO) -> Any:
@@ -64,8 +62,11 @@ def _children(file: BinaryIO, parent_name: str) -> Iterator[Element]:
                 path[-1].clear()
 
 
-def _rows(source: Source, sheet: Any) -> Iterator[list[object]]:
-    """`iter_rows` would keep a little of every row, and trust a stated size that some programs get wrong."""
+def sheet_rows(source: Source, sheet: Any) -> Iterator[list[object]]:
+    """A formula gives the value that was last shown.
+
+    `iter_rows` would keep a little of every row, and trust a stated size that some programs get wrong.
+    """
     from openpyxl.worksheet._reader import WorkSheetParser
 
     book, count = sheet.parent, 0
