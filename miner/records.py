@@ -16,8 +16,8 @@ class Record(NamedTuple):
     has_own_id: bool = True
     # The text as the file has it, if its lines were joined.
     wrapped_text: str | None = None
-    # The record as it was read, if its Burmese was then converted to Unicode.
-    in_zawgyi: "Record | None" = None
+    # The record as it was read, if its text was then mended or converted from Zawgyi.
+    as_read: "Record | None" = None
 
 
 class Sentence(NamedTuple):

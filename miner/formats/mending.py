@@ -56,7 +56,7 @@ class Mender:
         records = [
             record
             if text == record.text
-            else record._replace(text=text, wrapped_text=record.wrapped_text and text, in_zawgyi=record)
+            else record._replace(text=text, wrapped_text=record.wrapped_text and text, as_read=record)
             for record, text in zip(batch.records, mended, strict=True)
         ]
         return batch._replace(records=records)

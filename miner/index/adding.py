@@ -67,7 +67,7 @@ def _batches(records: Iterable[Record]) -> Iterator[list[Record]]:
 
 def _not_stored_otherwise(shelf: Shelf, batch: list[Record]) -> list[Record]:
     readings = [
-        earlier_ids(record.in_zawgyi or record) if record.is_document and not record.has_own_id else []
+        earlier_ids(record.as_read or record) if record.is_document and not record.has_own_id else []
         for record in batch
     ]
     keys = {text_key(name) for options in readings for ids in options for name in ids}
@@ -118,7 +118,7 @@ def _id_of(record: Record, content: str) -> str:
     if record.has_own_id:
         return record.id
     # By the text in the file, so that the id does not depend on whether or how it is converted.
-    return content_digest(record.in_zawgyi) if record.in_zawgyi else content
+    return content_digest(record.as_read) if record.as_read else content
 
 
 def _originals(shelf: Shelf, fresh: dict[str, Item]) -> dict[str, str]:
