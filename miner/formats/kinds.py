@@ -31,6 +31,7 @@ _BINARY = {
     _ZIP + rb".{26,90}opendocument": Kind("an OpenDocument file", _AS_TEXT),
     _ZIP: Kind("a zip archive", _UNPACK),
     rb"\xd0\xcf\x11\xe0": Kind("an old or encrypted Office file", "Save it as .xlsx, CSV or text"),
+    rb"version https://git-lfs\.": Kind("a Git LFS pointer", "Fetch the file itself with `git lfs pull`"),
     rb"%PDF-\d": Kind("a PDF file", _EXTRACT),
     rb"\{\\rtf1": Kind("an RTF file", _AS_TEXT),
     rb".{257}ustar[\x00 ]": Kind("a tar archive", _UNPACK),

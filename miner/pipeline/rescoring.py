@@ -60,9 +60,8 @@ def score_files(
                 )
             }
         )
-        counts = listed("did not score" if kept else "skipped", source.skipped) + listed(
-            "gave 0 for junk", reasons
-        )
+        counts = listed("did not score" if kept else "skipped", source.skipped)
+        counts += listed("gave 0 for junk", reasons)
         progress.note(f"Scored {pairs.size:,} pairs with {settings.scorer}{counts}; wrote {written:,}.")
 
 

@@ -79,6 +79,7 @@ def test_the_same_corpus_gives_the_same_sentences(read, name):
         ("a 7z archive", b"7z\xbc\xaf\x27\x1c"),
         ("an SQLite database", b"SQLite format 3\0"),
         ("an Arrow or Feather file", b"ARROW1\0\0"),
+        ("a Git LFS pointer", "version https://git-lfs.github.com/spec/v1\n"),
         ("XLIFF", '<?xml version="1.0"?>\n<xliff version="1.2">'),
         ("XML that starts with <corpus>", "<corpus>\n<s>Ein Satz.</s>\n</corpus>\n"),
         ("SubStation Alpha subtitles", "[Script Info]\r\nTitle: Film\r\n"),

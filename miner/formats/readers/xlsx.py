@@ -1,9 +1,10 @@
 """The sheets of an Excel workbook, read a row at a time."""
 
+import io
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from typing import Any, BinaryIO
 from xml.etree.ElementTree import Element, iterparse
 
@@ -34,7 +35,8 @@ def _workbook(file: BinaryIO) -> Any:
     # A workbook keeps all its text in one table, which openpyxl would hold in memory.
     reader.shared_strings = StringSpool()
     reader.read_strings = lambda: _spool_strings(reader)
-    reader.read()
+    with redirect_stdout(io.StringIO()):  # It prints a line about broken styles, before it raises.
+        reader.read()
     return reader.wb
 
 
