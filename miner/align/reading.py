@@ -36,7 +36,9 @@ def read_input(spec: str | Path, language: str | None, options: ReadOptions) -> 
     is_numbered = not any(record.has_own_id for record in records)
     if has_files and is_numbered:
         records.sort(key=lambda record: _natural(record.id))
-    split = options.split == "always" or (options.split == "auto" and _has_paragraphs(records, language))
+    split = options.split == "always" or (
+        options.split == "auto" and (reading.is_prose or _has_paragraphs(records, language))
+    )
     if split and not any(record.is_document for record in records):
         progress.note(f"{spec}: its lines are paragraphs, and are split; --split never keeps them whole.")
     if not has_files and _only_seem_documents(records, split, options):

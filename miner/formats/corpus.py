@@ -38,6 +38,7 @@ _SAMPLE_BATCHES = 100
 _SAMPLE_CHARACTERS = 200_000
 _MOST_FILE_NOTES = 5
 _SAMPLE_LINES = 200
+_WHOLE_FILE_FORMATS = ("html", "srt", "vtt")
 _NO_LABEL = ("", "und", "unk", "unknown", "none", "null", "any")
 
 
@@ -67,6 +68,8 @@ class Reading:
             size += sum(len(record.text) for record in part.batch.records)
             if size >= _SAMPLE_CHARACTERS:
                 break
+        # Lines of these formats are paragraphs or speeches, however many of them are single sentences.
+        self.is_prose = any(part.format in _WHOLE_FILE_FORMATS for part in self._sample)
         labels = (primary(label) for part in self._sample for label in part.batch.languages)
         self._labels = Counter(label for label in labels if _is_label(label))
         self.language, self._origin = (language, "given") if language else self._find_language()
@@ -132,7 +135,7 @@ class Reading:
             case "text":
                 return plain.text_batches(source, prefix)
         batches = batches_of(self._entries(source, format), source, prefix)
-        if format in ("html", "srt", "vtt"):
+        if format in _WHOLE_FILE_FORMATS:
             return plain.named_for_file(batches, given.label) if has_documents else batches
         # Markup shows where the paragraphs of these formats end.
         return batches if format in ("sgml", "warc", "wikipedia") else map(unwrap_documents, batches)

@@ -9,9 +9,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from miner.align.reading import read_input
 from miner.errors import InputError
 from miner.formats.bitext import open_bitext, read_id_pairs
 from miner.formats.corpus import open_corpus
+from miner.formats.options import ReadOptions
 from miner.formats.readers import subtitles as subtitle_reader
 from miner.formats.readers.wikitext import prose_of
 from miner.records import Record
@@ -179,6 +181,11 @@ def test_endless_subtitles_become_several_documents_of_whole_sentences(read, mon
         ("a.srt", 2),
         ("a.srt#2", 1),
     ]
+
+
+def test_align_splits_a_cue_of_two_sentences_among_cues_of_one(save):
+    path = save(subtitles([GERMAN, "Es regnet heute. Wir bleiben hier.", GERMAN]))
+    assert len(read_input(path, "de", ReadOptions()).edition.corpus) == 4
 
 
 def test_two_subtitle_files_are_no_line_aligned_seed(save):
