@@ -6,14 +6,13 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from enum import IntEnum
 from functools import cached_property
-from typing import Any, Literal, Protocol
+from typing import Any, Protocol
 
 from miner.index.items import item_key, key_of_parts, sentence_key
 from miner.records import Pair, Sentence
 from miner.text.splitting import joined_sentence
 
 Parts = tuple[Sequence[Sentence], Sequence[Sentence]]
-Order = Literal["best", "latest"]
 
 _to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 _KEY_BITS = 2**63 - 1
@@ -137,8 +136,8 @@ class Ledger(Protocol):
     def holding(self, handles: Collection[int]) -> list[Candidate]:
         """Those with any of these handles, each once."""
 
-    def candidates(self, least: Status, order: Order = "best") -> Iterator[Candidate]:
-        """The ledger may be written to meanwhile, as long as nothing moves in the `order`."""
+    def candidates(self, least: Status) -> Iterator[Candidate]:
+        """Best first. The ledger may be written to meanwhile, as long as no score changes."""
 
     def changed_after(self, update: int) -> Iterator[Candidate]:
         """Best first."""

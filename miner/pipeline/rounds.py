@@ -67,18 +67,15 @@ class Rounds:
             self._search_rivals()
             self._learn_while_gaining(None, self._allowed, at_most=1)
 
-    def run_for(self, sources: Ints, targets: Ints, *, backward: bool, rounds: int | None) -> None:
-        """Only these rows look for partners, and the targets' sentences only if going `backward` too.
-
-        Without a limit on the `rounds`, the sources search again when the lexicon has become much better.
-        """
+    def run_for(self, sources: Ints, targets: Ints, *, backward: bool, learns: bool) -> None:
+        """Only these rows look for partners, and the targets' sentences only if going `backward` too."""
         self._asked[0][:] = False
         self._search(sources)
         self._search(targets if backward else targets[:0], backward=True)
         self._search_documents(sources, targets)
         self._search_rivals()
-        if rounds != 0:
-            self._learn_while_gaining(None if rounds else sources, self._allowed, at_most=rounds)
+        if learns:
+            self._learn_while_gaining(sources, self._allowed)
 
     def add(self, found: Pairs) -> None:
         self.standing = replace(

@@ -165,7 +165,7 @@ def test_a_ledger_finds_and_orders_its_own_candidates(store):
     assert [each.to_json() for each in ledger.holding([handle(0, 3), handle(0, 53)])] == [rows[2].to_json()]
     assert len(ledger.holding([handle(1, -7)])) == len(ledger.holding([handle(0, text_key("d"))])) == 4
     assert scores(ledger.candidates(Status.RUNNER_UP)) == [0.8, 0.7, 0.1]
-    assert scores(ledger.candidates(Status.SELECTED, "latest")) == [0.7, 0.8]
+    assert scores(ledger.candidates(Status.SELECTED)) == [0.8, 0.7]
     assert scores(ledger.changed_after(1)) == [0.9, 0.7]
     assert list(ledger.pairs()) == [rows[1].pair, rows[0].pair]
     assert ledger.totals() == pytest.approx((2, 1.5))

@@ -5,14 +5,11 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from miner.index.cluster.connection import Action, Json, any_of, matching
 from miner.index.cluster.indices import Indices
 from miner.index.items import key_of_parts
-from miner.index.ledger import Candidate, Order, Status, pair_from_json
+from miner.index.ledger import Candidate, Status, pair_from_json
 from miner.records import Pair
 
 _WHOLE = "score", "text", "details"
-_ORDERS: dict[Order, Sequence[Json | str]] = {
-    "best": [{"score": "desc"}, "candidate"],
-    "latest": [{"changed": "desc"}, "candidate"],
-}
+_BEST: Sequence[Json | str] = {"score": "desc"}, "candidate"
 _PAGE = 2000
 
 
@@ -39,8 +36,8 @@ class ClusterLedger:
         }
         return [_candidate(found[key]) for key in sorted(found)]
 
-    def candidates(self, least: Status, order: Order = "best") -> Iterator[Candidate]:
-        return map(_candidate, self._scan(self._from("status", least), _WHOLE, order))
+    def candidates(self, least: Status) -> Iterator[Candidate]:
+        return map(_candidate, self._scan(self._from("status", least), _WHOLE))
 
     def changed_after(self, update: int) -> Iterator[Candidate]:
         return map(_candidate, self._scan(self._from("changed", update + 1), _WHOLE))
@@ -82,9 +79,9 @@ class ClusterLedger:
     def _from(self, field: str, least: int) -> Json:
         return {"bool": {"filter": [matching(run=self._run), {"range": {field: {"gte": int(least)}}}]}}
 
-    def _scan(self, query: Json, fields: Iterable[str], order: Order = "best") -> Iterator[Json]:
+    def _scan(self, query: Json, fields: Iterable[str]) -> Iterator[Json]:
         if self._exists:
-            yield from self._connection.scan(self._index, query, fields, _PAGE, _ORDERS[order])
+            yield from self._connection.scan(self._index, query, fields, _PAGE, _BEST)
 
 
 def _candidate(fields: Json) -> Candidate:

@@ -5,11 +5,10 @@ from collections.abc import Collection, Iterable, Iterator
 
 from miner.index.embedded.database import Database
 from miner.index.embedded.schema import sealed_text, unsealed_text
-from miner.index.ledger import Candidate, Order, Status, pair_from_json
+from miner.index.ledger import Candidate, Status, pair_from_json
 from miner.records import Pair
 
 _BEST = "score DESC, key"
-_ORDERS = {"best": _BEST, "latest": "changed DESC, key"}
 
 
 class EmbeddedLedger:
@@ -38,8 +37,8 @@ class EmbeddedLedger:
         keys = "SELECT candidate FROM handles WHERE run = ?1 AND handle IN (SELECT value FROM json_each(?2))"
         return list(self._where(f"key IN ({keys})", json.dumps(list(handles)), "key"))
 
-    def candidates(self, least: Status, order: Order = "best") -> Iterator[Candidate]:
-        return self._where("status = ?2" if least == max(Status) else "status >= ?2", least, _ORDERS[order])
+    def candidates(self, least: Status) -> Iterator[Candidate]:
+        return self._where("status = ?2" if least == max(Status) else "status >= ?2", least, _BEST)
 
     def changed_after(self, update: int) -> Iterator[Candidate]:
         # The plus keeps SQLite from walking the whole run in the order of its scores.

@@ -52,7 +52,6 @@ CREATE TABLE candidates (
     score REAL NOT NULL, changed INTEGER NOT NULL, text BLOB NOT NULL, details BLOB NOT NULL,
     PRIMARY KEY (run, key));
 CREATE INDEX best_candidates ON candidates (run, status, score DESC, key);
-CREATE INDEX latest_candidates ON candidates (run, status, changed DESC, key);
 CREATE INDEX changed_candidates ON candidates (run, changed);
 CREATE TABLE handles (
     run INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE, handle INTEGER NOT NULL,

@@ -77,7 +77,7 @@ class EmbeddedStore:
                 yield read_item(stored)
 
     def census(self, name: str, scope: Scope) -> dict[int, int]:
-        clause, values = within(name, scope)
+        clause, values = within(name, scope, counting=True)
         with self._database.reading() as tables:
             query = f"SELECT day, sum(sentence_count) AS size {clause} GROUP BY day HAVING size"
             return dict(tables.execute(query, values))

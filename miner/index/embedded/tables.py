@@ -53,9 +53,9 @@ def _growth(changes: list[Change]) -> tuple[int, int]:
     )
 
 
-def within(name: str, scope: Scope) -> tuple[str, tuple[object, ...]]:
+def within(name: str, scope: Scope, *, counting: bool = False) -> tuple[str, tuple[object, ...]]:
     """The FROM clause of a scope, and its values. SQLite cannot know which range is the narrow one."""
-    index = "item_serials" if scope.serials[0] else "item_days" if scope.days != EVERY else None
+    index = "item_serials" if scope.serials[0] else "item_days" if counting or scope.days != EVERY else None
     ranges = "serial BETWEEN ? AND ? AND day BETWEEN ? AND ? AND key BETWEEN ? AND ?"
     clause = f"FROM items INDEXED BY {index or 'sqlite_autoindex_items_1'} WHERE collection = ? AND {ranges}"
     return clause, (name, *scope.serials, *scope.days, *scope.keys)

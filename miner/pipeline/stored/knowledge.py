@@ -22,8 +22,6 @@ from miner.text.corpus import Corpus
 
 # Beside a poor lexicon, each slice learns anew from the stored pairs until they are this many.
 FEW_PAIRS = 3000
-# After that, it takes the latest ones to see which lengths and subjects pairs have.
-_LATEST = 600
 # The lexicon learns once so many pairs wait, from so many at once, and from so many in all.
 LESSON, _PAGE, _MOST_PAIRS = 1000, 20_000, 200_000
 # A rich lexicon gains little from more than this in one update.
@@ -62,15 +60,18 @@ class Knowledge:
         """A pair would vouch for itself, so each learnt link counts one sighting less."""
         return combine([self.given(), _less_one(self._get(_LEARNT))]) if self.has_learnt else self.given()
 
+    @property
+    def needs_teachers(self) -> bool:
+        return self.learns and not self.has_learnt and not is_rich(self.given())
+
     def teachers(self) -> list[Candidate]:
         """The stored pairs that a slice reads beside its own text."""
-        count = _LATEST if self.has_learnt or is_rich(self.given()) else FEW_PAIRS
-        return list(islice(self._ledger.candidates(Status.SELECTED, "latest"), count * self.learns))
+        return (
+            list(islice(self._ledger.candidates(Status.SELECTED), FEW_PAIRS)) if self.needs_teachers else []
+        )
 
     def with_lesson(self, lexicon: Lexicon, teachers: Sequence[Candidate]) -> Lexicon:
-        """For searching, if the lexicon is poor without them."""
-        is_needed = teachers and not self.has_learnt and not is_rich(lexicon)
-        return combine([lexicon, self._lesson(teachers)]) if is_needed else lexicon
+        return combine([lexicon, self._lesson(teachers)]) if teachers else lexicon
 
     def complete(self) -> Lexicon:
         """With the pairs that still wait."""
@@ -82,7 +83,7 @@ class Knowledge:
         (_, before, taught), (pairs, _) = self._head.taught, self._ledger.totals()
         if not self.learns or pairs - before < LESSON or taught >= _MOST_PAIRS:
             return
-        if not taught and not is_rich(self.given()) and pairs < FEW_PAIRS:
+        if self.needs_teachers and pairs < FEW_PAIRS:
             return
         most = _MOST_BESIDE_RICH if is_rich(self.given()) else _MOST_PAIRS - taught
         lessons = self._lessons(islice(self._waiting(), most))

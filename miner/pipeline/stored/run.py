@@ -23,7 +23,7 @@ from miner.pipeline.stored import changes
 from miner.pipeline.stored.choice import Chooser, threshold_for
 from miner.pipeline.stored.findings import Findings, findings_of
 from miner.pipeline.stored.head import CHOOSING, HEAD, Cut, Head, Update, read, without_choices
-from miner.pipeline.stored.knowledge import FEW_PAIRS, Knowledge, is_rich
+from miner.pipeline.stored.knowledge import FEW_PAIRS, Knowledge
 from miner.pipeline.stored.plan import Plan, plan_update
 from miner.pipeline.stored.slices import Slicer
 from miner.pipeline.tally import Tally
@@ -158,7 +158,7 @@ class StoredRun:
             knowledge.teachers(),
         )
         # With little to go on, the first slice finds the pairs that all others start from.
-        has_pilot = knowledge.learns and not is_rich(lexicon) and not knowledge.has_learnt and len(names) > 1
+        has_pilot = knowledge.needs_teachers and len(names) > 1
         if has_pilot and names[0] not in done and 0 not in waiting:
             waiting.insert(0, 0)
         with progress.steps("Mining", [plan.slices[number].size for number in waiting]) as step:

@@ -22,7 +22,7 @@ from miner.pipeline.stored.far import FarHits, far_hits
 from miner.pipeline.stored.knowledge import Knowledge, is_rich, sureness_of
 from miner.pipeline.stored.loading import Keyed, SliceOfSide, fits_in_memory
 from miner.pipeline.stored.plan import Plan, Slice
-from miner.scoring.base import Archive, Learnt, ScoredGroups
+from miner.scoring.base import Archive, ScoredGroups
 from miner.scoring.registry import scorer_class
 from miner.settings import Settings
 from miner.text.basics import text_key
@@ -30,7 +30,6 @@ from miner.text.corpus import Corpus
 
 # Scores depend on what is typical of a run. So that few new sentences can show it, old ones search too.
 _LEAST_ASKING = 1000
-_MANY_NEW = 30_000
 _SAMPLE = 20_000
 
 
@@ -41,7 +40,7 @@ class OpenSlice:
     mining: Mining
     asking: tuple[Bools, Bools]
     plan: Plan
-    rounds: int | None
+    learns: bool
 
     @property
     def rows(self) -> list[Ints]:
@@ -55,7 +54,7 @@ class OpenSlice:
             return
         sources, targets = map(_topped_up, self.rows, (self.mining.source.rows, self.mining.target.rows))
         # Where all sources ask, in this slice or another, they find the targets.
-        self.mining.rounds.run_for(sources, targets, backward=not self.plan.covers_all, rounds=self.rounds)
+        self.mining.rounds.run_for(sources, targets, backward=not self.plan.covers_all, learns=self.learns)
 
 
 @dataclass(frozen=True)
@@ -105,16 +104,11 @@ class Slicer:
             asking = _asking(sides[0], source.corpus), _asking(sides[1], target.corpus)
             if teachers:
                 self._start_from(mining, teachers, asking[0])
-            yield OpenSlice(mining, asking, plan, self._rounds(lexicon, plan))
-
-    def _rounds(self, lexicon: Lexicon, plan: Plan) -> int | None:
-        """One day's pairs would add next to nothing to a rich lexicon, and feedback doubles the time."""
-        if self.settings.rounds is not None or not is_rich(lexicon):
-            return None
-        return int(2 * plan.size > sum(each.sentences for each in self.collections) or plan.size > _MANY_NEW)
+            # One slice's pairs would add next to nothing to a rich lexicon.
+            learns = settings.rounds is not None or not is_rich(lexicon)
+            yield OpenSlice(mining, asking, plan, learns)
 
     def _start_from(self, mining: Mining, teachers: Sequence[Candidate], asking: Bools) -> None:
-        task = mining.task
         groups = Groups(
             *(
                 _rows_of(
@@ -124,12 +118,7 @@ class Slicer:
             )
         )
         known = ScoredGroups(groups, sureness_of(teachers, self.settings))
-        if self.knowledge.has_learnt or is_rich(task.lexicon):
-            pairs = groups.members()[1]
-            learnt = Learnt(pairs, Lexicon.empty(*self.languages), [], np.zeros(pairs.size, np.int32))
-        else:
-            learnt = learn(task, known)
-        scorer = scorer_class(self.settings.scorer)(task, learnt)
+        scorer = scorer_class(self.settings.scorer)(mining.task, learn(mining.task, known))
         # A pair whose source asks again must earn its place again.
         mining.rounds = Rounds(scorer, mining.finder, known.take(~asking[groups.source[:, 0]]))
 

@@ -96,16 +96,13 @@ def test_an_update_that_is_killed_at_any_step_ends_the_same(crawl, mine, store, 
 
 
 @on_one_engine
-def test_a_day_reads_only_its_window_and_learns_for_later_days(
-    crawl, mine, loaded, monkeypatch, notes, tmp_path
-):
+def test_a_day_reads_only_its_window_and_learns_for_later_days(crawl, mine, loaded, monkeypatch, notes):
     monkeypatch.setattr(knowledge, "FEW_PAIRS", 100)
     monkeypatch.setattr(knowledge, "LESSON", 20)
     crawl(range(10))
     before = mine(window=1, lexicon=())
     # Only the lexicon that was learnt can now find anything.
-    monkeypatch.setattr(knowledge.Knowledge, "teachers", lambda _: [])
-    monkeypatch.setattr(slices.Slicer, "_rounds", lambda *_: 0)
+    monkeypatch.setattr(slices, "is_rich", lambda _: True)
     for day in 10, 11:
         crawl([day])
         notes()
