@@ -55,6 +55,10 @@ def store_options(request, tmp_path):
     return request.getfixturevalue("es_options")
 
 
+# For what the engines have no part in.
+on_one_engine = pytest.mark.parametrize("store_options", ["embedded"], indirect=True)
+
+
 @pytest.fixture
 def store_flags(store_options):
     """`store_options` for the command line."""

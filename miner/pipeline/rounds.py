@@ -23,6 +23,7 @@ _SEARCH_GAIN = 1.04
 # The rivals of a target matter once some source gives it this score.
 _PROMISING = 0.02
 _LEAST_PAIRS = 5
+_WORDS_A_PAIR = 10
 # While teachers are few, growth comes by fits and starts, so this many rounds without any are borne.
 _PATIENCE = 2
 _MANY_DOCUMENTS = 500
@@ -97,8 +98,9 @@ class Rounds:
         """`rows` are searched again whenever the lexicon has become much better than at their last search."""
         allowed = min(allowed, len(self.history) + (at_most or allowed))
         teachers, stalls = teachers_of(self.standing, self._taught_by), 0
-        # Any lexicon is much better than none.
-        at_last_search = self._confident_alone().size if self.standing.scorer.lexicon else 0
+        # The first search is worth repeating if its lexicon had seen fewer words than the teachers hold.
+        is_outgrown = self.standing.scorer.lexicon.target_counts.sum() < _WORDS_A_PAIR * teachers.worth
+        at_last_search = 0 if is_outgrown else self._confident_alone().size
         while len(self.history) < allowed and teachers.worth >= _LEAST_PAIRS:
             self.history.append(teachers.worth)
             progress.note(f"Round {len(self.history)}: learning from {teachers.worth:,} confident pairs.")

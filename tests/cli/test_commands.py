@@ -27,9 +27,9 @@ def run(*arguments):
     return result.stdout
 
 
-def rows(output):
+def rows(output, columns="score source_id target_id source target"):
     header, *lines = output.splitlines()
-    assert header == "score\tsource_id\ttarget_id\tsource\ttarget"
+    assert header == columns.replace(" ", "\t")
     return [line.split("\t") for line in lines]
 
 
@@ -136,26 +136,34 @@ def test_explain_on_collections_shows_the_stored_score_and_its_parts(tmp_path, f
 def test_runs_are_listed_and_dropped_and_give_their_changes(tmp_path):
     store = "--store", tmp_path / "store"
     mine = "mine", "@de", "@en", *SEED, "--window", 7, *store
+    changes, runs = (
+        "score source_id target_id source target change",
+        "run source target updates last pairs options",
+    )
     for day in "news", "next-day":
         for language in "de", "en":
             run("index", "add", language, EXAMPLES / f"{day}.{language}.jsonl", *store)
         new = rows(run(*mine, "--new"))
-    assert rows(run(*mine, "--since", 1)) == [[*row, "added"] for row in new]
+    assert rows(run(*mine, "--since", 1), changes) == [[*row, "added"] for row in new]
     cut = float(new[-1][0]) + 0.001
-    assert [*new[-1], "withdrawn"] in rows(run(*mine, "--since", 2, "--threshold", cut))
+    assert [*new[-1], "withdrawn"] in rows(run(*mine, "--since", 2, "--threshold", cut), changes)
     with pytest.raises(MinerError, match="moses has none"):
         run(*mine, "--since", 1, "--format", "moses", "-o", tmp_path / "pairs")
     files = tmp_path / "report.html", tmp_path / "saved.lex"
     run(*mine, "--report", files[0], "--save-lexicon", files[1], "--gold", EXAMPLES / "gold.tsv")
     assert all(file.stat().st_size > 10_000 for file in files)
 
-    ((name, source, target, updates, _, pairs, options),) = rows(run("runs", "list", *store))
+    ((name, source, target, updates, _, pairs, options),) = rows(run("runs", "list", *store), runs)
     assert (source, target, updates, int(pairs)) == ("de", "en", "4", len(rows(run(*mine))))
     assert options.endswith("--window 7")
-    assert rows(run("runs", "log", name, *store))[1][2:5] == ["23", str(len(new)), "0"]
+    assert rows(run("runs", "log", name, *store), "update time sentences added withdrawn pairs")[1][2:5] == [
+        "23",
+        str(len(new)),
+        "0",
+    ]
     run("runs", "drop", name, "--yes", *store)
-    assert rows(run("runs", "list", *store)) == []
-    assert len(rows(run("index", "list", *store))) == 2
+    assert rows(run("runs", "list", *store), runs) == []
+    assert run("index", "list", *store).count("\n") == 3
 
 
 def test_the_signature_knows_a_model_by_its_content(tmp_path, notes):

@@ -106,7 +106,7 @@ def test_a_free_translation_between_paired_neighbours_gets_a_score_in_context(fi
     with open_mining(
         *files(SOURCE, target), Settings(seed=seed, **LANGUAGES), ReadOptions(), StoreOptions()
     ) as mining:
-        assert "Features in context" in "\n".join(explain(mining, "a0:3", f"{name}:4"))
+        assert "Features in context" in "\n".join(explain(mining, mining.run, "a0:3", f"{name}:4"))
 
 
 def test_two_long_documents(mine, seed):
@@ -189,7 +189,7 @@ def test_explain_and_the_report_show_the_context(mine, files, seed, tmp_path):
 
     def explained(*names):
         with open_mining(*files(), Settings(seed=seed, **LANGUAGES), ReadOptions(), StoreOptions()) as mining:
-            return "\n".join(explain(mining, *names))
+            return "\n".join(explain(mining, mining.run, *names))
 
     text = explained("a0:2", None)
     assert f"Target {name}:2+{name}:3" in text

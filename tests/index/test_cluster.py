@@ -6,7 +6,7 @@ from miner.errors import MinerError
 from miner.index import checks
 from miner.index.cluster import liveness, locks, temporary
 from miner.index.cluster.connection import Connection
-from miner.index.embedded.search import build_index
+from miner.index.embedded.search import empty_index, with_entries
 from miner.index.items import Entry
 from miner.index.opening import open_store
 from miner.text.basics import UNDATED
@@ -34,14 +34,16 @@ def index_names(client, options, kind=""):
     return sorted(client.indices.get_alias(index=f"{options.es_prefix}-{kind}*"))
 
 
-def test_both_engines_index_the_same_terms(store, es_options, es_client):
+def test_both_engines_index_the_same_terms(store, es_options, es_client, tmp_path_factory):
     store.add("all", "und", [article("a", "Any text.")])
     with store.temporary_index([]):
         names = [name for name in index_names(es_client, es_options) if not name.endswith("state")]
         assert len(names) == 3
         for text in SCRIPTS:
             expected = set(filter(is_word, Corpus.from_texts([text], "und").terms(stem).names))
-            embedded = build_index([Entry(1, index_text(text), UNDATED)])
+            embedded = with_entries(
+                empty_index(tmp_path_factory.mktemp("index")), [(1, Entry(1, index_text(text), UNDATED))], ()
+            )
             embedded.reload()
             assert {term for term, _ in embedded.searcher().terms_with_prefix("words", "")} == expected
             for name in names:

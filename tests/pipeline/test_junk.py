@@ -27,7 +27,7 @@ def screened(lines, keep_junk=False):
     ],
 )
 def test_junk_is_dropped_by_reason_unless_kept(lines, reason):
-    assert screened(lines).dropped == {reason: len(lines)}
+    assert screened(lines).count_dropped() == {reason: len(lines)}
     assert screened(lines, keep_junk=True).usable.all()
 
 
@@ -37,7 +37,7 @@ def test_real_sentences_stay():
 
 
 def test_overlong_sentences_never_stay():
-    assert screened(["und " * MAX_TOKENS], keep_junk=True).dropped == {"too long": 1}
+    assert screened(["und " * MAX_TOKENS], keep_junk=True).count_dropped() == {"too long": 1}
 
 
 def test_a_repeat_points_to_its_original():

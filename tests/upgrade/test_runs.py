@@ -9,6 +9,7 @@ from miner.index.options import StoreOptions
 from miner.records import Record
 from miner.text import versions
 from miner.text.normalise import key_of
+from tests.engines import on_one_engine
 from tests.index.samples import published
 from tests.invented import comparable, texts_of
 from tests.pipeline.stored.conftest import interrupt_after, searches
@@ -41,6 +42,7 @@ def test_unchanged_text_is_mined_again_too(released, notes):
     assert searches(notes()) >= 30
 
 
+@on_one_engine
 def test_what_was_written_outlasts_later_tokenisers(store_options, monkeypatch, tmp_path, notes):
     lexicon = tmp_path / "words.tsv"
     both = (
@@ -59,6 +61,7 @@ def test_what_was_written_outlasts_later_tokenisers(store_options, monkeypatch, 
 
 
 @pytest.mark.parametrize("strays", [0, 1])
+@on_one_engine
 def test_a_latin_run_searches_only_for_its_stray_sentences(store_options, seed, monkeypatch, notes, strays):
     source, target, _ = comparable(shared=40, noise=40, seed=5)
     with monkeypatch.context() as patch, open_store(store_options) as store:

@@ -165,9 +165,16 @@ class ClusterStore:
         )
 
         def actions() -> Iterator[Action]:
-            for fields in (pair_fields(run, pair) for pair in pairs):
+            for pair in pairs:
+                fields = pair_fields(run, pair)
                 stale.discard(fields["key"])
-                yield Action("index", index, fields["key"], fields | pair_dates(fields, now))
+                # A key that follows from the fields says that they are the same, and then the time stays too.
+                yield Action(
+                    "create" if pair.key is None else "index",
+                    index,
+                    fields["key"],
+                    fields | pair_dates(fields, now),
+                )
 
         self._connection.bulk(actions())
         self._connection.bulk(Action("delete", index, key) for key in stale)

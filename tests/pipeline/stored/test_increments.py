@@ -7,6 +7,7 @@ import pytest
 import miner
 from miner.index.opening import open_store
 from miner.records import Record
+from tests.engines import on_one_engine
 from tests.index.samples import published
 from tests.invented import articles, comparable, f1, texts_of
 from tests.pipeline.stored.conftest import searches
@@ -14,6 +15,7 @@ from tests.pipeline.stored.conftest import searches
 SOURCE, TARGET, GOLD = comparable(shared=120, noise=280, seed=5)
 
 
+@on_one_engine
 def test_an_increment_searches_once_for_each_new_sentence(add, mine, notes):
     add("xx", SOURCE[:250])
     add("yy", TARGET[:250])
@@ -30,6 +32,7 @@ def test_an_increment_searches_once_for_each_new_sentence(add, mine, notes):
     assert mine(new=True) == []
 
 
+@on_one_engine
 def test_a_better_partner_displaces_a_worse_and_a_changed_one_goes(add, mine):
     left, right = max(GOLD, key=lambda pair: (len(pair[1]), pair))
     rough = right.split(" ", 2)[2]
@@ -42,6 +45,7 @@ def test_a_better_partner_displaces_a_worse_and_a_changed_one_goes(add, mine):
     assert {(left, right), (left, rough)} & texts_of(mine()) == {(left, rough)}
 
 
+@on_one_engine
 def test_an_increment_keeps_what_was_learnt(add, mine):
     add("xx", SOURCE)
     add("yy", TARGET)
@@ -52,6 +56,7 @@ def test_an_increment_keeps_what_was_learnt(add, mine):
     assert f1(mine(lexicon=(), new=True), gold) > 0.85
 
 
+@on_one_engine
 def test_changed_settings_start_a_new_run(add, mine, notes):
     add("xx", SOURCE[:50])
     add("yy", TARGET[:50])
@@ -71,6 +76,7 @@ def test_the_window_pairs_the_copy_that_is_in_time(add, mine):
     assert (pairs.get(right), pairs.get(late), pairs.get(undated)) == ("b0", None, "a2")
 
 
+@on_one_engine
 def test_a_newer_or_damaged_run_is_named(add, mine, store):
     add("xx", SOURCE[:20])
     add("yy", TARGET[:20])
@@ -140,6 +146,7 @@ def test_since_gives_every_change_after_an_update_or_a_time(add, mine):
         mine(since=4)
 
 
+@on_one_engine
 def test_refresh_mines_old_text_with_what_has_been_learnt(add, mine):
     source, target, gold = comparable(shared=4, noise=30, seed=8)
     add("xx", source)
@@ -154,6 +161,7 @@ def test_refresh_mines_old_text_with_what_has_been_learnt(add, mine):
     assert mine(lexicon=()) == refreshed
 
 
+@on_one_engine
 def test_a_repeat_outside_the_window_leaves_the_old_pair_alone(add, mine):
     left, right = max(GOLD, key=lambda pair: (len(pair[1]), pair))
     rough = right.split(" ", 2)[2]
@@ -166,6 +174,7 @@ def test_a_repeat_outside_the_window_leaves_the_old_pair_alone(add, mine):
     assert mine(window=2) == before
 
 
+@on_one_engine
 def test_a_repeat_takes_over_when_its_original_changes(add, mine):
     left, right = min(GOLD)
     add("yy", [*TARGET[:60], right])

@@ -7,12 +7,12 @@ import pytest
 
 from miner.pipeline.stored import knowledge, loading, plan, slices
 from miner.records import Record
+from tests.engines import on_one_engine
 from tests.invented import articles, comparable, f1, texts_of
 from tests.pipeline.stored.conftest import interrupt_after, searches
 
 SOURCE, TARGET, GOLD = comparable(shared=240, noise=360, seed=9)
 DAYS = 12
-on_one_engine = pytest.mark.parametrize("store_options", ["embedded"], indirect=True)
 
 
 @pytest.fixture(autouse=True)
