@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 
 import regex
 from anyascii import anyascii
@@ -79,10 +79,14 @@ def romanised(key: str) -> str:
     return _NOT_ALPHANUMERIC.sub("", anyascii(key).lower()) or "x"
 
 
-@cache
 def folded(key: str) -> str:
     """Romanised, except for Chinese, where a few letters of pinyin would say too little."""
-    return key if key.isascii() or _KEPT_HAN.fullmatch(key) else romanised(key)
+    return key if key.isascii() else _folded(key)
+
+
+@lru_cache(maxsize=1_000_000)
+def _folded(key: str) -> str:
+    return key if _KEPT_HAN.fullmatch(key) else romanised(key)
 
 
 def whole(key: str) -> str:

@@ -46,6 +46,8 @@ class Chooser:
             for new in page:
                 if old := stored.get(new.key):
                     new.turns, new.published_key, new.mined_at = old.turns, old.published_key, old.mined_at
+                    # The URL may have changed.
+                    old.parts = new.parts
                 stays = old and old.is_selected and not is_refresh and old.claims == new.claims
                 changed[new.key] = old if old and stays else new
             self.settle(list(changed.values()))

@@ -1,6 +1,7 @@
 """One update of a stored run: plan, mine the slices, take in what they found, and commit."""
 
 import datetime
+import gc
 import shlex
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -14,6 +15,7 @@ from miner.errors import MinerError
 from miner.formats.options import ReadOptions
 from miner.index.ledger import Candidate, Status
 from miner.index.protocol import Blobs, Run, Store
+from miner.lexicon.table import Lexicon
 from miner.options import flag_name
 from miner.pipeline.run import check_precision
 from miner.pipeline.selection import LOWEST_PROBABILITY
@@ -153,10 +155,8 @@ class StoredRun:
             return names
         self.slicer.prepare()
         knowledge = self.knowledge
-        lexicon, teachers = (
-            knowledge.for_mined_text() if plan.is_refresh else knowledge.for_new_text(),
-            knowledge.teachers(),
-        )
+        lexicon = knowledge.for_mined_text() if plan.is_refresh else knowledge.for_new_text()
+        teachers = knowledge.teachers()
         # With little to go on, the first slice finds the pairs that all others start from.
         has_pilot = knowledge.needs_teachers and len(names) > 1
         if has_pilot and names[0] not in done and 0 not in waiting:
@@ -164,12 +164,17 @@ class StoredRun:
         with progress.steps("Mining", [plan.slices[number].size for number in waiting]) as step:
             for number in waiting:
                 own = _with_pilot(teachers, self._findings(names[0])) if has_pilot and number else teachers
-                with step(), self.slicer.opened(plan, plan.slices[number], lexicon, own) as opened:
-                    opened.run()
-                    findings = findings_of(opened, self.settings.threshold)
-                    del opened
-                self.blobs.put(names[number], findings.to_bytes())
+                if number != waiting[0]:
+                    # A corpus and its terms refer to each other, and would pile up from slice to slice.
+                    gc.collect()
+                with step():
+                    self.blobs.put(names[number], self._mined(plan, number, lexicon, own).to_bytes())
         return names
+
+    def _mined(self, plan: Plan, number: int, lexicon: Lexicon, teachers: Sequence[Candidate]) -> Findings:
+        with self.slicer.opened(plan, plan.slices[number], lexicon, teachers) as opened:
+            opened.run()
+            return findings_of(opened, self.settings.threshold)
 
     def _findings(self, name: str) -> Findings:
         return read(Findings, self.blobs.get(name) or b"")
