@@ -1,44 +1,101 @@
-"""Mining from Python."""
+"""Mining, aligning and scoring from Python.
 
-from os import PathLike
-from pathlib import Path
-from typing import Any
+Notes and summaries go to the logger "miner", or with `progress=True` to standard error. Each function raises
+`MinerError` for bad input or settings, and `TypeError` for an unknown option.
+"""
 
-from miner.records import Pair
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Any, Unpack
+
+from miner import progress as progress_module
+from miner.errors import MinerError
+from miner.option_types import AlignOptions, MineOptions, ScoreOptions, Text
+from miner.records import Pair, Withdrawn, change_of
+
+if TYPE_CHECKING:
+    from miner.formats.in_memory import Spool
+    from miner.options import Options
 
 
-def mine(source: str | PathLike[str], target: str | PathLike[str], **options: Any) -> list[Pair]:
+def mine(source: Text, target: Text, *, progress: bool = False, **options: Unpack[MineOptions]) -> list[Pair]:
     """Find the sentences of two corpora that translate each other, best first.
 
-    Each side is a file, a folder, a glob or "@collection". The options are the flags of `miner mine`,
-    with underscores: `mine("de.txt", "en.txt", src_lang="de", seed="seed.tsv", threshold=0.8)`.
-    With `output`, the pairs are also written there. Notes and the summary go to the logger "miner".
-
-    Raises `MinerError` for bad input or settings, and `TypeError` for an unknown option.
+    Each side is a file, a folder, a glob, "@collection", a DataFrame, or an iterable of strings or records.
+    The options are the flags of `miner mine`, with underscores. With `output`, they are also written.
     """
+    from miner.option_groups import MINE
+    from miner.pipeline.mining import mined
+
+    with _call("mine", MINE, options, progress) as (spool, (settings, reading, store, run, writing)):
+        sides = spool.corpus("source", source), spool.corpus("target", target)
+        with mined(*sides, settings, reading, store, run, writing if writing.output else None) as pairs:
+            return list(pairs)
+
+
+def align(
+    source: Text, target: Text, *, progress: bool = False, **options: Unpack[AlignOptions]
+) -> list[Pair]:
+    """Link the sentences of a text and its translation, in order. The options are those of `miner align`."""
+    from miner.aligning.run import align_files
+    from miner.option_groups import ALIGN
+
+    with _call("align", ALIGN, options, progress) as (spool, (settings, reading, files, writing)):
+        sides = spool.corpus("source", source), spool.corpus("target", target)
+        return list(align_files(*sides, settings, reading, files, writing if writing.output else None))
+
+
+def score(pairs: Text, *, progress: bool = False, **options: Unpack[ScoreOptions]) -> list[Pair]:
+    """Score given pairs, in their own order. The options are those of `miner score`.
+
+    `pairs` is a file, a list of two line-aligned files, a DataFrame, or an iterable of pairs or records.
+    """
+    from miner.option_groups import SCORE
+    from miner.pipeline.rescoring import score_files
+
+    with _call("score", SCORE, options, progress) as (spool, (settings, reading, rows, writing)):
+        paths = spool.pairs("pairs", pairs, (settings.src_lang, settings.tgt_lang))
+        output = writing if writing.output else None
+        return list(score_files(paths, settings, reading, output, rows.keep_columns)) if paths else []
+
+
+def to_pandas(pairs: Iterable[Pair]) -> Any:
+    """A DataFrame with a column for each field of each side, and `change` if there are withdrawals."""
+    try:
+        import pandas
+    except ImportError:
+        raise MinerError("to_pandas needs pandas. Run `pip install pandas`.") from None
+    from miner.formats.in_memory import PAIR_FIELDS, fields_of
+
+    pairs = list(pairs)
+    frame = pandas.DataFrame(map(fields_of, pairs), columns=PAIR_FIELDS)
+    if any(isinstance(pair, Withdrawn) for pair in pairs):
+        frame["change"] = list(map(change_of, pairs))
+    return frame
+
+
+@contextmanager
+def _call(
+    name: str, groups: "tuple[type[Options], ...]", given: Mapping[str, Any], shown: bool
+) -> "Iterator[tuple[Spool, list[Any]]]":
+    """Gives the checked options of each group."""
     from threadpoolctl import threadpool_limits
 
-    from miner.formats.options import OutputOptions, ReadOptions
-    from miner.index.options import StoreOptions
+    from miner.formats.in_memory import Spool
     from miner.options import from_environment
-    from miner.pipeline.mining import mined
-    from miner.pipeline.options import RunOptions
-    from miner.settings import Settings
+    from miner.scoring.registry import name_of
 
-    groups = Settings, ReadOptions, StoreOptions, RunOptions, OutputOptions
-    if unknown := set(options).difference(*(group.model_fields for group in groups)):
-        raise TypeError(f"mine() got an unexpected keyword argument {min(unknown)!r}")
-    writing = OutputOptions.pick(options)
-    with (
-        threadpool_limits(1, "blas"),
-        mined(
-            source if isinstance(source, str) else Path(source),
-            target if isinstance(target, str) else Path(target),
-            Settings.pick(options),
-            ReadOptions.pick(options),
-            StoreOptions.pick(from_environment(StoreOptions) | options),
-            RunOptions.pick(options),
-            writing if writing.output else None,
-        ) as pairs,
-    ):
-        return list(pairs)
+    if unknown := set(given).difference(*(group.model_fields for group in groups)):
+        raise TypeError(f"{name}() got an unexpected keyword argument {min(unknown)!r}")
+    with ExitStack() as stack:
+        stack.enter_context(threadpool_limits(1, "blas"))
+        if shown:
+            stack.enter_context(progress_module.shown())
+        spool, values = Spool(stack), dict(given)
+        languages = values.get("src_lang"), values.get("tgt_lang")
+        for option, to_files in ("seed", spool.pairs), ("lexicon", spool.dictionary):
+            if values.get(option) is not None:
+                values[option] = to_files(option, values[option], languages)
+        if isinstance(values.get("scorer"), type):
+            values["scorer"] = name_of(values["scorer"])
+        yield spool, [group.pick(from_environment(group) | values) for group in groups]

@@ -1,4 +1,4 @@
-"""Notes and progress bars. The library is silent until the command line calls `show`."""
+"""Notes and progress bars. The library is silent until it is asked to `show` them."""
 
 import logging
 import sys
@@ -16,6 +16,8 @@ _log = logging.getLogger("miner")
 
 
 class _StandardError(logging.Handler):
+    has_plain_bars = False
+
     def emit(self, record: logging.LogRecord) -> None:
         # Looked up each time, since a live progress bar replaces sys.stderr.
         print(record.getMessage(), file=sys.stderr)
@@ -27,6 +29,18 @@ _handler = _StandardError()
 def show() -> None:
     _log.addHandler(_handler)
     _log.setLevel(logging.INFO)
+
+
+@contextmanager
+def shown() -> Iterator[None]:
+    """For one call from Python. In a notebook, a bar is a line that rewrites itself."""
+    handlers, level, _handler.has_plain_bars = _log.handlers[:], _log.level, True
+    show()
+    try:
+        yield
+    finally:
+        _log.handlers, _handler.has_plain_bars = handlers, False
+        _log.setLevel(level)
 
 
 def note(message: str) -> None:
@@ -61,9 +75,30 @@ def _bars() -> "Progress":
 
 
 @contextmanager
+def _plain_bar(description: str, total: int | None) -> Iterator[Callable[[int], None]]:
+    done, line = 0, ""
+
+    def advance(steps: int) -> None:
+        nonlocal done, line
+        done += steps
+        line = f"{description}: {done:,}" + (f" of {total:,}" if total else "")
+        print(line, end="\r", file=sys.stderr, flush=True)
+
+    try:
+        yield advance
+    finally:
+        print(" " * len(line), end="\r", file=sys.stderr, flush=True)
+
+
+@contextmanager
 def bar(description: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
     """A bar on a terminal, nothing elsewhere. Yields the function that advances it."""
-    if _handler not in _log.handlers or _log.disabled or not sys.stderr.isatty():
+    is_shown = _handler in _log.handlers and not _log.disabled
+    if is_shown and _handler.has_plain_bars and not sys.stderr.isatty():
+        with _plain_bar(description, total) as advance:
+            yield advance
+        return
+    if not is_shown or not sys.stderr.isatty():
         yield lambda _: None
         return
     bars = _bars()

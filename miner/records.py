@@ -38,3 +38,7 @@ class Pair(NamedTuple):
 
 class Withdrawn(Pair):
     """Among the changes that `since` asks for: a pair that stood then, and stands no longer."""
+
+
+def change_of(pair: Pair) -> str:
+    return "withdrawn" if isinstance(pair, Withdrawn) else "added"

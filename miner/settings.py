@@ -1,17 +1,45 @@
 """The settings of a mining run."""
 
-from pathlib import Path
+import json
+from collections.abc import Mapping
+from pathlib import Path, PurePath
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from miner.options import Flag, Options
 
-ScorerName = Literal["default", "stacc", "stacc-w", "stacc-wp", "pexacc", "maxent"]
+SCORERS = {
+    "default": "miner.scoring.default.scorer:DefaultScorer",
+    "stacc": "miner.scoring.stacc:Stacc",
+    "stacc-w": "miner.scoring.stacc:WeightedStacc",
+    "stacc-wp": "miner.scoring.stacc:PenalisedStacc",
+    "pexacc": "miner.scoring.pexacc.scorer:Pexacc",
+    "maxent": "miner.scoring.maxent.scorer:Maxent",
+}
 
 
 def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str | Path) else value
+
+
+def _as_assignments(given: Any) -> Any:
+    """From Python or TOML, a table does as well."""
+    if isinstance(given, Mapping):
+        return [
+            f"{name}={value if isinstance(value, str | PurePath) else _as_json(value)}"
+            for name, value in given.items()
+        ]
+    if not all("=" in str(each) for each in _as_list(given)):
+        raise ValueError("write it as NAME=VALUE")
+    return _as_list(given)
+
+
+def _as_json(value: object) -> str:
+    try:
+        return json.dumps(value)
+    except TypeError:
+        raise ValueError(f"give text, numbers, paths or lists, not a {type(value).__name__}") from None
 
 
 Paths = Annotated[tuple[Path, ...], BeforeValidator(_as_list)]
@@ -39,10 +67,26 @@ class Resources(Options):
     ] = None
 
 
-class ScoringSettings(Resources):
+class StaccOptions(Options):
+    k_best: Annotated[int, Field(ge=1), Flag(METHODS, "STACC: translations kept for a word.", "N")] = 4
+    min_prefix: Annotated[int, Field(ge=1), Flag(METHODS, "STACC: shortest common prefix.", "N")] = 4
+
+
+class WeightedStaccOptions(StaccOptions):
+    alpha: Annotated[float, Field(ge=0), Flag(METHODS, "STACC: smoothness of word weights.", "X")] = 250.0
+
+
+class ScoringSettings(WeightedStaccOptions, Resources):
     """How pairs are scored, and which scores are good enough."""
 
-    scorer: Annotated[ScorerName, Flag(SCORING, "How candidate pairs are scored.")] = "default"
+    scorer: Annotated[
+        str, Flag(SCORING, f"One of {', '.join(SCORERS)}, a plugin, or module:Class.", "NAME")
+    ] = "default"
+    scorer_option: Annotated[
+        tuple[str, ...],
+        BeforeValidator(_as_assignments),
+        Flag(SCORING, "An option of a plugin's scorer. Repeatable.", "NAME=VALUE"),
+    ] = ()
     model: Annotated[Path | None, Flag(SCORING, "Weights written by `miner train`.", "FILE")] = None
     rounds: Annotated[
         int | None,
@@ -60,9 +104,6 @@ class ScoringSettings(Resources):
         Field(gt=0, lt=1),
         Flag(SELECTION, "Cut where this precision, such as 0.95, is expected.", "X"),
     ] = None
-    k_best: Annotated[int, Field(ge=1), Flag(METHODS, "STACC: translations kept for a word.", "N")] = 4
-    min_prefix: Annotated[int, Field(ge=1), Flag(METHODS, "STACC: shortest common prefix.", "N")] = 4
-    alpha: Annotated[float, Field(ge=0), Flag(METHODS, "STACC: smoothness of word weights.", "X")] = 250.0
 
     @model_validator(mode="after")
     def _check_cut(self) -> Self:

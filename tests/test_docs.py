@@ -38,8 +38,14 @@ def test_the_commands_run(page, tmp_path, request):
             "MINER_ES_URL": options.es[0].get_secret_value(),
             "MINER_ES_PREFIX": options.es_prefix,
         }
-    programs = [["bash", "-euo", "pipefail", "-c", script_of(page)]]
-    programs += [[sys.executable, "-c", code] for code in blocks(page, "python")]
+    programs = []
+    for code in blocks(page, "python"):
+        # A block that starts with a file's name is that file.
+        if name := re.match(r"# (\w+\.py)\n", code):
+            (tmp_path / name[1]).write_text(code)
+        else:
+            programs.append([sys.executable, "-c", code])
+    programs.append(["bash", "-euo", "pipefail", "-c", script_of(page)])
     for program in programs:
         done = subprocess.run(
             program, cwd=tmp_path, env=environment, capture_output=True, stdin=subprocess.DEVNULL

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from miner.align.options import AlignFiles, AlignSettings
+from miner.aligning.options import AlignFiles, AlignSettings
 from miner.cli.command import with_options
 from miner.formats.options import OutputOptions, ReadOptions
 
@@ -22,6 +22,6 @@ def align(
 
     Example: miner align book.de.txt book.en.txt -o links.tsv --report book.html
     """
-    from miner.align.run import align_files
+    from miner.aligning.run import align_files
 
     align_files(source, target, settings, reading, files, writing)

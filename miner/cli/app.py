@@ -3,10 +3,14 @@
 import os
 import sys
 from pkgutil import resolve_name
-from typing import Any
+from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand, TyperGroup
+from typer.core import TyperArgument, TyperCommand, TyperGroup, TyperOption
+
+# Typer's help would show Python's types, such as <bool> and <list[Path]>, and has no setting against that.
+TyperOption.display_type_rich = lambda self, ctx: self.metavar  # type: ignore[method-assign]
+TyperArgument.display_type_rich = lambda self, ctx: None  # type: ignore[method-assign]
 
 _COMMANDS = {
     "mine": ("mine:mine", "Find the sentences of two corpora that translate each other."),
@@ -56,11 +60,23 @@ app = typer.Typer(
     cls=_Commands,
     epilog="Example: miner mine news.de.txt news.en.txt -o pairs.tsv",
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
 )
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print("miner", version("miner"))
+        raise typer.Exit
+
+
+_VERSION = typer.Option(
+    "--version", callback=_print_version, is_eager=True, help="Show the version and exit."
+)
+
+
 @app.callback()
-def miner() -> None:
+def miner(version: Annotated[bool, _VERSION] = False) -> None:
     """Find the sentences that translate each other in two piles of text."""

@@ -30,6 +30,7 @@ def with_options(command: Callable[..., None]) -> Callable[..., None]:
         if inspect.isclass(parameter.annotation) and issubclass(parameter.annotation, Options)
     }
     fields = {name: field for group in groups.values() for name, field in group.model_fields.items()}
+    unlisted = {name for group in groups.values() for name in group.unlisted}
 
     @functools.wraps(command)
     def run(config: Path | None = None, **arguments: Any) -> None:
@@ -42,7 +43,7 @@ def with_options(command: Callable[..., None]) -> Callable[..., None]:
         command(**arguments, **{name: group.pick(values) for name, group in groups.items()})
 
     signature = [parameter for name, parameter in parameters.items() if name not in groups]
-    signature += [_parameter(name, _flag(name, field)) for name, field in fields.items()]
+    signature += [_parameter(name, _flag(name, field, name in unlisted)) for name, field in fields.items()]
     signature.append(_parameter("config", Annotated[Path | None, _CONFIG]))
     run.__signature__ = inspect.Signature(signature)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in signature}
@@ -63,26 +64,28 @@ def _parameter(name: str, annotation: Any) -> inspect.Parameter:
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
-def _flag(name: str, field: FieldInfo) -> Any:
+def _flag(name: str, field: FieldInfo, is_hidden: bool) -> Any:
     flag = flag_of(field)
     kind: Any = field.annotation
     if get_origin(kind) in (Union, types.UnionType):
         kind = get_args(kind)[0]
     text = flag.help
+    if field.default is not None and field.default is not False and field.default != ():
+        text += f" Default: {field.default}."
     if get_origin(kind) is Literal:
         text += f" One of: {', '.join(get_args(kind))}."
     if flag.env:
         text += f" Also ${flag.env}."
     # The group itself converts and checks values, so that flags, TOML and Python get the same messages.
     typed = bool if kind is bool else list[str] if get_origin(kind) is tuple else str
-    has_default = field.default is not None and field.default is not False and field.default != ()
     option = typer.Option(
         flag_name(name),
         *([flag.short] if flag.short else []),
         help=text,
         metavar=flag.metavar or (None if kind is bool else "NAME"),
-        show_default=str(field.default) if has_default else False,
+        show_default=False,
         rich_help_panel=flag.group,
+        hidden=is_hidden,
     )
     return Annotated[typed | None, option]
 

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from miner.cli.command import with_options
-from miner.formats.options import ReadOptions
+from miner.formats.options import PairReadOptions
 
 
 @with_options
@@ -17,7 +17,7 @@ def evaluate(
             "sentences, a line. Either may be two line-aligned files.",
         ),
     ],
-    reading: ReadOptions,
+    reading: PairReadOptions,
 ) -> None:
     """Measure precision, recall, F1 and F0.2, and find the best threshold.
 

@@ -30,7 +30,9 @@ def explain(
     from miner.pipeline.mining import stored_names
     from miner.pipeline.run import open_mining
     from miner.pipeline.stored.explaining import explain_stored
+    from miner.scoring.registry import note_ignored
 
+    note_ignored(settings)
     if names := stored_names(source, target, settings):
         print(*explain_stored(names, settings, reading, store, sentence, partner), sep="\n")
         return

@@ -9,7 +9,7 @@ from miner import progress
 from miner.cli.command import with_options
 from miner.errors import MinerError
 from miner.formats.files import check_output
-from miner.formats.options import ReadOptions
+from miner.formats.options import PairReadOptions
 from miner.lexicon.options import ExportOptions, ImportOptions, LanguageOptions, TrainOptions
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def train(
     output: Destination,
     languages: LanguageOptions,
     training: TrainOptions,
-    reading: ReadOptions,
+    reading: PairReadOptions,
 ) -> None:
     """Learn a lexicon from parallel text: words, how names are spelt, and word order.
 
@@ -56,7 +56,7 @@ def import_(
     output: Destination,
     languages: LanguageOptions,
     layout: ImportOptions,
-    reading: ReadOptions,
+    reading: PairReadOptions,
 ) -> None:
     """Combine Moses, GIZA++, fast_align, hunalign, MUSE, TSV or CC-CEDICT files into one lexicon.
 
@@ -73,7 +73,7 @@ def import_(
 def export(
     lexicon: LexiconFile,
     layout: ExportOptions,
-    reading: ReadOptions,
+    reading: PairReadOptions,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Standard output if not set.")
     ] = None,
@@ -94,7 +94,7 @@ def export(
 @with_options
 def show(
     lexicon: LexiconFile,
-    reading: ReadOptions,
+    reading: PairReadOptions,
     words: Annotated[
         list[str] | None, typer.Argument(metavar="[WORD]...", help="Words of either language.")
     ] = None,

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from miner.cli.command import with_options
-from miner.formats.options import OutputOptions, ReadOptions
+from miner.formats.options import OutputOptions, PairReadOptions
 from miner.phrases.options import PhraseOptions
 from miner.settings import Resources
 
@@ -21,7 +21,7 @@ def phrases(
     writing: OutputOptions,
     resources: Resources,
     options: PhraseOptions,
-    reading: ReadOptions,
+    reading: PairReadOptions,
 ) -> None:
     """Find the parallel phrases inside comparable sentence pairs.
 

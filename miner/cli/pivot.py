@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from miner.cli.command import with_options
-from miner.formats.options import OutputOptions, ReadOptions
+from miner.formats.options import OutputOptions, PairReadOptions
 from miner.pivot.options import PivotOptions
 
 _BITEXTS = typer.Argument(
@@ -20,7 +20,7 @@ def pivot(
     bitexts: Annotated[list[Path], _BITEXTS],
     writing: OutputOptions,
     options: PivotOptions,
-    reading: ReadOptions,
+    reading: PairReadOptions,
 ) -> None:
     """Pair two languages through their bitexts with a third.
 

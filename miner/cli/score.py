@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from miner.cli.command import with_options
-from miner.formats.options import OutputOptions, ReadOptions, RowOptions
+from miner.formats.options import OutputOptions, PairReadOptions, RowOptions
 from miner.settings import ScoringSettings
 
 
@@ -16,7 +16,7 @@ def score(
     ],
     writing: OutputOptions,
     settings: ScoringSettings,
-    reading: ReadOptions,
+    reading: PairReadOptions,
     rows: RowOptions,
 ) -> None:
     """Score given pairs, to filter an existing corpus.

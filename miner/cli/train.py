@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from miner.cli.command import with_options
-from miner.formats.options import ReadOptions
+from miner.formats.options import PairReadOptions
 from miner.pipeline.options import TrainOptions
 from miner.settings import Resources
 
@@ -19,7 +19,7 @@ def train(
     *,
     options: TrainOptions,
     resources: Resources,
-    reading: ReadOptions,
+    reading: PairReadOptions,
 ) -> None:
     """Fit a scorer's weights to your own parallel text, for use with --model.
 

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from miner.errors import InputError, MinerError
 
+# How the name of a folder starts that holds what Python handed over.
+IN_MEMORY = "miner-in-memory-"
 _SYSTEM_FILES = ("Thumbs.db", "desktop.ini", "__MACOSX", "robots.txt")
 # What Hugging Face and Spark keep beside the data.
 _DATASET_CARDS = ("README.md", "dataset_info.json", "dataset_infos.json", "_SUCCESS")
@@ -19,6 +21,13 @@ class InputFile(NamedTuple):
     path: Path
     label: str
     in_folder: bool
+
+
+def shown_name(path: str | Path) -> str:
+    """As messages call an input."""
+    if Path(path).parent.name.startswith(IN_MEMORY):
+        return Path(path).stem
+    return "standard input" if str(path) == "-" else str(path)
 
 
 def find_files(specs: Sequence[str | Path]) -> list[InputFile]:

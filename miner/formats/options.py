@@ -59,6 +59,12 @@ class ReadOptions(Options):
     skip_bad: Annotated[bool, Flag(READING, "Count broken records and go on, instead of stopping.")] = False
 
 
+class PairReadOptions(ReadOptions):
+    """For the commands that read pairs or lexicons, and no corpus."""
+
+    unlisted = frozenset(ReadOptions.model_fields.keys() - {"encoding", "skip_bad"})
+
+
 class OutputOptions(Options):
     """Where pairs are written, and in which format."""
 

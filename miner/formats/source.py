@@ -13,6 +13,7 @@ from miner import progress
 from miner.errors import InputError
 from miner.formats.compression import Damaged, byte_blocks, split_suffix
 from miner.formats.decoding import UNDECODABLE, Decoder
+from miner.formats.inputs import shown_name
 from miner.formats.limits import MAX_RECORD
 from miner.formats.options import ReadOptions
 
@@ -31,7 +32,7 @@ class Source:
         languages: Sequence[str | None] = (),
     ) -> None:
         self.path, self.options, self.skipped = Path(path), options, skipped
-        self.name = "standard input" if str(path) == "-" else str(path)
+        self.name = shown_name(path)
         self.suffix = split_suffix(self.path)[0].suffix.lower()
         self.cut_short = False
         self.line_count = 0

@@ -64,7 +64,7 @@ class Finder:
         settings = scorer.task.settings
         hits = search.candidates(rows)
         hits = Pairs.of(*(hits.flipped() if search.backward else hits))
-        scores = scorer.score(hits)
+        scores = scorer.checked_score(hits)
         ranks = ranks_within(hits.target if search.backward else hits.source, scores)
         kept = ranks < max(scorer.kept, settings.n_best or 0)
         if not scorer.uses_rivals:

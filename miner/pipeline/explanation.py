@@ -63,7 +63,7 @@ def _candidates(mining: Mining, source: int) -> ScoredGroups:
     found = Pairs.join([standing.verdict.placed, standing.candidates])
     found = found.take(_holds(mining, Groups.of(found), source))
     found = found.take(np.unique(standing.originals(found).codes(), return_index=True)[1])
-    found = found.take(np.argsort(-standing.scorer.score(found), kind="stable"))
+    found = found.take(np.argsort(-standing.scorer.checked_score(found), kind="stable"))
     joins = standing.verdict.joins.take(_holds(mining, standing.verdict.joins.groups, source))
     own = ScoredGroups.join([ScoredGroups(Groups.of(found), _scores(mining, found)), joins])
     return own.take(np.argsort(-own.scores, kind="stable"))

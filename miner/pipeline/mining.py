@@ -19,6 +19,7 @@ from miner.pipeline.options import RunOptions
 from miner.pipeline.run import Mining, open_mining
 from miner.pipeline.sides import collection_name
 from miner.records import Pair
+from miner.scoring.registry import note_ignored
 from miner.settings import Settings
 
 
@@ -34,6 +35,7 @@ def mined(
 ) -> Iterator[Iterator[Pair]]:
     """Mine, write all that was asked for, and yield the pairs. A stored run is committed after that."""
     _check_combination(source, target, settings, run)
+    note_ignored(settings)
     inputs = [*settings.files(), *filter(None, [run.gold])]
     inputs += [
         file.path for side in (source, target) if not collection_name(side) for file in find_files([side])

@@ -1,7 +1,7 @@
 """Scores pairs that are already paired, to filter an existing corpus."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +15,9 @@ from miner.pipeline.run import Mining, mining_in_memory
 from miner.pipeline.selection import LOWEST_PROBABILITY, best_first, expected_precision
 from miner.pipeline.sides import load_pairs
 from miner.pipeline.summary import listed
+from miner.records import Pair
 from miner.scoring.base import Scored, ScoredGroups
+from miner.scoring.registry import note_ignored
 from miner.settings import ScoringSettings, Settings
 
 
@@ -23,14 +25,16 @@ def score_files(
     paths: Sequence[Path],
     given: ScoringSettings,
     reading: ReadOptions,
-    writing: OutputOptions,
+    writing: OutputOptions | None,
     keep_columns: bool = False,
-) -> None:
-    """Write the pairs in their own order: all of them, unless a threshold or a precision is set."""
+) -> Iterator[Pair]:
+    """Write and give the pairs in their own order: all of them, unless a threshold or a precision is set."""
     settings = Settings(**given.model_dump(), no_context=True)
-    output = Output(writing.output, writing.format, [*paths, *settings.files()])
-    if kept := KeptRows() if keep_columns else None:
+    output = Output(writing.output, writing.format, [*paths, *settings.files()]) if writing else None
+    note_ignored(settings)
+    if output and keep_columns:
         output.check_takes_any_columns()
+    kept = KeptRows() if output and keep_columns else None
     source, target = load_pairs(paths, settings, reading, kept)
     with mining_in_memory(source, target, settings, reading) as mining:
         pairs = Pairs.of(np.arange(len(source.corpus)), np.arange(len(target.corpus)))
@@ -45,12 +49,13 @@ def score_files(
             ranked = best_first(scored.take(scored.scores >= LOWEST_PROBABILITY))
             precise = ranked.pairs.source[expected_precision(ranked.scores) >= settings.precision]
             scored = scored.take(np.isin(scored.pairs.source, precise))
-        if kept:
+        written = scored.pairs.size
+        if output and kept:
             scores = dict(zip(scored.pairs.source.tolist(), scored.scores.tolist(), strict=True))
             # Rows with a blank side score 0, and so pass a threshold of 0.
             is_cut = bool(settings.precision) or (settings.threshold or 0) > 0
             written = output.write_rows(kept.columns(), kept.has_header, list(kept.scored(scores, is_cut)))
-        else:
+        elif output:
             written = output.write(mining.pairs(ScoredGroups.of(scored)), mining.languages)
         reasons = mining.source.screened.count_dropped() + mining.target.screened.count_dropped()
         reasons += Counter(
@@ -63,6 +68,7 @@ def score_files(
         counts = listed("did not score" if kept else "skipped", source.skipped)
         counts += listed("gave 0 for junk", reasons)
         progress.note(f"Scored {pairs.size:,} pairs with {settings.scorer}{counts}; wrote {written:,}.")
+        return mining.pairs(ScoredGroups.of(scored))
 
 
 def _scores(mining: Mining, pairs: Pairs) -> Floats:

@@ -13,6 +13,7 @@ from miner.arrays import Bools, Floats, Ints
 from miner.errors import InputError, MinerError
 from miner.formats.bitext import open_bitext
 from miner.formats.corpus import open_corpus
+from miner.formats.inputs import shown_name
 from miner.formats.kept_rows import KeptRows
 from miner.formats.languages import UNKNOWN, guess
 from miner.formats.lines import read_lines
@@ -76,7 +77,7 @@ def load_side(
     if (name := collection_name(spec)) is None:
         reading = open_corpus([spec], language, options)
         corpus = corpus_of(sentences_of(reading.records(), reading.language), reading.language)
-        return Loaded(str(spec), corpus, None, reading.skipped)
+        return Loaded(shown_name(spec), corpus, None, reading.skipped)
     (collection,) = collections_named(store, name)
     language = language or collection.language
     if settings.unit == "phrase":

@@ -1,18 +1,23 @@
 """What every scorer offers. A scorer gives numbers; `pipeline.selection` decides."""
 
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
+from pydantic import BaseModel, ValidationError
 
 from miner.arrays import Bools, Floats, Groups, Ints, Pairs
+from miner.errors import MinerError
 from miner.formats.options import ReadOptions
 from miner.kernels import batches, ordered_map
 from miner.lexicon.lookup import Glosses
 from miner.lexicon.table import Lexicon, combine
-from miner.settings import Settings
+from miner.options import Options
+from miner.records import Sentence
+from miner.settings import Settings, WeightedStaccOptions
 from miner.text.corpus import Corpus
 
 _BATCH = 20_000
@@ -95,8 +100,33 @@ class Contribution(NamedTuple):
     added: float
 
 
+class Sentences(Sequence[Sentence]):
+    """A corpus as a list."""
+
+    def __init__(self, corpus: Corpus) -> None:
+        self._corpus = corpus
+
+    def __len__(self) -> int:
+        return len(self._corpus)
+
+    def __getitem__(self, place: Any) -> Any:
+        rows = range(len(self))[place]
+        return (
+            list(map(self._corpus.sentence, rows))
+            if isinstance(place, slice)
+            else self._corpus.sentence(rows)
+        )
+
+
 class Scorer(ABC):
-    threshold: float
+    """Plugins may rely on `Options`, `options`, `source`, `target`, `threshold`, `hits`, `calibrated`,
+    `prepare` and `score`. The rest is for the built-in scorers, and may change.
+    """
+
+    Options: ClassVar[type[BaseModel]] = Options
+    threshold = 0.5
+    # Whether it reads --model.
+    has_model: ClassVar[bool] = False
     # Candidates kept for each sentence, besides those that could be selected. Feedback may promote them.
     kept = 8
     # Hits for each sentence, and feedback rounds, unless the user says otherwise.
@@ -111,21 +141,59 @@ class Scorer(ABC):
         self.task = task
         self.learnt = learnt
         self.lexicon = self.merge(learnt.lexicon) if learnt else task.lexicon
+        self.source, self.target = Sentences(task.source), Sentences(task.target)
+        self.options: Any = self.options_of(task.settings)
+        self.prepare()
+
+    @classmethod
+    def options_of(cls, settings: Settings) -> BaseModel:
+        """From --scorer-option, and from the flags that the built-in scorers' options have."""
+        known = cls.Options.model_fields
+        values = settings.model_dump(
+            include=known.keys() & WeightedStaccOptions.model_fields, exclude_defaults=True
+        )
+        try:
+            for name, _, value in (each.partition("=") for each in settings.scorer_option):
+                if (name := name.replace("-", "_")) not in known:
+                    has = ", ".join(known) or "none"
+                    raise MinerError(
+                        f"--scorer-option: {settings.scorer} has no option {name!r}; it has {has}."
+                    )
+                values[name] = json.loads(value) if value.startswith(("[", "{")) else value
+            return cls.Options(**values)
+        except ValidationError as error:
+            # Never the value, which may be a key.
+            first = error.errors()[0]
+            raise MinerError(f"--scorer-option {'.'.join(map(str, first['loc']))}: {first['msg']}.") from None
+        except json.JSONDecodeError:
+            raise MinerError(f"--scorer-option {name}: a list or table must be JSON.") from None
+
+    def prepare(self) -> None:  # noqa: B027 (need not be overridden)
+        """Runs once, before any pair is scored."""
 
     @abstractmethod
     def score(self, pairs: Pairs) -> Floats:
         """A float32 score for each pair on its own. Pairs come grouped by source. Thread-safe."""
 
-    @abstractmethod
-    def links(self, source: int, target: int) -> list[Link]: ...
+    def checked_score(self, pairs: Pairs) -> Floats:
+        scores = np.asarray(self.score(pairs), np.float32)
+        if scores.shape != (pairs.size,) or np.isnan(scores).any():
+            raise MinerError(
+                f"--scorer {self.task.settings.scorer} must give one number for each pair, and no nan."
+            )
+        return scores
+
+    def links(self, source: int, target: int) -> list[Link]:
+        return []
 
     def joined_links(self, group: Groups) -> list[Link]:
         """Of one group. Positions count on through its sentences. A scorer that joins none has only pairs."""
         return self.links(int(group.source[0, 0]), int(group.target[0, 0]))
 
-    @abstractmethod
     def contributions(self, source: int, target: int, candidates: Pairs) -> list[Contribution]:
         """Why the pair scores as it does among `candidates`, which hold it."""
+        score = float(self.checked_score(Pairs.of([source], [target]))[0])
+        return [Contribution("score", score, score)]
 
     def all_contributions(self, pairs: Pairs, candidates: Pairs) -> Iterator[list[Contribution]]:
         for source, target in zip(pairs.source.tolist(), pairs.target.tolist(), strict=True):
@@ -137,7 +205,7 @@ class Scorer(ABC):
 
     def score_all(self, pairs: Pairs) -> Floats:
         parts = (pairs.take(batch) for batch in batches(pairs.size, _BATCH))
-        scores = ordered_map(self.score, parts, self.task.settings.workers)
+        scores = ordered_map(self.checked_score, parts, self.task.settings.workers)
         return np.concatenate([np.zeros(0, np.float32), *scores])
 
     def glosses(self, backward: bool) -> Glosses | None:

@@ -10,7 +10,8 @@ from miner.arrays import Bools, Floats, Ints, Pairs, offsets_of
 from miner.kernels import kernel
 from miner.lexicon.lookup import Table
 from miner.lexicon.table import Lexicon, renumbered
-from miner.scoring.base import Contribution, Learnt, Link, Scorer, Task
+from miner.scoring.base import Contribution, Link, Scorer
+from miner.settings import StaccOptions, WeightedStaccOptions
 from miner.text.corpus import Corpus, Text, terms_in
 from miner.text.language_codes import primary
 
@@ -44,17 +45,18 @@ class _Prefixes(NamedTuple):
 class Stacc(Scorer):
     """Equation 1: the mean Jaccard similarity of each sentence with the other's expanded translations."""
 
+    Options = StaccOptions
     threshold = 0.19
     weighted = False
     penalised = False
 
-    def __init__(self, task: Task, learnt: Learnt | None = None) -> None:
-        super().__init__(task, learnt)
+    def prepare(self) -> None:
+        task = self.task
         numbers: defaultdict[str, int] = defaultdict(count().__next__)
         corpora = task.source, task.target
         vocabularies = [c.word_keys for c in corpora] + [self.lexicon.source_words, self.lexicon.target_words]
         strings = [np.fromiter(map(numbers.__getitem__, words), np.int32) for words in vocabularies]
-        self._prefixes = _number_prefixes(numbers, task.settings.min_prefix)
+        self._prefixes = _number_prefixes(numbers, self.options.min_prefix)
         self._source = self._side(task.source, strings[0], self.lexicon, strings[2], strings[3], len(numbers))
         flipped = self.lexicon.flipped()
         self._target = self._side(task.target, strings[1], flipped, strings[3], strings[2], len(numbers))
@@ -88,8 +90,7 @@ class Stacc(Scorer):
     def _side(
         self, corpus: Corpus, strings: Ints, lexicon: Lexicon, rows: Ints, columns: Ints, size: int
     ) -> _Side:
-        settings = self.task.settings
-        best = Table.of(renumbered(lexicon.forward, rows, columns, (size, size)), settings.k_best)
+        best = Table.of(renumbered(lexicon.forward, rows, columns, (size, size)), self.options.k_best)
         unknown = np.diff(best.offsets)[strings] == 0
         numbers = np.array([word[0].isdigit() for word in corpus.words], np.bool_)
         capitals = np.array([word[0].isupper() for word in corpus.words], np.bool_)
@@ -98,13 +99,14 @@ class Stacc(Scorer):
         is_german = "de" in (primary(self.task.source.language), primary(self.task.target.language))
         names = capitals & (not is_german)
         frequencies = np.bincount(strings, corpus.word_counts, size) / max(len(corpus.tokens), 1)
-        weights = np.exp(-np.sqrt(settings.alpha * frequencies)) if self.weighted else np.ones(size)
+        weights = np.exp(-np.sqrt(self.options.alpha * frequencies)) if self.weighted else np.ones(size)
         return _Side(Text(corpus.tokens, corpus.offsets, strings), best, copied, numbers, names, weights)
 
 
 class WeightedStacc(Stacc):
     """Equations 2 to 4: frequent words weigh less."""
 
+    Options = WeightedStaccOptions
     weighted = True
 
 

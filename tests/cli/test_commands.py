@@ -166,6 +166,18 @@ def test_runs_are_listed_and_dropped_and_give_their_changes(tmp_path):
     assert run("index", "list", *store).count("\n") == 3
 
 
+def test_help_version_and_completion():
+    commands = "", "mine", "score", "eval", "pivot", "lexicon show", "index add", "runs drop"
+    pages = {command: run(*command.split(), "--help") for command in commands}
+    assert [command for command, page in pages.items() if re.search(r"<\w[\w\[\]]*>", page)] == []
+    assert [command for command, page in pages.items() if "--text-field" in page] == ["mine", "index add"]
+    # Those that are not listed still pass.
+    assert run("eval", EXAMPLES / "gold.tsv", EXAMPLES / "gold.tsv", "--split", "never").startswith("pairs")
+    assert re.fullmatch(r"miner \d[\w.]+\n", run("--version"))
+    asking = {"_MINER_COMPLETE": "complete_bash", "COMP_WORDS": "miner mine --thre", "COMP_CWORD": "2"}
+    assert CliRunner().invoke(app, env=asking, prog_name="miner").stdout == "--threshold\n"
+
+
 def test_the_signature_knows_a_model_by_its_content(tmp_path, notes):
     def signature(*flags):
         run("mine", *NEWS, "--rounds", 0, *flags)

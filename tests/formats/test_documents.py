@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from miner.align.reading import read_input
+from miner.aligning.reading import read_input
 from miner.errors import InputError
 from miner.formats.bitext import open_bitext, read_id_pairs
 from miner.formats.corpus import open_corpus

@@ -22,7 +22,7 @@ from miner.pipeline.stored.plan import Plan, plan_all
 from miner.pipeline.stored.run import StoredRun
 from miner.pipeline.stored.slices import OpenSlice
 from miner.pipeline.stored.upgrade import upgrade
-from miner.records import Pair, Withdrawn
+from miner.records import Pair, change_of
 from miner.settings import Settings
 
 _WITHOUT_COLUMNS = "bucc", "moses"
@@ -79,7 +79,7 @@ def mined_from_store(
         _write_side_outputs(stored, options, gold)
         if output and options.since is not None:
             pairs, again = tee(chosen())
-            kinds = (["withdrawn" if isinstance(pair, Withdrawn) else "added"] for pair in again)
+            kinds = ([change_of(pair)] for pair in again)
             output.write(pairs, stored.slicer.languages, ["change"], kinds)
         elif output:
             output.write(chosen(), stored.slicer.languages)

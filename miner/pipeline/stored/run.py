@@ -12,6 +12,7 @@ import numpy as np
 from miner import progress
 from miner.arrays import Ints
 from miner.errors import MinerError
+from miner.formats.inputs import shown_name
 from miner.formats.options import ReadOptions
 from miner.index.ledger import Candidate, Status
 from miner.index.protocol import Blobs, Run, Store
@@ -248,7 +249,9 @@ def _options(settings: Settings) -> str:
     words = []
     for name, value in settings.model_dump(exclude={"workers", *CHOOSING}, exclude_defaults=True).items():
         for each in value if isinstance(value, tuple) else [value]:
-            words += [flag_name(name)] if each is True else [flag_name(name), str(each)]
+            # A plugin's option may hold a key.
+            shown = f"{each.partition('=')[0]}=..." if name == "scorer_option" else shown_name(str(each))
+            words += [flag_name(name)] if each is True else [flag_name(name), shown]
     return shlex.join(words)
 
 

@@ -58,6 +58,7 @@ class _Memo:
 
 class DefaultScorer(Scorer):
     threshold = 0.5
+    has_model = True
     hits = 20
     rounds = 20
     uses_rivals = True

@@ -15,6 +15,7 @@ from miner.text.normalise import stem
 
 class Maxent(Scorer):
     threshold = 0.75
+    has_model = True
     hits = 10
 
     def __init__(self, task: Task, learnt: Learnt | None = None) -> None:

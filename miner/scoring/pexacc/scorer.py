@@ -18,6 +18,7 @@ _CONFIDENT = 0.5
 class Pexacc(Scorer):
     # The paper's 0.2 suits aligned documents. Under table 1's weights a shared full stop alone reaches it.
     threshold = 0.45
+    has_model = True
     # No feature weighs a word by its rarity, so the search's ranking is evidence that PEXACC lacks.
     hits = 3
     rounds = 1

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from miner.align.corridor import Corridor, cell_at
-from miner.align.odds import Odds
+from miner.aligning.corridor import Corridor, cell_at
+from miner.aligning.odds import Odds
 from miner.arrays import Floats, Ints
 from miner.kernels import kernel
 from miner.scoring.default.tables import Language

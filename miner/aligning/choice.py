@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from miner.align.lattice import Beads, Posterior
+from miner.aligning.lattice import Beads, Posterior
 from miner.arrays import Bools, Floats, Ints
 from miner.kernels import kernel
 from miner.pipeline.selection import expected_precision

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miner.align.corridor import Corridor, cell_at
+from miner.aligning.corridor import Corridor, cell_at
 from miner.arrays import ABSENT, Bools, Floats, Groups, Ints
 from miner.kernels import kernel
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miner.align.corridor import Corridor
-from miner.align.edition import Edition
-from miner.align.lattice import Beads, Posterior
+from miner.aligning.corridor import Corridor
+from miner.aligning.edition import Edition
+from miner.aligning.lattice import Beads, Posterior
 from miner.arrays import ABSENT, Bools, Floats, Ints, offsets_of
 from miner.kernels import kernel
 from miner.text.normalise import is_word

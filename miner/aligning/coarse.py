@@ -5,8 +5,8 @@ The recursion is that of FastDTW (Salvador and Chan 2007) and Vecalign (Thompson
 
 import numpy as np
 
-from miner.align.bags import bags
-from miner.align.corridor import Corridor, cell_at
+from miner.aligning.bags import bags
+from miner.aligning.corridor import Corridor, cell_at
 from miner.arrays import Floats, Ints
 from miner.kernels import kernel
 from miner.lexicon.lookup import Table

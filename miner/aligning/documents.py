@@ -5,8 +5,8 @@ from collections import Counter
 
 import numpy as np
 
-from miner.align.bags import bags
-from miner.align.edition import Edition
+from miner.aligning.bags import bags
+from miner.aligning.edition import Edition
 from miner.arrays import Floats, Ints, Pairs, ranks_within, run_indexes
 from miner.formats.languages import code_in, is_same
 from miner.kernels import batches

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from miner import progress
-from miner.align.choice import DEFAULT_THRESHOLD, consistent
-from miner.align.documents import paired_by_content, paired_by_name, target_order
-from miner.align.edition import Edition
-from miner.align.form import Form, first_form, outline_of
-from miner.align.lattice import Posterior, shapes_up_to
-from miner.align.options import AlignSettings
-from miner.align.search import BeadSearch
+from miner.aligning.choice import DEFAULT_THRESHOLD, consistent
+from miner.aligning.documents import paired_by_content, paired_by_name, target_order
+from miner.aligning.edition import Edition
+from miner.aligning.form import Form, first_form, outline_of
+from miner.aligning.lattice import Posterior, shapes_up_to
+from miner.aligning.options import AlignSettings
+from miner.aligning.search import BeadSearch
 from miner.arrays import Floats, Groups, Ints, Pairs, renamed
 from miner.lexicon.table import Lexicon
 from miner.pipeline.feedback import learn

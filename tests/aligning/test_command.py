@@ -7,7 +7,7 @@ import pytest
 from lxml import html
 from typer.testing import CliRunner
 
-from miner.align import rounds
+from miner.aligning import rounds
 from miner.cli.app import app
 from miner.errors import MinerError
 from miner.lexicon import storage

@@ -8,10 +8,10 @@ from importlib.metadata import version
 
 import numpy as np
 
-from miner.align.choice import DEFAULT_THRESHOLD, threshold_for
-from miner.align.options import AlignSettings
-from miner.align.reading import NamedText
-from miner.align.rounds import Alignment
+from miner.aligning.choice import DEFAULT_THRESHOLD, threshold_for
+from miner.aligning.options import AlignSettings
+from miner.aligning.reading import NamedText
+from miner.aligning.rounds import Alignment
 from miner.arrays import ABSENT, Ints
 from miner.formats.languages import UNKNOWN
 from miner.lexicon.table import Lexicon

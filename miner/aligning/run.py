@@ -1,13 +1,14 @@
 """`miner align`, from two texts to all that is written."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from miner import progress
-from miner.align.choice import DEFAULT_THRESHOLD
-from miner.align.options import AlignFiles, AlignSettings
-from miner.align.reading import NamedText, read_input
-from miner.align.result import Outcome
-from miner.align.rounds import LEAST_TEACHERS, align, learn_from
+from miner.aligning.choice import DEFAULT_THRESHOLD
+from miner.aligning.options import AlignFiles, AlignSettings
+from miner.aligning.reading import NamedText, read_input
+from miner.aligning.result import Outcome
+from miner.aligning.rounds import LEAST_TEACHERS, align, learn_from
 from miner.errors import MinerError
 from miner.formats.files import check_outputs
 from miner.formats.inputs import find_files
@@ -18,6 +19,7 @@ from miner.lexicon.loading import load_lexicon
 from miner.lexicon.table import Lexicon, combine
 from miner.pipeline.evaluation import read_gold
 from miner.pipeline.sides import collection_name
+from miner.records import Pair
 from miner.report.side_by_side import SideBySide, write_side_by_side
 
 
@@ -31,19 +33,23 @@ def align_inputs(
 
 
 def align_files(
-    source: str,
-    target: str,
+    source: str | Path,
+    target: str | Path,
     settings: AlignSettings,
     reading: ReadOptions,
     files: AlignFiles,
-    writing: OutputOptions,
-) -> None:
+    writing: OutputOptions | None,
+) -> Iterator[Pair]:
     if collection_name(source) or collection_name(target):
         raise MinerError("A collection has no order to align by. Name the files or folders themselves.")
     inputs = [*settings.seed, *settings.lexicon, *filter(None, [files.gold])]
     inputs += [file.path for side in (source, target) for file in find_files([side])]
-    output = Output(writing.output, writing.format, inputs)
-    check_outputs([writing.output or Path("-"), files.report, files.save_lexicon], inputs, [source, target])
+    output = Output(writing.output, writing.format, inputs) if writing else None
+    check_outputs(
+        [(writing.output or Path("-")) if writing else None, files.report, files.save_lexicon],
+        inputs,
+        [source, target],
+    )
     gold = read_gold(files.gold, reading) if files.gold else []
 
     texts = read_input(source, settings.src_lang, reading), read_input(target, settings.tgt_lang, reading)
@@ -54,9 +60,11 @@ def align_files(
     if files.report:
         page = SideBySide(aligned.languages, signature, summary, warnings, aligned.passages())
         write_side_by_side(page, files.report)
-    output.write(aligned.pairs(), aligned.languages)
+    if output:
+        output.write(aligned.pairs(), aligned.languages)
     for line in *summary, *warnings, f"Signature: {signature}", *(aligned.gold_summary(gold) if gold else ()):
         progress.note(line)
+    return aligned.pairs()
 
 
 def _final_lexicon(aligned: Outcome) -> Lexicon:

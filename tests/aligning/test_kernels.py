@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 from scipy import sparse, stats
 
-from miner.align import coarse, form, lattice
-from miner.align.choice import consistent, threshold_for
-from miner.align.close import TENSION, close_scores
-from miner.align.corridor import Corridor
-from miner.align.edition import Edition
-from miner.align.lattice import Beads, Lattice, Posterior, posterior_of, shapes_up_to
-from miner.align.odds import close_odds, quick_odds
-from miner.align.quick import add_quick_scores
+from miner.aligning import coarse, form, lattice
+from miner.aligning.choice import consistent, threshold_for
+from miner.aligning.close import TENSION, close_scores
+from miner.aligning.corridor import Corridor
+from miner.aligning.edition import Edition
+from miner.aligning.lattice import Beads, Lattice, Posterior, posterior_of, shapes_up_to
+from miner.aligning.odds import close_odds, quick_odds
+from miner.aligning.quick import add_quick_scores
 from miner.lexicon import model1
 from miner.lexicon.lookup import Table
 from miner.records import Sentence

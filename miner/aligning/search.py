@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from miner.align.close import close_scores
-from miner.align.coarse import corridor_of
-from miner.align.form import Form, FormTables, Outline, fill_form_scores, form_scores, refitted
-from miner.align.lattice import Lattice, Posterior, posterior_of
-from miner.align.odds import close_odds, quick_odds
-from miner.align.quick import add_quick_scores
+from miner.aligning.close import close_scores
+from miner.aligning.coarse import corridor_of
+from miner.aligning.form import Form, FormTables, Outline, fill_form_scores, form_scores, refitted
+from miner.aligning.lattice import Lattice, Posterior, posterior_of
+from miner.aligning.odds import close_odds, quick_odds
+from miner.aligning.quick import add_quick_scores
 from miner.arrays import Floats, Ints
 from miner.kernels import batches, ordered_map
 from miner.pipeline.selection import LOWEST_PROBABILITY

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from miner import progress
-from miner.align.edition import Edition
+from miner.aligning.edition import Edition
 from miner.errors import InputError
 from miner.formats.corpus import open_corpus
+from miner.formats.inputs import shown_name
 from miner.formats.options import ReadOptions
 from miner.records import Record, Sentence
 from miner.text.language_codes import primary
@@ -30,7 +31,7 @@ class NamedText(NamedTuple):
 
 def read_input(spec: str | Path, language: str | None, options: ReadOptions) -> NamedText:
     reading = open_corpus([spec], language, options)
-    reading.notes_paragraphs = False
+    reading.notes_paragraphs, name = False, shown_name(spec)
     records, language = list(reading.records()), reading.language
     has_files = len(reading.files) > 1
     is_numbered = not any(record.has_own_id for record in records)
@@ -40,7 +41,7 @@ def read_input(spec: str | Path, language: str | None, options: ReadOptions) -> 
         options.split == "auto" and (reading.is_prose or _has_paragraphs(records, language))
     )
     if split and not any(record.is_document for record in records):
-        progress.note(f"{spec}: its lines are paragraphs, and are split; --split never keeps them whole.")
+        progress.note(f"{name}: its lines are paragraphs, and are split; --split never keeps them whole.")
     if not has_files and _only_seem_documents(records, split, options):
         records, split = [record._replace(is_document=False) for record in records], True
 
@@ -57,8 +58,8 @@ def read_input(spec: str | Path, language: str | None, options: ReadOptions) -> 
 
     edition = Edition.of(paragraphs(), language)
     if not len(edition.corpus.tokens):
-        raise InputError(spec, None, "holds no text", "Check the path and the reading options")
-    return NamedText(str(spec), edition, reading.skipped)
+        raise InputError(name, None, "holds no text", "Check the path and the reading options")
+    return NamedText(name, edition, reading.skipped)
 
 
 def _only_seem_documents(records: list[Record], split: bool, options: ReadOptions) -> bool:

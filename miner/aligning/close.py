@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miner.align.lattice import Beads
-from miner.align.odds import Odds
+from miner.aligning.lattice import Beads
+from miner.aligning.odds import Odds
 from miner.arrays import Floats, Ints, Pairs
 from miner.kernels import kernel
 from miner.scoring.default.links import tie_words

@@ -1,0 +1,73 @@
+"""Write miner/option_types.py, from which editors know the options. Run it after changing one.
+
+Usage: python scripts/write_option_types.py
+"""
+
+import json
+import subprocess
+import sys
+import types
+from pathlib import Path
+from typing import Annotated, Literal, Union, get_args, get_origin
+
+from pydantic import SecretStr
+
+from miner import option_groups
+from miner.options import flag_of
+
+TARGET = Path(__file__).parents[1] / "miner/option_types.py"
+HEAD = '''"""The options, for type checkers. Written by scripts/write_option_types.py; do not edit."""
+
+import datetime
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
+
+if TYPE_CHECKING:
+    from pydantic import SecretStr
+
+    from miner.scoring.base import Scorer
+
+File = str | PathLike[str]
+Text = File | Iterable[Any]
+'''
+# Python may give these in forms that the function converts first.
+WIDER = {
+    "seed": "Text",
+    "lexicon": "Text",
+    "scorer": "str | type[Scorer]",
+    "scorer_option": "Mapping[str, Any] | Sequence[str]",
+    "since": "int | str | datetime.date",
+    "es": "str | Sequence[str | SecretStr]",
+}
+
+
+def spelt(kind: object) -> str:
+    origin, parts = get_origin(kind), get_args(kind)
+    if origin is Annotated:
+        return spelt(parts[0])
+    if origin in (Union, types.UnionType):
+        return " | ".join(spelt(part) for part in parts if part is not type(None))
+    if origin is Literal:
+        return f"Literal{json.dumps(parts)}"
+    return {Path: "File", SecretStr: "str | SecretStr"}.get(kind) or kind.__name__
+
+
+def source() -> str:
+    lines = [HEAD]
+    for name in "mine", "align", "score":
+        lines.append(f"class {name.title()}Options(TypedDict, total=False):")
+        for group in getattr(option_groups, name.upper()):
+            for option, field in group.model_fields.items():
+                kind = f"{WIDER.get(option) or spelt(field.annotation)} | None"
+                # These names are imported for type checkers only.
+                kind = json.dumps(kind) if "Scorer" in kind or "SecretStr" in kind else kind
+                lines += [f"    {option}: {kind}", f'    """{flag_of(field).help}"""']
+    formatter = [sys.executable, "-m", "ruff", "format", "--stdin-filename", TARGET]
+    return subprocess.run(
+        formatter, input="\n".join(lines), capture_output=True, text=True, check=True
+    ).stdout
+
+
+if __name__ == "__main__":
+    TARGET.write_text(source())
