@@ -56,7 +56,11 @@ def score(pairs: Text, *, progress: bool = False, **options: Unpack[ScoreOptions
     with _call("score", SCORE, options, progress) as (spool, (settings, reading, rows, writing)):
         paths = spool.pairs("pairs", pairs, (settings.src_lang, settings.tgt_lang))
         output = writing if writing.output else None
-        return list(score_files(paths, settings, reading, output, rows.keep_columns)) if paths else []
+        scored = list(score_files(paths, settings, reading, output, rows.keep_columns)) if paths else []
+    if not settings.threshold and not settings.precision:
+        for number, pair in spool.blank:
+            scored.insert(number - 1, pair)
+    return scored
 
 
 def to_pandas(pairs: Iterable[Pair]) -> Any:

@@ -65,7 +65,7 @@ def test_a_corpus_in_memory_gives_the_pairs_of_its_file(form, from_files, lexico
 def test_dates_gaps_and_awkward_text_survive(lexicon):
     left, right = min(GOLD)
     source = pd.DataFrame(
-        {"id": [7, 8], "sentence": [None, f"={left}\t"], "date": [pd.NaT, pd.Timestamp(DAY)]}
+        {"id": [None, 8], "sentence": [None, f"={left}\t"], "date": [pd.NaT, pd.Timestamp(DAY)]}
     )
     (pair,) = miner.mine(source, [float("nan"), "", right], lexicon=lexicon, **QUICK)
     assert pair[1:] == (miner.Sentence("8", f"={left}", None, DAY), miner.Sentence("3", right))
@@ -94,6 +94,14 @@ def test_pairs_in_memory_are_scored_in_their_order(form, lexicon):
     assert [(pair.source.text, pair.target.text) for pair in scored] == pairs
     assert scored[-1].score < min(pair.score for pair in scored[:-1])
     assert miner.score(scored, lexicon=lexicon, **QUICK) == scored
+
+
+def test_every_row_gets_its_score(lexicon):
+    first, second = sorted(GOLD)[:2]
+    scored = miner.score([("", "fifi"), first, (first[0], None), second], lexicon=lexicon, **QUICK)
+    assert [(pair.source.id, pair.score > 0) for pair in scored] == list(
+        zip("1234", [False, True] * 2, strict=True)
+    )
 
 
 def test_seeds_and_dictionaries_in_memory(tmp_path):
@@ -133,6 +141,7 @@ def test_align_takes_lists_and_progress_is_shown_only_on_request(lexicon, capsys
     ("call", "message"),
     [
         (lambda: miner.mine(["Text.", Path("a.txt")], TARGET), "source, line 2: a .*Path is no text"),
+        (lambda: miner.mine([__file__], TARGET), "is the name of a file"),
         (lambda: miner.mine(SOURCE, 5), "target: a int cannot be read"),
         (lambda: miner.mine([{"headline": "Text."}], TARGET), "^source, line 1: no text among the fields"),
         (lambda: miner.score([("a", "b", "c")]), "pairs, line 1: this is no pair"),

@@ -31,6 +31,8 @@ class Spool:
 
     def __init__(self, stack: ExitStack) -> None:
         self._stack = stack
+        # Of the last pairs: those with a blank side, which reading leaves out, each after its number.
+        self.blank: list[tuple[int, Pair]] = []
 
     def corpus(self, name: str, given: object) -> str | Path:
         if isinstance(given, str | os.PathLike):
@@ -42,9 +44,18 @@ class Spool:
 
     def pairs(self, name: str, given: object, languages: Languages) -> list[Path]:
         paths, items = _paths_or_items(name, given)
-        return (
-            paths if items is None else [self._json(name, (_pair(name, *each, languages) for each in items))]
-        )
+        self.blank = []
+        if items is None:
+            return paths
+
+        def records(items: Iterator[tuple[int, Any]]) -> Iterator[Fields]:
+            for number, item in items:
+                yield (fields := _pair(name, number, item, languages))
+                texts = [str(_plain(fields[side]) or "").strip() for side in SIDES]
+                if not all(texts):
+                    self.blank.append((number, Pair(0.0, *(Sentence(str(number), text) for text in texts))))
+
+        return [self._json(name, records(items))]
 
     def dictionary(self, name: str, given: object, languages: Languages) -> list[Path]:
         paths, items = _paths_or_items(name, given)
@@ -131,6 +142,9 @@ def _record(name: str, number: int, item: Any) -> Fields:
         return fields
     if isinstance(item, tuple | list) and len(item) == 2 and isinstance(item[1], str):
         return {"id": item[0]} | _record(name, number, item[1])
+    if number == 1 and isinstance(item, str) and os.path.isfile(item):  # noqa: PTH113 (never raises)
+        remedy = "A list holds the text itself; for several files, give a folder or a pattern"
+        raise InputError(name, number, f"{item!r} is the name of a file", remedy)
     if isinstance(item, str) or _is_missing(item):
         return {"sentence": item.strip() if isinstance(item, str) else None}
     remedy = "Give strings, (id, text) or records; for several files, give a folder or a pattern"
@@ -182,6 +196,9 @@ def _plain(value: Any) -> Any:
     """What JSON can hold."""
     if _is_missing(value):
         return None
+    # One gap makes pandas turn a column of ids into floats.
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
     if isinstance(value, str | int | float | list | dict):
         return value
     if isinstance(value, datetime.date):

@@ -17,6 +17,7 @@ from miner.progress import counted
 from miner.report.content import Report, Sample
 from miner.scoring.base import Link
 from miner.scoring.registry import scorer_class
+from miner.settings import SCORERS
 
 
 def summary(stored: StoredRun) -> Iterator[str]:
@@ -33,11 +34,13 @@ def summary(stored: StoredRun) -> Iterator[str]:
     if head.updates:
         result += f", {sum(1 for _ in stored.additions()):,} of them new"
     if withdrawn := stored.turnover[1]:
-        result += f"; withdrew {withdrawn:,}"
+        result += f"; added {stored.turnover[0]:,} and withdrew {withdrawn:,}"
     yield result + expecting(_precision(stored, pairs, total))
     yield from _notes(stored, pairs)
     if head.unfinished is None:
         yield f"Run {name_of(stored.run)} has not changed since update {len(head.updates)}."
+        if stored.settings.scorer not in SCORERS:
+            yield "If the scorer's code or files have changed, add --refresh."
     else:
         yield f"This is update {head.update} of run {name_of(stored.run)}."
     yield f"Signature: {_signature(stored)}"
@@ -63,7 +66,10 @@ def report_of(stored: StoredRun, gold: Sequence[tuple[str, str]]) -> Report:
         np.array([each.score for each in ranked], np.float32),
         [*stages_read(stored.tally), *stages_found(stored.tally, pairs)],
         expected_precision=_precision(stored, pairs, total),
-        notes=list(_notes(stored, pairs)),
+        notes=[
+            *_notes(stored, pairs),
+            *["The counts cover only this update, but for the pairs selected."] * bool(stored.head.updates),
+        ],
     )
     return with_samples(report, samples, (each.pair for each in ranked), gold)
 
