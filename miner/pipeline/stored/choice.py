@@ -11,6 +11,7 @@ import numpy as np
 from miner.arrays import Groups, padded
 from miner.index.items import key_of_parts
 from miner.index.ledger import Candidate, Ledger, Status, handle
+from miner.index.protocol import Run
 from miner.kernels import pages
 from miner.pipeline.selection import LOWEST_PROBABILITY, select_both
 from miner.pipeline.stored.head import Cut
@@ -23,6 +24,7 @@ _PAGE = 10_000
 class Chooser:
     """Changes go down under the number `update`. Doing the same again changes nothing."""
 
+    run: Run
     ledger: Ledger
     cut: Cut
     window: int | None
@@ -100,7 +102,7 @@ class Chooser:
             each.turns = each.turns[:-1] if each.turns[-1:] == [self.update] else [*each.turns, self.update]
             each.changed, each.mined_at = self.update, each.mined_at or self._now
             if each.published_key is None:
-                each.published_key = key_of_parts(each.key, each.score)
+                each.published_key = key_of_parts(self.run.source, self.run.target, each.key)
         return turned
 
     def _contenders(self, candidates: list[Candidate]) -> list[Candidate]:

@@ -106,7 +106,7 @@ class StoredRun:
         self.blobs.put(HEAD, self.head.to_bytes())
 
     def chooser(self, cut: Cut) -> Chooser:
-        return Chooser(self.ledger, cut, self.settings.window, self.head.update)
+        return Chooser(self.run, self.ledger, cut, self.settings.window, self.head.update)
 
     @cached_property
     def turnover(self) -> tuple[int, int]:

@@ -106,6 +106,16 @@ def test_old_pairs_stay_put(add, mine, store_options):
     assert all(now[pair["key"]] == pair and pair["mined_at"] for pair in shown)
 
 
+@on_one_engine
+def test_the_same_pair_in_other_collections_is_published_apart(store, store_options, lexicon):
+    left, right = zip(*sorted(GOLD)[:10], strict=True)
+    for name, language, texts in ("xx", "xx", left), ("twin", "xx", left), ("yy", "yy", right):
+        store.add(name, language, [Record(text, text) for text in texts])
+    for source in "@xx", "@twin":
+        miner.mine(source, "@yy", lexicon=lexicon, scorer="stacc", store=store_options.store)
+    assert len(published(store_options)) == 20
+
+
 def test_options_that_choose_what_is_written_share_one_run(add, mine, store, notes):
     add("xx", SOURCE)
     add("yy", [*TARGET, *(right.split(" ", 1)[1] for _, right in sorted(GOLD)[:30])])
