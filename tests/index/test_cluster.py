@@ -89,9 +89,11 @@ def test_a_newer_index_and_damaged_state_are_named(store, es_options, es_client)
     es_client.indices.put_mapping(index=name, meta={"miner": {"format": 4, "index": name}})
     with pytest.raises(MinerError, match=f"{name} has the newer format version 4"):
         store.collections()
+    with pytest.raises(MinerError, match="newer format"), store.state(RUN, exclusive=True):
+        pass
 
     state = f"{es_options.es_prefix}-state"
-    with store.state(RUN, exclusive=True) as blobs:
+    with store.state(RUN._replace(target="fr"), exclusive=True) as blobs:
         blobs.put("name", b"former")
         blobs.put("name", b"data")
         (chunk,) = es_client.search(index=state, query={"term": {"kind": "chunk"}})["hits"]["hits"]
