@@ -16,6 +16,7 @@ from miner.arrays import ABSENT, Ints
 from miner.formats.languages import UNKNOWN
 from miner.lexicon.table import Lexicon
 from miner.pipeline.evaluation import evaluate
+from miner.pipeline.signature import short_fingerprint
 from miner.pipeline.summary import listed
 from miner.records import Pair
 from miner.report.side_by_side import Passage
@@ -111,7 +112,7 @@ class Outcome:
             "max_join": self.settings.max_join,
             "rounds": self.settings.rounds,
             "threshold": f"{self.threshold:.4g}",
-            "lexicon": self.lexicon.fingerprint()[:8] if self.lexicon else "none",
+            "lexicon": short_fingerprint(self.lexicon),
         }
         return "|".join(f"{name}:{value}" for name, value in parts.items())
 

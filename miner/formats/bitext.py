@@ -25,6 +25,7 @@ from miner.formats.readers.json_records import flattened, json_objects, text_of,
 from miner.formats.readers.typed_tables import TYPED_FORMATS, parquet_table, workbook_table
 from miner.formats.source import BLANK, Source
 from miner.formats.writers import without_formula_guard
+from miner.kernels import pages
 from miner.records import Pair, Sentence
 from miner.text.language_codes import primary
 
@@ -76,7 +77,7 @@ class Bitext:
         """Streams, once. The score is nan if the file has none."""
         numbered = self._numbered_pairs()
         menders = list(map(Mender, self.languages[:: -1 if self._flipped else 1]))
-        while batch := list(islice(numbered, _PAIRS_A_BATCH)):
+        for batch in pages(numbered, _PAIRS_A_BATCH):
             lines, scores, *sides = zip(*batch, strict=True)
             for place, mender in enumerate(menders):
                 texts = [sentence.text for sentence in sides[place]]

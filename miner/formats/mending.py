@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 from miner import progress
 from miner.formats.entries import Batch, clean
 from miner.formats.mojibake import Mojibake
 from miner.formats.zawgyi import Converter
+from miner.kernels import pages
 
 _ENTITY = re.compile(r"&#?[0-9A-Za-z]{1,24};")
 _CONTROL = re.compile(r"[\x00-\x1f]")
@@ -63,7 +63,7 @@ class Mender:
 
     def lines(self, lines: Iterator[tuple[int, str]], name: str) -> Iterator[tuple[int, str]]:
         """Entities stay, since in a line with a layout of its own they may hide a separator."""
-        while batch := list(islice(lines, _LINES_A_BATCH)):
+        for batch in pages(lines, _LINES_A_BATCH):
             numbers, texts = zip(*batch, strict=True)
             yield from zip(numbers, self.texts(list(texts), name, numbers, entities=False), strict=True)
 

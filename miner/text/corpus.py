@@ -4,7 +4,6 @@ import datetime
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from hashlib import blake2b
 from itertools import chain, compress, count, islice, repeat
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from scipy import sparse
 
 from miner import progress
 from miner.arrays import Bools, Floats, Ints, offsets_of, run_indexes
-from miner.kernels import batches, kernel
+from miner.kernels import batches, kernel, pages
 from miner.records import Sentence
 from miner.text.basics import MAX_TOKENS, UNDATED
 from miner.text.normalise import Rule, is_word, key_of, whole
@@ -102,10 +101,8 @@ class Corpus:
         self._ids, self._texts, self._urls = StringSpool(), StringSpool(), StringSpool()
         encoder, tokens, documents = _Encoder(), IntSpool(), _numbering()
         columns: list[Ints] = [np.zeros((4, 0), np.int64)]
-        digest = blake2b(digest_size=16)
-        stream = iter(keyed_sentences)
         with progress.bar(f"Reading {language}") as advance:
-            while batch := list(islice(stream, _BATCH)):
+            for batch in pages(keyed_sentences, _BATCH):
                 keys, sentences = zip(*batch, strict=True)
                 ids, texts, names, dates, urls = zip(*sentences, strict=True)
                 self._ids.extend(ids)
@@ -116,7 +113,6 @@ class Corpus:
                 days = [date.toordinal() if date else UNDATED for date in dates]
                 numbers = [NO_DOCUMENT if name is None else documents[name] for name in names]
                 columns.append(np.array([keys, lengths, days, numbers], np.int64))
-                digest.update(columns[-1].tobytes() + batch_tokens.tobytes())
                 advance(len(batch))
         table = np.concatenate(columns, axis=1)
         self.keys: Ints = table[0].copy()
@@ -128,7 +124,6 @@ class Corpus:
         self.tokens = tokens.mapped()
         self.words = list(encoder.words)
         self.word_keys = list(map(key_of, self.words))
-        self.fingerprint = digest.hexdigest()
         self._terms: dict[Rule, Terms] = {}
         self._truecase()
 
