@@ -72,6 +72,8 @@ def to_pandas(pairs: Iterable[Pair]) -> Any:
     from miner.formats.in_memory import PAIR_FIELDS, fields_of
 
     pairs = list(pairs)
+    if not all(isinstance(pair, Pair) for pair in pairs):
+        raise TypeError("to_pandas() takes the pairs that mine(), align() and score() return")
     frame = pandas.DataFrame(map(fields_of, pairs), columns=PAIR_FIELDS)
     if any(isinstance(pair, Withdrawn) for pair in pairs):
         frame["change"] = list(map(change_of, pairs))
@@ -100,6 +102,6 @@ def _call(
         for option, to_files in ("seed", spool.pairs), ("lexicon", spool.dictionary):
             if values.get(option) is not None:
                 values[option] = to_files(option, values[option], languages)
-        if isinstance(values.get("scorer"), type):
+        if callable(values.get("scorer")):
             values["scorer"] = name_of(values["scorer"])
         yield spool, [group.pick(from_environment(group) | values) for group in groups]

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.floating[Any]]
 Bools = NDArray[np.bool_]
+# Of a structured type. Kernels read its fields as attributes.
+Records = NDArray[Any]
 
 # Pads a list of rows.
 ABSENT = -1

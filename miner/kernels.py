@@ -17,10 +17,20 @@ Result = TypeVar("Result")
 
 def kernel(function: Function) -> Function:
     """Compile on first call and cache on disk. Kernels release the GIL, so plain threads use all cores."""
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(Function, _numba().njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(Function, _numba().njit(cache=True, **options)(function))
     except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
-        return cast(Function, _numba().njit(nogil=True, error_model="numpy")(function))
+        return cast(Function, _numba().njit(**options)(function))
+
+
+def subkernel(function: Function) -> Function:
+    """A part of kernels that neither makes nor returns an array. Called from Python, it is not compiled.
+
+    It counts no references to the arrays that it is given, which can cost more than all its arithmetic.
+    """
+    register = _numba().extending.register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+    return cast(Function, register(function))
 
 
 @cache

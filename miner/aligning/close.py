@@ -7,8 +7,8 @@ import numpy as np
 from miner.aligning.lattice import Beads
 from miner.aligning.odds import Odds
 from miner.arrays import Floats, Ints, Pairs
-from miner.kernels import kernel
-from miner.scoring.default.links import tie_words
+from miner.kernels import kernel, subkernel
+from miner.scoring.default.links import Grid, tie_words
 from miner.scoring.default.tables import Language
 
 TENSION = 5.0
@@ -27,31 +27,33 @@ def close_scores(source: Odds, target: Odds, shapes: Ints, beads: Beads) -> Floa
     bead, pairs = beads.groups(shapes).members()
     # Beads overlap, so each pair of sentences is tied only once.
     _, firsts, pair = np.unique(pairs.codes(), return_index=True, return_inverse=True)
-    ties = _ties(source.language, target.language, pairs.take(firsts))
+    grid = Grid.for_rows(source.language, target.language, *pairs)
+    ties = _ties(source.language, target.language, pairs.take(firsts), grid)
     starts = np.searchsorted(bead, np.arange(len(beads.shape) + 1))
     return _close_scores(source, target, beads, shapes, ties, pair, starts)
 
 
 @kernel
-def _ties(source: Language, target: Language, pairs: Pairs) -> Ties:
+def _ties(source: Language, target: Language, pairs: Pairs, grid: Grid) -> Ties:
     offsets = np.zeros(len(pairs.source) + 1, np.int64)
     positions, lifts = np.empty((0, 2), np.int64), np.empty((0, 2), np.float32)
-    first = np.full(max(len(source.background), len(target.background)), -1, np.int32)
     size = 0
     for pair in range(len(pairs.source)):
         row, column = pairs.source[pair], pairs.target[pair]
         left = source.tokens[source.offsets[row] : source.offsets[row + 1]]
         right = target.tokens[target.offsets[column] : target.offsets[column + 1]]
-        _, forward, backward, _ = tie_words(source, target, left, right, first)
-        if size + forward.size > len(lifts):
-            positions = np.concatenate((positions, np.empty((size + forward.size, 2), np.int64)))
-            lifts = np.concatenate((lifts, np.empty((size + forward.size, 2), np.float32)))
+        tie_words(source, target, left, right, grid)
+        most = size + len(left) * len(right)
+        if most > len(lifts):
+            positions = np.concatenate((positions, np.empty((most, 2), np.int64)))
+            lifts = np.concatenate((lifts, np.empty((most, 2), np.float32)))
         for i in range(len(left)):
             for j in range(len(right)):
-                if forward[i, j] or backward[j, i]:
+                tie = grid.ties[i, j]
+                if tie.forward_lift or tie.backward_lift:
                     positions[size, 0] = source.offsets[row] + i
                     positions[size, 1] = target.offsets[column] + j
-                    lifts[size, 0], lifts[size, 1] = backward[j, i], forward[i, j]
+                    lifts[size, 0], lifts[size, 1] = tie.backward_lift, tie.forward_lift
                     size += 1
         offsets[pair + 1] = size
     return Ties(offsets, positions, lifts)
@@ -90,7 +92,7 @@ def _growth(length: int) -> Floats:
     return growth
 
 
-@kernel
+@subkernel
 def _log_ratio(odds: Odds, start: int, lifts: Floats, growth: Floats, given: int) -> float:
     total, product, end = 0.0, 1.0, np.exp(-TENSION)
     for place in range(len(lifts)):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from miner.arrays import Ints, offsets_of, run_indexes
-from miner.kernels import kernel
+from miner.kernels import subkernel
 
 
 class Corridor(NamedTuple):
@@ -51,7 +51,7 @@ class Corridor(NamedTuple):
         return Corridor.of(low.clip(0), high.clip(max=width))
 
 
-@kernel
+@subkernel
 def cell_at(corridor: Corridor, row: int, column: int) -> int:
     """The cell's number, or -1 outside the corridor."""
     if 0 <= row < len(corridor.low) and corridor.low[row] <= column < corridor.high[row]:

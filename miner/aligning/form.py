@@ -11,7 +11,7 @@ from miner.aligning.corridor import Corridor
 from miner.aligning.edition import Edition
 from miner.aligning.lattice import Beads, Posterior
 from miner.arrays import ABSENT, Bools, Floats, Ints, offsets_of
-from miner.kernels import kernel
+from miner.kernels import kernel, subkernel
 from miner.text.normalise import is_word
 
 # Log lengths follow Student's t, whose heavy tails allow for free translation and for noise.
@@ -184,7 +184,7 @@ def _own(outline: Outline, joins: Floats) -> Floats:
     return own
 
 
-@kernel
+@subkernel
 def _score_row(tables: FormTables, i: int, low: int, shape: int, scores: Floats) -> None:
     """Of the beads of one shape that end at (i, low), (i, low + 1) and so on."""
     source, target, source_own, target_own, shapes, form = tables

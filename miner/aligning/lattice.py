@@ -10,7 +10,7 @@ import numpy as np
 
 from miner.aligning.corridor import Corridor, cell_at
 from miner.arrays import ABSENT, Bools, Floats, Groups, Ints
-from miner.kernels import kernel
+from miner.kernels import kernel, subkernel
 
 # Log probabilities. A gap costs much to open and little to continue, so a missing chapter stays in one piece.
 GAP_OPENS, GAP_CLOSES = -9.0, -3.0
@@ -80,19 +80,19 @@ def posterior_of(lattice: Lattice, least: float) -> Posterior:
     return Posterior(beads, probabilities[::-1].clip(max=1), skipped[0], skipped[1], likelihood)
 
 
-@kernel
+@subkernel
 def _add(first: float, second: float) -> float:
     """The sum of two probabilities, in logs. Most are so far apart that the smaller can be ignored."""
     high, low = max(first, second), min(first, second)
     return float(high + np.log1p(np.exp(low - high))) if low > high - 16 else high
 
 
-@kernel
+@subkernel
 def _opening(at_break: bool) -> float:
     return GAP_OPENS_AT_BREAK if at_break else GAP_OPENS
 
 
-@kernel
+@subkernel
 def _closing(at_break: bool) -> float:
     return GAP_CLOSES_AT_BREAK if at_break else GAP_CLOSES
 

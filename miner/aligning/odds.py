@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from miner.arrays import Floats, Ints
-from miner.kernels import kernel
-from miner.scoring.default.links import tie_words
+from miner.kernels import batches
+from miner.scoring.default.links import ties_of
 from miner.scoring.default.tables import Language
 from miner.scoring.default.vocabulary import PUNCTUATION
 
@@ -57,14 +57,7 @@ def _chance_lifts(own: Language, other: Language) -> Floats:
     return lifts
 
 
-@kernel
 def _sampled_lifts(own: Language, other: Language, words: Ints, shares: Floats) -> Floats:
-    lifts = np.zeros(len(own.trust))
-    first = np.full(max(len(own.background), len(other.background)), -1, np.int32)
-    for start in range(0, len(lifts), 256):
-        part = np.arange(start, min(start + 256, len(lifts))).astype(words.dtype)
-        grid = tie_words(other, own, words, part, first)[1]
-        for i in range(len(words)):
-            for j in range(len(part)):
-                lifts[start + j] += shares[i] * grid[i, j]
-    return lifts
+    parts = (np.arange(batch.start, batch.stop, dtype=words.dtype) for batch in batches(len(own.trust), 256))
+    lifts = (shares @ ties_of(other, own, words, part)["forward_lift"] for part in parts)
+    return np.concatenate([np.zeros(0), *lifts])

@@ -116,6 +116,8 @@ class Trace(NamedTuple):
 class Store(Protocol):
     """Collections, their indexes and the state of runs over them."""
 
+    # Its folder or address, for messages.
+    place: str
     # Searches worth keeping in flight for each worker thread.
     searches_per_worker: int
     # If not, a corpus in memory is indexed from its own arrays, and needs no `temporary_index`.

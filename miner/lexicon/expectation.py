@@ -5,14 +5,15 @@ occurrences of one given term at a time, so that its row is a dense array that s
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from miner.arrays import Floats, Ints, Pairs, offsets_of
-from miner.kernels import kernel
+from miner.kernels import kernel, subkernel
 from miner.lexicon.lookup import Table
+from miner.prefetching import prefetch
 from miner.text.basics import MAX_TOKENS
 from miner.text.corpus import Terms
 
@@ -25,7 +26,8 @@ LEAST_POSTERIOR = 0.02
 class _Bitext(NamedTuple):
     """Given term `g` stands at `occurrences[starts[g] : starts[g + 1]]`: (pair, position, sentence length).
 
-    `generated` holds the other side's terms. `growth[n, k]` is exp(tension * (k + 0.5) / n).
+    `generated` holds the other side's terms. `growth[n, k]` is exp(tension * (k + 0.5) / n), and `decay`
+    its inverse.
     """
 
     starts: Ints
@@ -33,6 +35,7 @@ class _Bitext(NamedTuple):
     generated: Ints
     offsets: Ints
     growth: Floats
+    decay: Floats
     null: Floats
 
 
@@ -43,20 +46,23 @@ class Direction:
         self._given, self._generated = given, generated
         places = (np.arange(MAX_TOKENS) + 0.5) / np.arange(MAX_TOKENS + 1).clip(1)[:, None]
         self._growth = np.exp(tension * places.clip(max=1)).astype(np.float32)
+        self._decay = 1 / self._growth
         self._null = (NULL_ODDS * generated.counts / max(generated.counts.sum(), 1)).astype(np.float32)
         self.table = Table.whole(sparse.csr_array((len(given), len(generated))))
 
     def fit(self, pairs: Pairs, iterations: int, advance: Callable[[int], None]) -> None:
         bitext = self._bitext(pairs)
         uniform = 1 / max(len(self._generated), 1)
+        totals = _totals(bitext, self.table, uniform)
         for iteration in range(iterations):
-            floor = 0.0 if iteration else uniform
-            totals = _totals(bitext, self.table, floor)
-            self.table = Table(*_reestimate(bitext, self.table, floor, totals))
+            inverses, totals = np.reciprocal(totals, out=totals), np.zeros_like(totals)
+            self.table = Table(
+                *_reestimate(bitext, self.table, 0.0 if iteration else uniform, inverses, totals)
+            )
             advance(1)
 
     def links(self, pairs: Pairs) -> tuple[Ints, Floats]:
-        """Rows of (pair, given position, generated position), and their posteriors."""
+        """Pair, given position and generated position, in 32, 16 and 16 bits, and their posteriors."""
         bitext = self._bitext(pairs)
         return _links(bitext, self.table, _totals(bitext, self.table, 0.0))
 
@@ -64,7 +70,8 @@ class Direction:
         given, offsets = self._given.in_rows(pairs.source)
         starts = offsets_of(np.bincount(given, minlength=len(self._given)))
         occurrences = _occurrences(given, offsets, starts)
-        return _Bitext(starts, occurrences, *self._generated.in_rows(pairs.target), self._growth, self._null)
+        generated = self._generated.in_rows(pairs.target)
+        return _Bitext(starts, occurrences, *generated, self._growth, self._decay, self._null)
 
 
 @kernel
@@ -81,106 +88,122 @@ def _occurrences(terms: Ints, offsets: Ints, starts: Ints) -> Ints:
     return occurrences
 
 
-@kernel
-def _scatter(table: Table, term: int, row: Floats, factor: float) -> None:
-    """Write a term's probabilities into the dense `row`; a factor of 0 wipes them again."""
+@subkernel
+def _scatter(table: Table, term: int, row: Floats, base: Floats, factor: float) -> None:
+    """Make the dense `row` a term's probabilities plus `base`; a factor of 0 wipes them again."""
     for entry in range(table.offsets[term], table.offsets[term + 1]):
-        row[table.terms[entry]] = factor * table.probabilities[entry]
+        row[table.terms[entry]] = base[table.terms[entry]] + factor * table.probabilities[entry]
 
 
-@kernel
-def _nearness(here: float, there: float) -> float:
-    """exp(-|x - y|) from exp(x) and exp(y), which saves an exp for each pair of words."""
-    return min(here, there) / max(here, there)
+@subkernel
+def _place(bitext: _Bitext, occurrence: int, beside: Floats) -> tuple[Any, Any, float, float]:
+    """Where the generated sentence starts, its length, and the given token's growth and decay.
+
+    The numbers are unsigned, which spares the inner loops a test for negative indexes. Sentences lie far
+    apart, so a later one is fetched meanwhile, with its part of the array `beside`.
+    """
+    ahead = bitext.offsets[bitext.occurrences[min(occurrence + 6, len(bitext.occurrences) - 1), 0]]
+    for line in range(0, 48, 16):
+        prefetch(bitext.generated, ahead + line)
+        prefetch(beside, ahead + line)
+    pair, position, length = bitext.occurrences[occurrence]
+    start, end = np.uint64(bitext.offsets[pair]), np.uint64(bitext.offsets[pair + 1])
+    return start, end - start, bitext.growth[length, position], bitext.decay[length, position]
+
+
+@subkernel
+def _nearness(bitext: _Bitext, growth: float, decay: float, length: int, place: int) -> Any:
+    """exp(-|x - y|) from exp(±x) and exp(±y), which saves an exp for each pair of words."""
+    return min(growth * bitext.decay[length, place], decay * bitext.growth[length, place])
+
+
+@subkernel
+def _add_to_totals(bitext: _Bitext, term: int, row: Floats, totals: Floats) -> None:
+    """`row` holds the term's probabilities plus the null word's."""
+    for occurrence in range(bitext.starts[term], bitext.starts[term + 1]):
+        start, length, growth, decay = _place(bitext, occurrence, totals)
+        for place in range(length):
+            probability = row[np.uint32(bitext.generated[start + place])]
+            totals[start + place] += _nearness(bitext, growth, decay, length, place) * probability
 
 
 @kernel
 def _totals(bitext: _Bitext, table: Table, floor: float) -> Floats:
     """The denominator of each generated token's posteriors. `floor` is added to every probability."""
-    starts, occurrences, generated, offsets, growth, null = bitext
-    totals = np.zeros(len(generated), np.float32)
-    row, base = np.zeros(len(null), np.float32), null + np.float32(floor)
-    for term in range(len(starts) - 1):
-        if starts[term] == starts[term + 1]:
-            continue
-        _scatter(table, term, row, 1.0)
-        for occurrence in range(starts[term], starts[term + 1]):
-            pair, here = (
-                occurrences[occurrence, 0],
-                growth[occurrences[occurrence, 2], occurrences[occurrence, 1]],
-            )
-            start, length = offsets[pair], offsets[pair + 1] - offsets[pair]
-            for place in range(length):
-                other = generated[start + place]
-                totals[start + place] += _nearness(here, growth[length, place]) * (row[other] + base[other])
-        _scatter(table, term, row, 0.0)
+    totals, base = np.zeros(len(bitext.generated), np.float32), bitext.null + np.float32(floor)
+    row = base.copy()
+    for term in range(len(bitext.starts) - 1):
+        if bitext.starts[term] < bitext.starts[term + 1]:
+            _scatter(table, term, row, base, 1.0)
+            _add_to_totals(bitext, term, row, totals)
+            _scatter(table, term, row, base, 0.0)
     return totals
 
 
 @kernel
-def _reestimate(bitext: _Bitext, table: Table, floor: float, totals: Floats) -> tuple[Ints, Ints, Floats]:
-    """One E and M step. Probabilities under LEAST_PROBABILITY are dropped."""
-    starts, occurrences, generated, offsets, growth, null = bitext
+def _reestimate(
+    bitext: _Bitext, table: Table, floor: float, inverses: Floats, totals: Floats
+) -> tuple[Ints, Ints, Floats]:
+    """One E and M step, from the totals' `inverses`. Probabilities under LEAST_PROBABILITY are dropped.
+
+    The next step's `totals` are summed on the way, while a term's sentences are still in the cache.
+    """
+    starts, null = bitext.starts, bitext.null
     # Later tables only shrink. The first is bounded by the word pairs; untouched pages cost no memory.
     room = len(table.terms)
     for term in range(len(starts) - 1 if floor else 0):
-        met = 0
-        for occurrence in range(starts[term], starts[term + 1]):
-            met += offsets[occurrences[occurrence, 0] + 1] - offsets[occurrences[occurrence, 0]]
-        room += min(met, int(1 / LEAST_PROBABILITY) + 1)
-    new_offsets = np.zeros(len(starts), np.int64)
-    new_terms, new_probabilities = np.empty(room, np.int32), np.empty(room, np.float32)
-    row = np.zeros(len(null), np.float32)
-    shares, touched = np.zeros(len(null)), np.empty(len(null) + 1, np.int32)
+        room += min((starts[term + 1] - starts[term]) * MAX_TOKENS, int(1 / LEAST_PROBABILITY) + 1)
+    new = Table(np.zeros(len(starts), np.int64), np.empty(room, np.int32), np.empty(room, np.float32))
+    row, shares, touched = null.copy(), np.zeros(len(null)), np.empty(len(null) + 1, np.int32)
     size = 0
     for term in range(len(starts) - 1):
-        met = 0
+        met = np.uint64(0)
         for occurrence in range(starts[term], starts[term + 1]):
-            pair, here = (
-                occurrences[occurrence, 0],
-                growth[occurrences[occurrence, 2], occurrences[occurrence, 1]],
-            )
-            start, length = offsets[pair], offsets[pair + 1] - offsets[pair]
+            start, length, growth, decay = _place(bitext, occurrence, inverses)
             for place in range(length):
-                other = generated[start + place]
+                other = np.uint32(bitext.generated[start + place])
                 touched[met] = other
-                met += shares[other] == 0
-                shares[other] += _nearness(here, growth[length, place]) / totals[start + place]
-        _scatter(table, term, row, 1.0)
-        total = 1e-30
-        for other in touched[:met]:
-            shares[other] *= row[other] + floor
-            total += shares[other]
-        for other in touched[:met]:
-            probability = shares[other] / total
-            if probability >= LEAST_PROBABILITY and row[other] + floor > 0:
-                new_terms[size], new_probabilities[size] = other, probability
-                size += 1
-            shares[other] = 0
-        _scatter(table, term, row, 0.0)
-        new_offsets[term + 1] = size
-    return new_offsets, new_terms[:size], new_probabilities[:size]
+                met += np.uint64(shares[other] == 0)
+                shares[other] += _nearness(bitext, growth, decay, length, place) * inverses[start + place]
+        first, known, total = table.offsets[term], table.offsets[term + 1] - table.offsets[term], 1e-30
+        for step in range(2):
+            for entry in range(np.int64(met) if floor else known):
+                other = touched[entry] if floor else table.terms[first + entry]
+                count = shares[other] * (floor if floor else table.probabilities[first + entry])
+                if not step:
+                    total += count
+                elif count >= LEAST_PROBABILITY * total:
+                    new.terms[size], new.probabilities[size] = other, count / total
+                    size += 1
+        for entry in range(met):
+            shares[touched[entry]] = 0
+        new.offsets[term + 1] = size
+        _scatter(new, term, row, null, 1.0)
+        _add_to_totals(bitext, term, row, totals)
+        _scatter(new, term, row, null, 0.0)
+    return new.offsets, new.terms[:size], new.probabilities[:size]
 
 
 @kernel
 def _links(bitext: _Bitext, table: Table, totals: Floats) -> tuple[Ints, Floats]:
-    starts, occurrences, generated, offsets, growth, null = bitext
     # A token's posteriors sum to at most 1, which bounds its links.
-    room = int(len(generated) / LEAST_POSTERIOR) + 1
-    places, posteriors = np.empty((room, 3), np.int32), np.empty(room, np.float32)
-    row = np.zeros(len(null), np.float32)
-    found = 0
-    for term in range(len(starts) - 1):
-        _scatter(table, term, row, 1.0)
-        for occurrence in range(starts[term], starts[term + 1]):
-            pair, position = occurrences[occurrence, 0], occurrences[occurrence, 1]
-            here = growth[occurrences[occurrence, 2], position]
-            start, length = offsets[pair], offsets[pair + 1] - offsets[pair]
+    room = int(len(bitext.generated) / LEAST_POSTERIOR) + 1
+    codes, posteriors = np.empty(room, np.int64), np.empty(room, np.float32)
+    row, nothing = np.zeros(len(bitext.null), np.float32), np.zeros(len(bitext.null), np.float32)
+    found = np.uint64(0)
+    for term in range(len(bitext.starts) - 1):
+        if bitext.starts[term] == bitext.starts[term + 1]:
+            continue
+        _scatter(table, term, row, nothing, 1.0)
+        for occurrence in range(bitext.starts[term], bitext.starts[term + 1]):
+            start, length, growth, decay = _place(bitext, occurrence, totals)
+            code = np.int64(bitext.occurrences[occurrence, 0]) << 32 | bitext.occurrences[occurrence, 1] << 16
             for place in range(length):
-                weight = _nearness(here, growth[length, place]) * row[generated[start + place]]
-                if weight >= LEAST_POSTERIOR * totals[start + place]:
-                    places[found, 0], places[found, 1], places[found, 2] = pair, position, place
-                    posteriors[found] = weight / totals[start + place]
-                    found += 1
-        _scatter(table, term, row, 0.0)
-    return places[:found], posteriors[:found]
+                probability = row[np.uint32(bitext.generated[start + place])]
+                posterior = (
+                    _nearness(bitext, growth, decay, length, place) * probability / totals[start + place]
+                )
+                codes[found], posteriors[found] = code | np.int64(place), posterior
+                found += np.uint64(posterior >= LEAST_POSTERIOR)
+        _scatter(table, term, row, nothing, 0.0)
+    return codes[:found], posteriors[:found]

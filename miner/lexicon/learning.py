@@ -29,8 +29,6 @@ _SMALL_SEED = 50_000
 _SAMPLE = 1000
 # More folds leave out less, and cost more. There are as many as linking this many pairs pays for.
 _FOLDED_PAIRS, _FOLDS = 4000, (3, 8)
-# Beside a given lexicon of this many tokens, it matters little what they leave out.
-RICH_LEXICON = 300_000
 
 
 def learn_seed(
@@ -89,7 +87,7 @@ class Lesson:
             _prior(self._sides[0], Pooling(source, target, alike[0]), forward),
             _prior(self._sides[1], Pooling(target, source, alike[1]), backward),
         )
-        self._sureness, self._is_rich = sureness, given.target_counts.sum() > RICH_LEXICON
+        self._sureness, self._is_rich = sureness, given.is_rich
         self._nearness, self._workers = nearness(given.order + order), workers
 
     def at_once(self) -> Lexicon:

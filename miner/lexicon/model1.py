@@ -59,33 +59,54 @@ class Aligner:
         """The links of any weight, batch by batch, in order of pair and position."""
         return ordered_map(self._links_of, batches(self.pairs.size, _BATCH), self._workers)
 
-    def linked_words(self, links: Links) -> Pairs:
+    def linked_words(self, pair: Ints, source: Ints, target: Ints) -> Pairs:
         """The two ends of each link, as terms under the rule `whole`."""
-        source, target, rows = self.source, self.target, self.pairs.take(links.pair)
+        ends = zip((self.source, self.target), self.pairs.take(pair), (source, target), strict=True)
         return Pairs(
-            source.terms(whole).of_word[source.tokens[source.offsets[rows.source] + links.source]],
-            target.terms(whole).of_word[target.tokens[target.offsets[rows.target] + links.target]],
+            *(
+                side.terms(whole).of_word[side.tokens[side.offsets[rows] + places]]
+                for side, rows, places in ends
+            )
         )
 
     def lexicon(self) -> Lexicon:
         source, target = self.source.terms(whole), self.target.terms(whole)
-        forward = backward = sparse.csr_array((len(source), len(target)), dtype=np.float32)
-        for links in self.links():
-            words = self.linked_words(links)
-            forward = forward + sparse.csr_array((links.forward, words), shape=forward.shape)
-            backward = backward + sparse.csr_array((links.backward, words), shape=forward.shape)
+        shape = len(source), len(target)
+
+        def counted(is_forward: bool) -> sparse.csr_array:
+            table = sparse.csr_array(shape, dtype=np.float32)
+            for batch in batches(self.pairs.size, _BATCH):
+                codes, posteriors = self._one_way(batch, is_forward)
+                words = self.linked_words(*_unpacked(codes))
+                table += sparse.csr_array((posteriors, words), shape=shape)
+            return table
+
+        forward, backward = ordered_map(counted, (True, False), self._workers)
         counts = term_counts(source, self.pairs.source), term_counts(target, self.pairs.target)
         return lexicon_of(self.source, self.target, forward, backward, *(c.sum(axis=0) for c in counts))
 
-    def _links_of(self, batch: slice) -> Links:
+    def _one_way(self, batch: slice, is_forward: bool) -> tuple[Ints, Floats]:
+        """As `Direction.links`, with the source's position first."""
         pairs = self.pairs.take(batch)
-        forward, backward = self._forward.links(pairs), self._backward.links(pairs.flipped())
-        places = np.concatenate([forward[0], backward[0][:, [0, 2, 1]]]).astype(np.int64)
-        codes, merged = np.unique(places[:, 0] << 32 | places[:, 1] << 16 | places[:, 2], return_inverse=True)
+        codes, posteriors = (
+            self._forward.links(pairs) if is_forward else self._backward.links(pairs.flipped())
+        )
+        if not is_forward:
+            pair, target, source = _unpacked(codes)
+            codes = pair << 32 | source << 16 | target
+        return codes + (batch.start << 32), posteriors
+
+    def _links_of(self, batch: slice) -> Links:
+        forward, backward = self._one_way(batch, True), self._one_way(batch, False)
+        codes, merged = np.unique(np.append(forward[0], backward[0]), return_inverse=True)
         posteriors = np.zeros((2, len(codes)), np.float32)
         posteriors[0, merged[: len(forward[1])]] = forward[1]
         posteriors[1, merged[len(forward[1]) :]] = backward[1]
-        return Links((codes >> 32) + batch.start, codes >> 16 & 0xFFFF, codes & 0xFFFF, *posteriors)
+        return Links(*_unpacked(codes), *posteriors)
+
+
+def _unpacked(codes: Ints) -> tuple[Ints, Ints, Ints]:
+    return codes >> 32, codes >> 16 & 0xFFFF, codes & 0xFFFF
 
 
 def train(

@@ -10,6 +10,7 @@ from miner.errors import InputError
 from miner.formats.bitext import Bitext, open_bitext
 from miner.formats.languages import UNKNOWN, Languages, guess, pair_from_file_name
 from miner.formats.options import ReadOptions
+from miner.kernels import pages
 from miner.lexicon.orientation import Sides, check_languages, is_reversed
 from miner.text.basics import MAX_TOKENS
 from miner.text.corpus import Corpus
@@ -63,14 +64,14 @@ def read_parallel(
             own = bitext.languages if step > 0 else languages
             languages = own[0] or guess(first), own[1] or guess(second)
 
-        before, stream = size, chain(sample, pairs)
-        while batch := list(islice(stream, _SAMPLE)):
+        before = size
+        for batch in pages(chain(sample, pairs), _SAMPLE):
             for spool, side in zip(spools[::step], zip(*batch, strict=True), strict=True):
                 spool.extend(side)
             size += len(batch)
         progress.note(f"{name}: {size - before:,} seed pairs{skipped_text(bitext.skipped + skipped)}.")
     source, target = (
-        Corpus.from_texts(map(spool.__getitem__, range(size)), language or UNKNOWN)
+        Corpus.from_texts(spool, language or UNKNOWN)
         for spool, language in zip(spools, languages, strict=True)
     )
     return source, target
@@ -98,7 +99,7 @@ def _open(
 def _short_enough(pairs: Iterator[tuple[str, str]], skipped: Counter[str]) -> Iterator[tuple[str, str]]:
     """Cut short, the two sides would no longer translate each other."""
     for pair in pairs:
-        if any(len(text) > MAX_TOKENS and len(tokenise(text)) > MAX_TOKENS for text in pair):
+        if max(map(len, pair)) > MAX_TOKENS and max(len(tokenise(text)) for text in pair) > MAX_TOKENS:
             skipped[f"more than {MAX_TOKENS} tokens"] += 1
         else:
             yield pair

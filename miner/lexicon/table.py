@@ -14,6 +14,7 @@ from miner.lexicon.order import no_order
 
 # A dictionary's headword weighs as much as a word that a seed holds this many times.
 DICTIONARY_EVIDENCE = 3.0
+_RICH_TOKENS = 300_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,11 @@ class Lexicon:
 
     def __bool__(self) -> bool:
         return bool(self.forward.nnz or self.backward.nnz)
+
+    @property
+    def is_rich(self) -> bool:
+        """Whether it has seen so much text that a run's own pairs add little."""
+        return bool(self.target_counts.sum() > _RICH_TOKENS)
 
     def flipped(self) -> "Lexicon":
         return Lexicon(

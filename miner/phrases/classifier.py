@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from miner.arrays import Bools, Floats, Ints
-from miner.kernels import kernel
+from miner.kernels import kernel, subkernel
 from miner.phrases.grid import Grid
 from miner.phrases.pesa import split_sums
 
@@ -61,7 +61,7 @@ def lengths_fit(source_length: int, target_lengths: Ints) -> Bools:
     return (source_length <= 2 * target_lengths + 2) & (target_lengths <= 2 * source_length + 2)
 
 
-@kernel
+@subkernel
 def _side_features(other: _Direction, span: int, start: int, end: int) -> tuple[float, float, float, float]:
     """The words `start:end` as explained by a span of the other side; each feature is per word."""
     covered = run = longest = 0

@@ -3,14 +3,14 @@
 import numpy as np
 
 from miner.arrays import Floats, Ints
-from miner.kernels import kernel
+from miner.kernels import kernel, subkernel
 from miner.lexicon.model1 import TENSION
 
 # The share of a phrase's words that translate nothing in the other phrase.
 UNTRANSLATED = 0.1
 
 
-@kernel
+@subkernel
 def log_ratio(ratios: Floats) -> float:
     """Model 1 with a diagonal prior against chance, for the columns of a phrase pair given its rows."""
     height, width = ratios.shape

@@ -125,7 +125,7 @@ def _pair(mining: Mining, group: Groups, own: ScoredGroups, stored: Stored) -> I
         words_of(mining.target.corpus, group.target[0]),
     )
     yield "\nWord links"
-    for i, j, strength in standing.scorer.joined_links(standing.originals(group)):
+    for i, j, strength in next(standing.scorer.all_links(standing.originals(group))):
         yield f"  {strength:4.2f}  {left[i]} = {right[j]}"
     if mining.settings.scorer == "default":
         yield from _names(mining, group)

@@ -52,9 +52,9 @@ def report_of(mining: Mining, gold: Sequence[tuple[str, str]]) -> Report:
     def samples(places: Ints) -> Iterator[Sample]:
         chosen = partners.take(places)
         context = without_context(mining, chosen.groups)
+        links = mining.standing.scorer.all_links(chosen.groups)
         for place, pair in enumerate(mining.pairs(chosen)):
-            links = mining.standing.scorer.joined_links(chosen.groups.take(slice(place, place + 1)))
-            yield Sample(pair, links, None, *context[place])
+            yield Sample(pair, next(links), None, *context[place])
 
     report = Report(
         mining.languages,

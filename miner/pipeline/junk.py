@@ -76,9 +76,7 @@ def _word_hashes(corpus: Corpus) -> Ints:
 
 def _mark_hashes(corpus: Corpus) -> Ints:
     has_digits, has_marks = (
-        corpus.sum_rows(np.fromiter(map(bool, map(kind.match, corpus.words)), np.bool_, len(corpus.words)))
-        > 0
-        for kind in (_DIGIT, _MAYBE_MARK)
+        corpus.sum_rows(corpus.initials.are(kind.match)) > 0 for kind in (_DIGIT, _MAYBE_MARK)
     )
     hashes, rows = np.full(len(corpus), text_key("")), np.flatnonzero(has_digits & has_marks)
     hashes[rows] = [text_key(marks_in(corpus.sentence(row).text)) for row in rows.tolist()]
@@ -91,7 +89,7 @@ class Copies:
     def __init__(self, source: Corpus, target: Corpus) -> None:
         self._source, self._target = source.terms(whole), target.terms(whole)
         self._twins = self._target.find(self._source.names)
-        self._letters = _starts_with_letter(self._source.names), _starts_with_letter(self._target.names)
+        self._letters = self._source.initials.are(str.isalpha), self._target.initials.are(str.isalpha)
         self._plain = _seen_plain(source), _seen_plain(target)
 
     def among(self, pairs: Pairs) -> Bools:
@@ -102,28 +100,24 @@ class Copies:
         return copied
 
 
-def _starts_with_letter(words: list[str]) -> Bools:
-    return np.array([word[0].isalpha() for word in words], np.bool_)
-
-
-def _is_plain(words: list[str]) -> Bools:
+def _is_plain(initial: str) -> bool:
     """True for words in lower case, or in a script without case."""
-    return np.array([word[0].isalpha() and not word[0].isupper() for word in words], np.bool_)
+    return initial.isalpha() and not initial.isupper()
 
 
 def _seen_plain(corpus: Corpus) -> Bools:
     terms = corpus.terms(whole)
-    return np.bincount(terms.of_word, _is_plain(corpus.words) * corpus.word_counts, len(terms)) > 0
+    return np.bincount(terms.of_word, corpus.initials.are(_is_plain) * corpus.word_counts, len(terms)) > 0
 
 
 def _without_real_words(corpus: Corpus, other: Corpus) -> Bools:
     terms = corpus.terms(whole)
-    letters = corpus.sum_rows(_starts_with_letter(terms.names)[terms.of_word])
+    letters = corpus.sum_rows(terms.initials.are(str.isalpha)[terms.of_word])
     plain = corpus.sum_rows(_seen_plain(corpus)[terms.of_word])
     # A full stop marks "Guten Morgen." as a sentence, even where neither word was seen in lower case.
     last = terms.of_word[corpus.tokens[corpus.offsets[1:] - 1]] if len(corpus.tokens) else corpus.lengths
     # So does a word that the other side lacks, such as a heading's, unless it stands among numbers.
-    own = _starts_with_letter(terms.names) & (other.terms(whole).find(terms.names) < 0)
+    own = terms.initials.are(str.isalpha) & (other.terms(whole).find(terms.names) < 0)
     numbers = corpus.sum_rows(terms.is_word[terms.of_word]) - letters
     is_heading = (corpus.sum_rows(own[terms.of_word]) > 0) & (numbers < np.maximum(letters, 2))
     junk: Bools = (letters == 0) | ((plain == 0) & ~is_heading & ~np.isin(last, terms.find(_FULL_STOPS)))
@@ -132,8 +126,8 @@ def _without_real_words(corpus: Corpus, other: Corpus) -> Bools:
     for row in np.flatnonzero(corpus.sum_rows(address_parts[terms.of_word])).tolist():
         text = corpus.sentence(row).text
         if (rest := _ADDRESS.sub(" ", text)) != text:
-            words = tokenise(rest)
-            junk[row] |= not _is_plain(words).any() and _starts_with_letter(words).sum() < 4
+            initials = [word[0] for word in tokenise(rest)]
+            junk[row] |= not any(map(_is_plain, initials)) and sum(map(str.isalpha, initials)) < 4
     return junk
 
 
@@ -144,7 +138,7 @@ def _in_other_language(corpus: Corpus, other: Corpus) -> Bools:
     here = np.maximum(terms.counts - 1, 0) / max(len(corpus.tokens), 1)
     there = np.append(other_terms.counts, 0)[other_terms.find(terms.names)] / max(len(other.tokens), 1)
     unseen = 1 / max(min(len(corpus.tokens), len(other.tokens)), 1)
-    plain = _is_plain(corpus.words)
+    plain = corpus.initials.are(_is_plain)
     evidence = np.log((there + unseen) / (here + unseen))[terms.of_word] * plain
     total = corpus.sum_rows(evidence)
     return (total > 6) & (total > 0.7 * corpus.sum_rows(plain))

@@ -41,6 +41,8 @@ def mined(
         file.path for side in (source, target) if not collection_name(side) for file in find_files([side])
     ]
     output = Output(writing.output, writing.format, inputs) if writing and not run.part else None
+    if run.part and writing and writing.output:
+        progress.note("--output has no effect with --part; the last step writes the pairs.")
     outputs = run.report, run.save_lexicon, run.write_document_pairs, writing.output if writing else None
     check_outputs(outputs, inputs, [source, target])
     gold = read_gold(run.gold, reading) if run.gold else []

@@ -56,7 +56,7 @@ def collections_named(store: Store, *names: str) -> list[Collection]:
     for name in names:
         if name not in collections:
             known = f"It holds {', '.join(collections)}" if collections else "Make it with `miner index add`"
-            raise MinerError(f"The store has no collection {name!r}. {known}.")
+            raise MinerError(f"There is no collection {name!r} in {store.place}. {known}.")
     return [collections[name] for name in names]
 
 

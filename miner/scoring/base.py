@@ -186,9 +186,9 @@ class Scorer(ABC):
     def links(self, source: int, target: int) -> list[Link]:
         return []
 
-    def joined_links(self, group: Groups) -> list[Link]:
-        """Of one group. Positions count on through its sentences. A scorer that joins none has only pairs."""
-        return self.links(int(group.source[0, 0]), int(group.target[0, 0]))
+    def all_links(self, groups: Groups) -> Iterator[list[Link]]:
+        """Positions count on through a group's sentences. A scorer that joins none has only pairs."""
+        return map(self.links, *(rows.tolist() for rows in groups.firsts()))
 
     def contributions(self, source: int, target: int, candidates: Pairs) -> list[Contribution]:
         """Why the pair scores as it does among `candidates`, which hold it."""

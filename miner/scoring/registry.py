@@ -26,7 +26,7 @@ def scorer_class(name: str) -> type[Scorer]:
 
 def name_of(scorer: type) -> str:
     """For a class that Python hands over, which need not be importable."""
-    name = f"{scorer.__module__}:{scorer.__qualname__}"
+    name = f"{scorer.__module__}:{getattr(scorer, '__qualname__', type(scorer).__name__)}"
     _loaded[name] = _checked(name, scorer)
     return name
 

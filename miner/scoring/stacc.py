@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from miner.arrays import Bools, Floats, Ints, Pairs, offsets_of
-from miner.kernels import kernel
+from miner.kernels import kernel, subkernel
 from miner.lexicon.lookup import Table
 from miner.lexicon.table import Lexicon, renumbered
 from miner.scoring.base import Contribution, Link, Scorer
@@ -128,7 +128,7 @@ def _number_prefixes(numbers: defaultdict[str, int], shortest: int) -> _Prefixes
     return _Prefixes(offsets_of(list(map(len, prefixes))), strings)
 
 
-@kernel
+@subkernel
 def _translations(side: _Side, position: int, into: Ints) -> int:
     """Write what one token adds to the translation set, and return how many strings that is."""
     word = side.text.tokens[position]
@@ -141,13 +141,13 @@ def _translations(side: _Side, position: int, into: Ints) -> int:
     return size + int(side.copied[word])
 
 
-@kernel
+@subkernel
 def _shortest_prefix(prefixes: _Prefixes, string: int) -> int:
     start = prefixes.offsets[string]
     return int(prefixes.strings[start]) if start < prefixes.offsets[string + 1] else _NONE
 
 
-@kernel
+@subkernel
 def _common_prefix(prefixes: _Prefixes, one: int, other: int) -> int:
     start, other_start = prefixes.offsets[one], prefixes.offsets[other]
     longest = _NONE

@@ -2,9 +2,9 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import chain, compress, count, islice, repeat
+from itertools import compress, count, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -14,17 +14,16 @@ from miner import progress
 from miner.arrays import Bools, Floats, Ints, offsets_of, run_indexes
 from miner.kernels import batches, kernel, pages
 from miner.records import Sentence
-from miner.text.basics import MAX_TOKENS, UNDATED
+from miner.text.basics import UNDATED
+from miner.text.encoding import Encoder
 from miner.text.normalise import Rule, is_word, key_of, whole
 from miner.text.pieces import Pieces
 from miner.text.spelling import sounds
 from miner.text.spool import IntSpool, StringSpool
-from miner.text.tokens import chunks, tokenise
 
 NO_DOCUMENT = -1
 
 _BATCH = 10_000
-_REMEMBERED_CHUNKS = 500_000
 
 
 class Text(NamedTuple):
@@ -54,38 +53,15 @@ def _numbering() -> defaultdict[str, int]:
     return defaultdict(count().__next__)
 
 
-class _Encoder:
-    """Turns sentences into word numbers, tokenising each distinct chunk once."""
+class Initials:
+    """The first characters of some words, so that a test of them runs once for each that differs."""
 
-    def __init__(self) -> None:
-        self.words = _numbering()
-        self._forget()
+    def __init__(self, words: list[str]) -> None:
+        codes, self._of_word = np.unique(np.array(words, "U1").view(np.uint32), return_inverse=True)
+        self._characters = list(map(chr, codes.tolist()))
 
-    def _forget(self) -> None:
-        self._chunks = _numbering()
-        self._offsets = offsets_of([])
-        self._tokens = np.zeros(0, np.int32)
-
-    def encode(self, texts: list[str]) -> tuple[Ints, Ints]:
-        """All tokens of `texts`, and how many each has."""
-        if len(self._chunks) > _REMEMBERED_CHUNKS:
-            self._forget()
-        known = len(self._chunks)
-        pieces = list(map(chunks, texts))
-        numbers = np.fromiter(map(self._chunks.__getitem__, chain.from_iterable(pieces)), np.int64)
-        new = list(map(tokenise, islice(reversed(self._chunks), len(self._chunks) - known)))[::-1]
-        new_tokens = np.fromiter(map(self.words.__getitem__, chain.from_iterable(new)), np.int32)
-        self._tokens = np.concatenate([self._tokens, new_tokens])
-        self._offsets = np.append(self._offsets, self._offsets[-1] + offsets_of(list(map(len, new)))[1:])
-
-        starts = self._offsets[numbers]
-        sizes = self._offsets[numbers + 1] - starts
-        tokens = self._tokens[run_indexes(starts, sizes)]
-        offsets = offsets_of(sizes)[offsets_of(list(map(len, pieces)))]
-        lengths = np.minimum(np.diff(offsets), MAX_TOKENS)
-        if lengths.sum() < len(tokens):
-            tokens = tokens[run_indexes(offsets[:-1], lengths)]
-        return tokens, lengths
+    def are(self, test: Callable[[str], object]) -> Bools:
+        return np.array([bool(test(each)) for each in self._characters], np.bool_)[self._of_word]
 
 
 class Corpus:
@@ -99,7 +75,7 @@ class Corpus:
     def __init__(self, keyed_sentences: Iterable[tuple[int, Sentence]], language: str) -> None:
         self.language = language
         self._ids, self._texts, self._urls = StringSpool(), StringSpool(), StringSpool()
-        encoder, tokens, documents = _Encoder(), IntSpool(), _numbering()
+        encoder, tokens, documents = Encoder(), IntSpool(), _numbering()
         columns: list[Ints] = [np.zeros((4, 0), np.int64)]
         with progress.bar(f"Reading {language}") as advance:
             for batch in pages(keyed_sentences, _BATCH):
@@ -192,6 +168,10 @@ class Corpus:
         return counts
 
     @cached_property
+    def initials(self) -> Initials:
+        return Initials(self.words)
+
+    @cached_property
     def pieces(self) -> Pieces:
         """Of the terms under the rule `whole`."""
         return Pieces(self.terms(whole).names)
@@ -207,7 +187,7 @@ class Corpus:
 
     def _truecase(self) -> None:
         """Give each first word, and each word of a line in capitals, its commonest case inside sentences."""
-        wordlike = np.fromiter(map(is_word, self.word_keys), np.bool_, len(self.words))
+        wordlike = Initials(self.word_keys).are(is_word)
         in_capitals = self._in_capitals()
         firsts = np.union1d(_first_words(self.tokens, self.offsets, wordlike), in_capitals)
         inside = self.word_counts - np.bincount(self.tokens[firsts], minlength=len(self.words))
@@ -221,12 +201,12 @@ class Corpus:
         self.words += [self.words[word].lower() for word in unseen]
         self.word_keys += [self.word_keys[word] for word in unseen]
         self.tokens[firsts] = usual[self.tokens[firsts]]
-        del self.word_counts
+        del self.word_counts, self.initials
 
     def _in_capitals(self) -> Ints:
         """The positions in lines that have two words or more, and no letter but capitals."""
         capitals = np.fromiter(map(str.isupper, self.words), np.bool_, len(self.words))
-        others = np.array([word[0].isalpha() for word in self.words], np.bool_) & ~capitals
+        others = self.initials.are(str.isalpha) & ~capitals
         rows = np.flatnonzero((self.sum_rows(capitals) > 1) & (self.sum_rows(others) == 0))
         return run_indexes(self.offsets[rows], self.lengths[rows])
 
@@ -237,7 +217,8 @@ class Terms:
     def __init__(self, corpus: Corpus, rule: Rule) -> None:
         numbers = _numbering()
         self.corpus, self.rule = corpus, rule
-        self.of_word: Ints = np.fromiter(map(numbers.__getitem__, map(rule, corpus.word_keys)), np.int32)
+        keys = corpus.word_keys if rule is whole else map(rule, corpus.word_keys)
+        self.of_word: Ints = np.fromiter(map(numbers.__getitem__, keys), np.int32)
         self.numbers = dict(numbers)
         self.names = list(numbers)
         self.text = Text(corpus.tokens, corpus.offsets, self.of_word)
@@ -273,8 +254,12 @@ class Terms:
         return self.text.in_rows(rows)
 
     @cached_property
+    def initials(self) -> Initials:
+        return Initials(self.names)
+
+    @cached_property
     def is_word(self) -> Bools:
-        return np.fromiter(map(is_word, self.names), np.bool_, len(self))
+        return self.initials.are(is_word)
 
     @cached_property
     def sentence_counts(self) -> Ints:

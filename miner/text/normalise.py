@@ -1,5 +1,6 @@
 """The forms of a token, from the most to the least exact: word, key, folded key, stem."""
 
+import re
 import unicodedata
 from collections.abc import Callable
 from functools import cache, lru_cache
@@ -12,6 +13,8 @@ STEM_LENGTH = 5
 # A rule maps a key to the term under which it is counted and looked up.
 Rule = Callable[[str], str]
 
+# Latin and Cyrillic letters that are already in their one spelling.
+PLAIN_WORD = re.compile("[A-Za-zÀ-ÖØ-öø-ıĴ-ľŁ-ňŊ-žЀ-ҁ]+")
 _HAN = regex.compile(r"\p{Han}")
 _THOUSANDS_MARK = regex.compile(r"[.,](?=\d{3}(?!\d))")
 # Formatting codes, and what Arabic, Hebrew and Syriac write only now and then: vowel marks and tatweel.
@@ -42,8 +45,11 @@ def simplified(text: str) -> str:
 
 def word_of(token: str) -> str:
     """A token with its case kept, and its accents, digits and punctuation in one spelling."""
-    if token.isascii():
-        return token
+    return token if token.isascii() or PLAIN_WORD.fullmatch(token) else _respelt(token)
+
+
+@lru_cache(maxsize=10_000)
+def _respelt(token: str) -> str:
     if _QUOTE.fullmatch(token):
         return "'" if token in "‘’" else '"'
     if token in "।॥።။។":
@@ -63,7 +69,9 @@ def key_of(word: str) -> str:
         if word[:1].isdigit():
             return _THOUSANDS_MARK.sub("", word).replace(",", ".").lower()
         return word.lower()
-    word = word_of(word).casefold()
+    if PLAIN_WORD.fullmatch(word):
+        return word.casefold()
+    word = _respelt(word).casefold()
     return simplified(word) if _HAN.search(word) else word
 
 
@@ -95,7 +103,7 @@ def whole(key: str) -> str:
 
 @cache
 def prefix_rule(length: int) -> Rule:
-    return lambda key: folded(key)[:length]
+    return lambda key: (key if key.isascii() else _folded(key))[:length]
 
 
 stem = prefix_rule(STEM_LENGTH)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from miner.arrays import Floats, Ints
-from miner.kernels import kernel
+from miner.kernels import kernel, subkernel
 
 # In bits: about four letters of English, two syllables of Korean. A word's opening is also taken longer.
 PIECE_BITS, OPENING_BITS = 15.5, 27.0
@@ -70,7 +70,7 @@ def _information(letters: Ints) -> Floats:
     return np.asarray(bits)
 
 
-@kernel
+@subkernel
 def _piece(letters: Ints, bits: Floats, start: int, end: int, wanted: float) -> int:
     """A hash of the shortest run from `start` that has the `wanted` bits; 0 if `end` comes first."""
     code, total = 0, 0.0

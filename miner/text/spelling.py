@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from miner.arrays import Ints
-from miner.kernels import kernel
+from miner.kernels import subkernel
 from miner.text.normalise import folded, romanised
 
 LONGEST = 16
@@ -45,7 +45,7 @@ class Spellings(NamedTuple):
         return cls(codes & 31, (codes > 0).sum(axis=1, dtype=np.int32), masks)
 
 
-@kernel
+@subkernel
 def count_bits(bits: int) -> int:
     # The compiler turns this loop into one instruction.
     count = 0
@@ -55,7 +55,7 @@ def count_bits(bits: int) -> int:
     return count
 
 
-@kernel
+@subkernel
 def common_letters(places: Ints, length: int, other: Ints, other_length: int) -> int:
     """The length of the longest common subsequence, by Allison and Dix's bit-parallel method.
 

@@ -4,12 +4,14 @@ import tempfile
 import threading
 import weakref
 from array import array
-from collections.abc import Iterable
-from itertools import accumulate, islice
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, islice, pairwise
 
 import numpy as np
 
 from miner.arrays import Ints
+
+_PAGE = 1000
 
 
 class _Spool:
@@ -32,11 +34,20 @@ class StringSpool(_Spool):
         self._file.write(b"".join(encoded))
         self._offsets.extend(islice(accumulate(map(len, encoded), initial=self._offsets[-1]), 1, None))
 
+    def __iter__(self) -> Iterator[str]:
+        for first in range(0, len(self._offsets) - 1, _PAGE):
+            edges = self._offsets[first : first + _PAGE + 1]
+            data = self._read(edges[0], edges[-1])
+            for start, end in pairwise(edges):
+                yield data[start - edges[0] : end - edges[0]].decode(errors="surrogatepass")
+
     def __getitem__(self, number: int) -> str:
-        start, end = self._offsets[number], self._offsets[number + 1]
+        return self._read(self._offsets[number], self._offsets[number + 1]).decode(errors="surrogatepass")
+
+    def _read(self, start: int, end: int) -> bytes:
         with self._lock:
             self._file.seek(start)
-            return self._file.read(end - start).decode(errors="surrogatepass")
+            return self._file.read(end - start)
 
 
 class IntSpool(_Spool):

@@ -7,25 +7,28 @@ from itertools import chain
 
 import regex
 
-from miner.text.normalise import folded, is_word, key_of, simplified, word_of
+from miner.text.normalise import PLAIN_WORD, folded, is_word, key_of, simplified, word_of
 
 _UNSPACED = r"\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
 _LETTER = rf"[\p{{L}}--[\p{{Han}}\p{{Hiragana}}\p{{Katakana}}\p{{Tibetan}}{_UNSPACED}]]"
+_SPACED = rf"{_LETTER}[{_LETTER}\p{{M}}\u00ad\u200c\u200d]*|\d+(?:[.,\u2060]\d+)*"
+_MARK = r"[^\s\p{C}་༌]"
 _TOKEN = regex.compile(
-    rf"{_LETTER}[{_LETTER}\p{{M}}\u00ad\u200c\u200d]*"
-    r"|\d+(?:[.,\u2060]\d+)*"
+    rf"{_SPACED}"
     r"|(?P<han>[\p{Han}\p{Hiragana}\p{Katakana}][\p{Han}\p{Hiragana}\p{Katakana}ーｰﾞﾟ\p{M}]*)"
     rf"|(?P<unspaced>[[{_UNSPACED}]&&[\p{{L}}\p{{M}}]]+)"
     r"|(?P<tibetan>[\p{Tibetan}&&\p{L}][\p{Tibetan}&&[\p{L}\p{M}་༌]]*)"
-    r"|[^\s\p{C}་༌]",
+    rf"|{_MARK}",
     regex.V1,
 )
+_SPACED_TOKEN = regex.compile(f"{_SPACED}|{_MARK}", regex.V1)
+_MAYBE_UNSPACED = re.compile("[\u0e00-\u1fff\u2e80-\U0010ffff]")
 _KANA = regex.compile(r"[\p{Hiragana}\p{Katakana}]")
 _UNSPACED_LETTER = regex.compile(rf"[\p{{L}}--[{_LETTER}\p{{Hiragana}}]]", regex.V1)
 _CHUNK = re.compile(r"\S+")
 # A syllable, with the next if that only makes a noun of it. The case endings in འ are words of their own.
 _TIBETAN_WORD = re.compile(r"[^་༌]+?(?:[་༌][པབམ]ོ?(?:(?=འ)|[རས]?))?(?=[་༌]|$|འ[ིོ](?:[་༌]|$))")
-_PLAIN = re.compile(r"([A-Za-zÀ-ÖØ-öø-ıĴ-ľŁ-ňŊ-žЀ-ҁ]+)([.,;:!?)]?)")
+_PLAIN = re.compile(rf"({PLAIN_WORD.pattern})([.,;:!?)]?)")
 _MAYBE_THOUSANDS = re.compile(r"[0-9][ \u00a0\u2009\u202f][0-9]{3}")
 _THOUSANDS = re.compile(r"(?<![\w.,])[0-9]{1,3}(?:[ \u00a0\u2009\u202f][0-9]{3})+(?![0-9])")
 
@@ -88,6 +91,8 @@ def tokenise(text: str) -> list[str]:
     # Nearly every chunk is one Latin or Cyrillic word, perhaps with a mark after it.
     if plain := _PLAIN.fullmatch(text):
         return [plain[1], plain[2]] if plain[2] else [text]
+    if not _MAYBE_UNSPACED.search(text):
+        return list(map(word_of, _SPACED_TOKEN.findall(_join_thousands(text))))
     return [word for word, _, _ in token_spans(text)]
 
 

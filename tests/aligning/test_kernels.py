@@ -19,7 +19,7 @@ from miner.aligning.quick import add_quick_scores
 from miner.lexicon import model1
 from miner.lexicon.lookup import Table
 from miner.records import Sentence
-from miner.scoring.default.links import tie_words
+from miner.scoring.default.links import ties_of
 from miner.scoring.default.tables import languages_of
 from miner.scoring.default.vocabulary import Vocabulary
 from miner.text.corpus import Corpus
@@ -130,7 +130,7 @@ def test_quick_scores_are_model_1_against_chance(languages):
 
 
 def lifts_of(given, other, left, right):
-    return tie_words(given, other, left, right, np.full(10_000, -1, np.int32))[1]
+    return ties_of(given, other, left, right)["forward_lift"]
 
 
 def test_close_scores_favour_the_diagonal(languages):

@@ -48,6 +48,7 @@ class ClusterStore:
 
     def __init__(self, options: StoreOptions) -> None:
         self._connection = Connection(options)
+        self.place = f"Elasticsearch at {self._connection.place}"
         self._indices = Indices(self._connection, options)
         remove_abandoned(self._indices)
         # What this login cannot do now is left to a later command.
@@ -269,7 +270,7 @@ class ClusterStore:
     def _documents_index(self, name: str) -> str:
         check_name(name)
         if not self._indices.mark("documents", name):
-            raise no_collection(name, f"Elasticsearch at {self._connection.place}")
+            raise no_collection(name, self.place)
         return self._indices.name("documents", name)
 
     def _counts(self, index: str) -> tuple[int, int]:

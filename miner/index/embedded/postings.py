@@ -12,7 +12,7 @@ from miner.arrays import ABSENT, Floats, Ints
 from miner.index.checks import MAX_QUERY_TERMS
 from miner.index.items import Entry
 from miner.index.protocol import Hits, Queries
-from miner.kernels import kernel
+from miner.kernels import kernel, subkernel
 from miner.text.basics import UNDATED
 from miner.text.normalise import STEM_LENGTH
 
@@ -115,7 +115,7 @@ def _best(
     return best, scores
 
 
-@kernel
+@subkernel
 def _first_from(texts: Ints, start: int, end: int, text: int) -> int:
     """The first posting in `start : end` with this text or a later one."""
     while start < end:

@@ -32,7 +32,7 @@ class EmbeddedStore:
     is_remote = False
 
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
+        self._folder, self.place = folder, str(folder)
         self._database = Database(folder)
 
     def add(self, name: str, language: str, records: Iterable[Record], *, replace: bool = False) -> Added:
@@ -199,7 +199,7 @@ class EmbeddedStore:
         check_name(name)
         for (revision,) in tables.execute("SELECT revision FROM collections WHERE name = ?", (name,)):
             return str(revision)
-        raise no_collection(name, str(self._folder))
+        raise no_collection(name, self.place)
 
 
 def _one_key(side: dict[str, Any]) -> int | None:

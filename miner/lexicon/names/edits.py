@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from miner.arrays import Floats, Ints, Pairs
-from miner.kernels import kernel
+from miner.kernels import kernel, subkernel
 
 LONGEST = 20
 NEVER = np.float32(-1e6)
@@ -22,7 +22,7 @@ class Spellings(NamedTuple):
     ends: Floats
 
 
-@kernel
+@subkernel
 def first_column(ratios: Floats, spellings: Spellings, row: int, column: Floats) -> None:
     """`column[k]` is the best score with `k` of the row's symbols used, and none of the other word's."""
     column[0] = spellings.starts[row, 0]
@@ -30,7 +30,7 @@ def first_column(ratios: Floats, spellings: Spellings, row: int, column: Floats)
         column[k] = max(spellings.starts[row, k], column[k - 1] + ratios[spellings.symbols[row, k - 1], 0])
 
 
-@kernel
+@subkernel
 def _fill(ratios: Floats, source: Spellings, row: int, word: Ints, columns: Floats) -> int:
     """Fill a column for each symbol of `word`, and return where in the row the best match ends."""
     first_column(ratios, source, row, columns[0])

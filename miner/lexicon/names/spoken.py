@@ -45,11 +45,11 @@ class Spoken:
         self._sizes = np.append(np.diff(self._spelt.offsets), 0)
         self.alphabet = Alphabet(self._spelt.symbols, _MOST_SYMBOLS)
         self._numbers = np.append(self.alphabet.numbers(self._spelt.symbols), np.int32(0))
-        upper = np.fromiter((word[0].isupper() for word in corpus.words), np.bool_, len(corpus.words))
+        upper = corpus.initials.are(str.isupper)
         self.capitals: Bools = (
             np.bincount(terms.of_word, corpus.word_counts * (2.0 * upper - 1), len(terms)) > 0
         )
-        self._unspaced = np.fromiter(map(is_unspaced, terms.names), np.bool_, len(terms))
+        self._unspaced = terms.initials.are(is_unspaced)
         is_unspaced_text = 2 * terms.counts[self._unspaced].sum() > terms.counts.sum()
         self._intricacy = (
             is_unspaced_text,

@@ -74,13 +74,11 @@ def findings_of(opened: OpenSlice, threshold: float | None) -> Findings:
 def candidates_of(mining: Mining, scored: ScoredGroups) -> Iterator[Candidate]:
     sides, groups = (mining.source, mining.target), scored.groups
     marks, context = marks_of(sides, groups).tolist(), without_context(mining, groups)
-    for place, score in enumerate(scored.scores.tolist()):
-        group = groups.take(slice(place, place + 1))
-        rows = [own[own != ABSENT] for own in group]
+    for place, links in enumerate(mining.standing.scorer.all_links(groups)):
+        rows = [own[place][own[place] != ABSENT] for own in groups]
         left, right = (words_of(side.corpus, own) for side, own in zip(sides, rows, strict=True))
-        links = mining.standing.scorer.joined_links(group)
         yield Candidate(
-            score,
+            float(scored.scores[place]),
             (parts_of(mining.source.corpus, rows[0]), parts_of(mining.target.corpus, rows[1])),
             [side.screened.wording[own].tolist() for side, own in zip(sides, rows, strict=True)],
             marks[place],

@@ -12,7 +12,7 @@ from miner.index.ledger import Candidate, Ledger, Status
 from miner.index.protocol import Blobs
 from miner.kernels import pages
 from miner.lexicon import storage
-from miner.lexicon.learning import RICH_LEXICON, Lesson
+from miner.lexicon.learning import Lesson
 from miner.lexicon.table import Lexicon, combine, scale_rows
 from miner.pipeline.stored.head import STORED_RUN, Head
 from miner.scoring.registry import scorer_class
@@ -62,7 +62,7 @@ class Knowledge:
 
     @property
     def needs_teachers(self) -> bool:
-        return self.learns and not self.has_learnt and not is_rich(self.given())
+        return self.learns and not self.has_learnt and not self.given().is_rich
 
     def teachers(self) -> list[Candidate]:
         """The stored pairs that a slice reads beside its own text."""
@@ -85,7 +85,7 @@ class Knowledge:
             return
         if self.needs_teachers and pairs < FEW_PAIRS:
             return
-        most = _MOST_BESIDE_RICH if is_rich(self.given()) else _MOST_PAIRS - taught
+        most = _MOST_BESIDE_RICH if self.given().is_rich else _MOST_PAIRS - taught
         lessons = self._lessons(islice(self._waiting(), most))
         if lessons:
             learnt = combine([self._get(_LEARNT), *lessons] if taught else lessons)
@@ -126,10 +126,6 @@ class Knowledge:
         self._blobs.put(self._name(kind), data)
         # As another process will read it.
         self._read[self._name(kind)] = storage.from_bytes(data, STORED_RUN)
-
-
-def is_rich(lexicon: Lexicon) -> bool:
-    return bool(lexicon.target_counts.sum() > RICH_LEXICON)
 
 
 def sureness_of(candidates: Sequence[Candidate], settings: Settings) -> Floats:

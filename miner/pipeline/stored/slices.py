@@ -19,7 +19,7 @@ from miner.pipeline.rounds import Rounds
 from miner.pipeline.run import Mining, mining_in_memory
 from miner.pipeline.sides import Loaded
 from miner.pipeline.stored.far import FarHits, far_hits
-from miner.pipeline.stored.knowledge import Knowledge, is_rich, sureness_of
+from miner.pipeline.stored.knowledge import Knowledge, sureness_of
 from miner.pipeline.stored.loading import Keyed, SliceOfSide, fits_in_memory
 from miner.pipeline.stored.plan import Plan, Slice
 from miner.scoring.base import Archive, ScoredGroups
@@ -105,7 +105,7 @@ class Slicer:
             if teachers:
                 self._start_from(mining, teachers, asking[0])
             # One slice's pairs would add next to nothing to a rich lexicon.
-            learns = settings.rounds is not None or not is_rich(lexicon)
+            learns = settings.rounds is not None or not lexicon.is_rich
             yield OpenSlice(mining, asking, plan, learns)
 
     def _start_from(self, mining: Mining, teachers: Sequence[Candidate], asking: Bools) -> None:

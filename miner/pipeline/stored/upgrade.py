@@ -35,7 +35,8 @@ Arrays = dict[str, NDArray[Any]]
 def upgrade(store: Store, run: Run, settings: Settings, reading: ReadOptions) -> None:
     """Then, the options that choose what is written were part of a run's name: both names are looked for."""
     plain = without_choices(settings)
-    earlier = {run_of(run.source, run.target, settings, frozenset()): settings} | {run: plain}
+    earlier = {run_of(run.source, run.target, settings, frozenset()): settings} if settings != plain else {}
+    earlier[run] = plain
     for old in filter(store.runs().__contains__, earlier):
         if store.peek(old, RESULT) is None:
             continue

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from miner.arrays import Floats, Pairs
-from miner.kernels import kernel
+from miner.kernels import kernel, subkernel
 from miner.scoring.default.tables import Language
 
 # The spread of the log ratio of two translations' lengths, once their usual ratio is known, and before.
@@ -36,7 +36,7 @@ class LengthFit(NamedTuple):
         return _LENGTH_WEIGHT * np.log1p(misfits**2)
 
 
-@kernel
+@subkernel
 def translated_share(trust: float) -> float:
     """The weight of Model 1 against the unigram model: missing a well-known word costs more."""
     return 0.3 + 0.6 * trust

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from miner.arrays import Floats, Ints, Pairs
-from miner.kernels import kernel
+from miner.arrays import Floats, Pairs, Records
+from miner.kernels import kernel, subkernel
 from miner.scoring.default.differences import DIFFERENCE_FEATURES, describe_differences
 from miner.scoring.default.evidence import translated_share
-from miner.scoring.default.linked import LinkedTokens, linked_tokens
+from miner.scoring.default.linked import link_tokens
+from miner.scoring.default.links import Grid, tie_words
 from miner.scoring.default.tables import Language
-from miner.scoring.default.vocabulary import NAME, NUMBER, PUNCTUATION, WORD
+from miner.scoring.default.vocabulary import NAME, NUMBER, PUNCTUATION
 
 SENTENCE_FEATURES = (
     "likelihood ratio",
@@ -54,76 +55,86 @@ _DIFFERENCES = SENTENCE_FEATURES.index(DIFFERENCE_FEATURES[0])
 _FREQUENT = 6.0
 
 
-@kernel
 def sentence_features(source: Language, target: Language, pairs: Pairs) -> Floats:
     """Indexed [pair, side, feature]."""
-    features = np.zeros((len(pairs.source), 2, _SIZE), np.float32)
-    first = np.full(max(len(source.background), len(target.background)), -1, np.int32)
-    for pair in range(len(features)):
-        left = source.tokens[source.offsets[pairs.source[pair]] : source.offsets[pairs.source[pair] + 1]]
-        right = target.tokens[target.offsets[pairs.target[pair]] : target.offsets[pairs.target[pair] + 1]]
-        if len(left) and len(right):
-            own, other = linked_tokens(source, target, left, right, first)
-            _describe(source, left, len(right), own, features[pair, 0])
-            _describe(target, right, len(left), other, features[pair, 1])
-            describe_differences(source, left, own, target, right, other, features[pair, 0, _DIFFERENCES:])
-            describe_differences(target, right, other, source, left, own, features[pair, 1, _DIFFERENCES:])
+    features = np.zeros((pairs.size, 2, _SIZE), np.float32)
+    _measure(source, target, pairs, Grid.for_rows(source, target, *pairs), features)
     return features
 
 
 @kernel
-def _describe(language: Language, words: Ints, other_length: int, tokens: LinkedTokens, out: Floats) -> None:
+def _measure(source: Language, target: Language, pairs: Pairs, grid: Grid, features: Floats) -> None:
+    for pair in range(len(features)):
+        row, column = pairs.source[pair], pairs.target[pair]
+        words = source.tokens[source.offsets[row] : source.offsets[row + 1]]
+        other_words = target.tokens[target.offsets[column] : target.offsets[column + 1]]
+        if len(words) and len(other_words):
+            tie_words(source, target, words, other_words, grid)
+            left, right = grid.left[: len(words)], grid.right[: len(other_words)]
+            link_tokens(left, right, grid.ties, source.nearness)
+            for side in range(2):
+                own, other = (right, left) if side else (left, right)
+                _describe(own, len(other), features[pair, side])
+                describe_differences(own, other, grid.places, features[pair, side, _DIFFERENCES:])
+
+
+@subkernel
+def _describe(tokens: Records, other_length: int, out: Floats) -> None:
     """Write SENTENCE_FEATURES but for the differences. Coverage is weighted by each word's information."""
-    length = len(words)
+    length = len(tokens)
     ratio = ratio_near = covered_sum = near = mutual = supported = trusted = left_out = worst = 0.0
     run = longest_run = start_gap = distance = jumps = linked = characters = 0.0
     either = first = second = third = evidence = spelt = marks = unknown = 0.0
     mass, frequent, frequent_covered, previous = 1e-3, 1.0, 0.0, -1
-    # By kind of token, or by half of the sentence: how much there is, and how much of it is covered.
-    kinds, halves = np.zeros((4, 2)), np.zeros((2, 2))
+    # Of each kind of token, and of the sentence's first half: how much there is, and how much is covered.
+    words = words_covered = names = names_covered = numbers = numbers_covered = lone_marks = 0.0
+    opening = opening_covered = 0.0
     for j in range(length):
-        word, covered = words[j], tokens.covered[j]
-        kind, rarity, trust = language.kinds[word], language.rarity[word], language.trust[word]
-        share = translated_share(trust)
-        ratio += np.log(np.float32(1 - share + share * tokens.ratio[j]))
-        ratio_near += np.log(np.float32(1 - share + share * tokens.ratio_near[j]))
-        either += np.log(np.float32(1 - share + share * tokens.ratio_either[j]))
-        characters += language.sizes[word]
-        weight = max(rarity - 3, 0.3) / 6
-        counted = 1.0 if kind in (PUNCTUATION, NUMBER) else weight
-        kinds[kind, 0] += counted
-        kinds[kind, 1] += counted * (tokens.mutual[j] if kind == PUNCTUATION else covered)
-        if kind == PUNCTUATION:
-            marks += weight * (1 - covered)
+        token = tokens[j]
+        covered, trust, share = token.covered, token.trust, translated_share(token.trust)
+        ratio += np.log(np.float32(1 - share + share * token.ratio))
+        ratio_near += np.log(np.float32(1 - share + share * token.ratio_near))
+        either += np.log(np.float32(1 - share + share * token.ratio_either))
+        characters += token.characters
+        weight = max(token.rarity - 3.0, 0.3) / 6
+        if token.kind == PUNCTUATION:
+            marks, lone_marks = marks + weight * (1 - covered), lone_marks + 1 - token.mutual
             continue
-        if tokens.mutual[j] > 0:
-            link = np.log1p(tokens.best_lift[j] / other_length)
+        if token.kind == NUMBER:
+            numbers, numbers_covered = numbers + 1, numbers_covered + covered
+        elif token.kind == NAME:
+            names, names_covered = names + weight, names_covered + weight * covered
+        else:
+            words, words_covered = words + weight, words_covered + weight * covered
+        if token.mutual > 0:
+            link = np.log1p(token.best_lift / other_length)
             evidence += link
             third = max(third, min(second, link))
             first, second = max(first, link), max(second, min(first, link))
-        spelt += weight * tokens.likeness[j]
+        spelt += weight * token.likeness
         unknown += weight * (1 - trust) * (1 - covered)
         mass += weight
         covered_sum += weight * covered
-        near += weight * tokens.covered_near[j]
-        mutual += weight * tokens.mutual[j]
-        supported += weight * covered * _neighbourly(tokens, j)
+        near += weight * token.covered_near
+        mutual += weight * token.mutual
+        supported += weight * covered * _neighbourly(tokens, j) if covered else 0.0
         trusted += weight * trust
         missed = weight * trust * (1 - covered) ** 2
         left_out, worst = left_out + missed, max(worst, missed)
-        halves[2 * j // length, 0] += weight
-        halves[2 * j // length, 1] += weight * covered
-        if rarity < _FREQUENT:
-            frequent, frequent_covered = frequent + 1, frequent_covered + tokens.mutual[j]
-        if tokens.mutual[j] > 0.6 and rarity >= _FREQUENT:
-            distance += abs((j + 0.5) / length - (tokens.partner[j] + 0.5) / other_length)
+        if 2 * j < length:
+            opening, opening_covered = opening + weight, opening_covered + weight * covered
+        if token.rarity < _FREQUENT:
+            frequent, frequent_covered = frequent + 1, frequent_covered + token.mutual
+        if token.mutual > 0.6 and token.rarity >= _FREQUENT:
+            distance += abs((j + 0.5) / length - (token.partner + 0.5) / other_length)
             if previous >= 0:
-                jumps += min(abs(tokens.partner[j] - tokens.partner[previous] - (j - previous)), 6)
+                jumps += min(abs(token.partner - tokens[previous].partner - (j - previous)), 6)
             run, linked, previous = 0.0, linked + 1, j
         else:
-            run += weight * (0.4 + trust) * (1 - tokens.mutual[j])
+            run += weight * (0.4 + trust) * (1 - token.mutual)
             longest_run = max(longest_run, run)
             start_gap = run if previous < 0 else start_gap
+    closing, closing_covered = mass - 1e-3 - opening, covered_sum - opening_covered
     values = (
         ratio / length,
         ratio_near / length,
@@ -132,21 +143,21 @@ def _describe(language: Language, words: Ints, other_length: int, tokens: Linked
         near / mass,
         mutual / mass,
         supported / mass,
-        (kinds[WORD, 1] + 0.2) / (kinds[WORD, 0] + 0.5),
+        (words_covered + 0.2) / (words + 0.5),
         frequent_covered / frequent,
         trusted / mass,
         left_out / (trusted + 0.3),
         worst,
-        np.log1p(kinds[NUMBER, 1]),
-        np.log1p(kinds[NUMBER, 0] - kinds[NUMBER, 1]),
-        np.log1p(kinds[NAME, 1]),
-        np.log1p(kinds[NAME, 0] - kinds[NAME, 1]),
-        np.log1p(kinds[PUNCTUATION, 0] - kinds[PUNCTUATION, 1]),
-        np.float64(tokens.covered[length - 1]),
+        np.log1p(numbers_covered),
+        np.log1p(numbers - numbers_covered),
+        np.log1p(names_covered),
+        np.log1p(names - names_covered),
+        np.log1p(lone_marks),
+        np.float64(tokens[length - 1].covered),
         np.log1p(longest_run),
         np.log1p(start_gap),
         np.log1p(run),
-        min((halves[0, 1] + 0.1) / (halves[0, 0] + 0.3), (halves[1, 1] + 0.1) / (halves[1, 0] + 0.3)),
+        min((opening_covered + 0.1) / (opening + 0.3), (closing_covered + 0.1) / (closing + 0.3)),
         (distance + 0.2) / (linked + 1),
         (jumps + 3) / (linked + 1),
         either / length,
@@ -155,7 +166,7 @@ def _describe(language: Language, words: Ints, other_length: int, tokens: Linked
         third,
         np.log1p(evidence),
         spelt / mass,
-        (kinds[NAME, 1] + 0.3) / (kinds[NAME, 0] + 0.6),
+        (names_covered + 0.3) / (names + 0.6),
         np.log1p(marks),
         np.log1p(unknown),
     )
@@ -164,11 +175,11 @@ def _describe(language: Language, words: Ints, other_length: int, tokens: Linked
     out[-2], out[-1] = np.log(length), np.log(characters)
 
 
-@kernel
-def _neighbourly(tokens: LinkedTokens, j: int) -> float:
+@subkernel
+def _neighbourly(tokens: Records, j: int) -> float:
     """How well a token's link is backed by links that start and end close to it."""
     support = 0.0
-    for other in range(max(j - 2, 0), min(j + 3, len(tokens.partner))):
-        if other != j and 0 < abs(tokens.partner[other] - tokens.partner[j]) <= 2:
-            support += tokens.covered[other]
+    for other in range(max(j - 2, 0), min(j + 3, len(tokens))):
+        if 0 < abs(tokens[other].partner - tokens[j].partner) <= 2:
+            support += tokens[other].covered
     return min(support / 2, 1.0)

@@ -1,128 +1,196 @@
 """How strongly each word of one sentence is tied to each word of the other."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from miner.arrays import Floats, Ints
-from miner.kernels import kernel
+from miner.arrays import Ints, Records
+from miner.kernels import kernel, subkernel
+from miner.lexicon.lookup import Table
 from miner.scoring.default.tables import Language
 from miner.scoring.default.vocabulary import NUMBER
-from miner.text.numbers.amounts import DIFFERENT, EQUAL, agreement
-from miner.text.spelling import Spellings, common_letters, count_bits
+from miner.text.numbers.amounts import DIFFERENT, EQUAL, Amounts, agreement
+from miner.text.spelling import LONGEST, common_letters, count_bits
 
 _ONE, _HALF = np.float32(1), np.float32(0.5)
 
 
+def _fields(kind: type, names: str) -> list[tuple[Any, ...]]:
+    return [(name, kind) for name in names.split()]
+
+
+# What `Language` holds about a token's word, and then what `linked.link_tokens` finds out.
+TOKEN = np.dtype(
+    [
+        ("value", np.float64),
+        *_fields(np.int32, "word stem kind amount is_spelt mask length"),
+        *_fields(np.float32, "background rarity trust characters naming reach negating"),
+        ("letters", np.int8, LONGEST),
+        *_fields(np.int32, "same_stem step partner"),
+        *_fields(np.float32, "strength covered covered_near mutual likeness absence support"),
+        *_fields(np.float32, "ratio ratio_near ratio_either best_lift nearness"),
+    ],
+    align=True,
+)
+# Of two words: a link's strength from 0 to 1, the probability of each given the other, and each probability
+# over the unigram one. Like spellings and numbers count in the strength and the lifts.
+TIE = np.dtype(_fields(np.float32, "strength likeness there back forward_lift backward_lift"), align=True)
+
+
 class Grid(NamedTuple):
-    """For words i and j: P(j | i), and that over j's unigram probability."""
+    """Working memory for one pair of sentences at a time. `ties` is [left token, right token].
 
-    probability: Floats
-    lift: Floats
-
-
-@kernel
-def translation_grid(given: Language, other: Language, left: Ints, right: Ints, first: Ints) -> Grid:
-    """Chain the right words by stem, then walk each left word's few translations.
-
-    That is cheaper than a lookup for every pair of words. `first` is all -1, before and after.
+    `first` has a place for each stem and is all -1 between uses, and `places` has one for each letter.
     """
-    probability, lift = (
-        np.zeros((len(left), len(right)), np.float32),
-        np.zeros((len(left), len(right)), np.float32),
-    )
-    offsets, stems, probabilities = given.table
-    chain = np.empty(len(right), np.int32)
-    for j in range(len(right)):
-        chain[j], first[other.stems[right[j]]] = first[other.stems[right[j]]], j
-    for i in range(len(left)):
-        for entry in range(np.uint64(offsets[left[i]]), np.uint64(offsets[left[i] + 1])):
-            j = first[np.uint32(stems[entry])]
-            while j >= 0:
-                probability[i, j] = probabilities[entry]
-                lift[i, j] = probabilities[entry] / other.background[stems[entry]]
-                j = chain[j]
-    for j in range(len(right)):
-        first[other.stems[right[j]]] = -1
-    return Grid(probability, lift)
+
+    left: Records
+    right: Records
+    ties: Records
+    first: Ints
+    places: Ints
+
+    @classmethod
+    def of(cls, source: Language, target: Language, height: int, width: int) -> "Grid":
+        first = np.full(max(len(source.background), len(target.background)), -1, np.int32)
+        tokens = np.zeros(height, TOKEN), np.zeros(width, TOKEN)
+        return cls(*tokens, np.empty((height, width), TIE), first, np.zeros(32, np.int64))
+
+    @classmethod
+    def for_rows(cls, source: Language, target: Language, left: Ints, right: Ints) -> "Grid":
+        height, width = (
+            int((side.offsets[rows + 1] - side.offsets[rows]).max(initial=0))
+            for side, rows in ((source, left), (target, right))
+        )
+        return cls.of(source, target, height, width)
+
+
+def ties_of(source: Language, target: Language, left: Ints, right: Ints) -> Records:
+    """The TIE of each of the words `left` with each of `right`."""
+    grid = Grid.of(source, target, len(left), len(right))
+    _tie_all(source, target, left, right, grid)
+    return grid.ties
 
 
 @kernel
-def likeness_grid(source: Spellings, target: Spellings, left: Ints, right: Ints) -> Floats:
-    """From 0 to 1: how far two words' common letters exceed what unrelated words would share."""
-    likeness = np.zeros((len(left), len(right)), np.float32)
-    places = np.zeros(32, np.int64)
-    for i in range(len(left)):
-        length, mask = source.lengths[left[i]], source.masks[left[i]]
-        if length < 3:
-            continue
-        places[:] = 0
-        for position in range(length):
-            places[source.letters[left[i], position]] |= 1 << position
-        for j in range(len(right)):
-            if count_bits(mask & target.masks[right[j]]) >= 3:
-                other_length = target.lengths[right[j]]
-                common = common_letters(places, length, target.letters[right[j]], other_length)
-                # Short words agree by chance, so they need to agree better.
-                ratio = 2 * common / (length + other_length + 2)
-                likeness[i, j] = min(max((ratio - 0.55) / 0.25, 0), 1)
-    return likeness
+def _tie_all(source: Language, target: Language, left: Ints, right: Ints, grid: Grid) -> None:
+    tie_words(source, target, left, right, grid)
 
 
-@kernel
-def tie_words(
-    source: Language, target: Language, left: Ints, right: Ints, first: Ints
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """Link strengths from 0 to 1 and the lifts of both directions, with the last, likeness, counted in."""
-    forward = translation_grid(source, target, left, right, first)
-    backward = translation_grid(target, source, right, left, first)
-    likeness = likeness_grid(source.spellings, target.spellings, left, right)
-    strengths, there, back = np.empty_like(likeness), forward.probability, backward.probability
-    # Two passes, since the first has no branch and so runs on several words at once.
+@subkernel
+def tie_words(source: Language, target: Language, words: Ints, other_words: Ints, grid: Grid) -> None:
+    """Fill the grid's first tokens and their ties."""
+    left, right, ties = grid.left[: len(words)], grid.right[: len(other_words)], grid.ties
+    _gather(source, words, left)
+    _gather(target, other_words, right)
     for i in range(len(left)):
         for j in range(len(right)):
-            strengths[i, j] = (np.sqrt(min(there[i, j], _ONE)) + np.sqrt(min(back[j, i], _ONE))) * _HALF
-    for i in range(len(left)):
-        for j in range(len(right)):
-            if likeness[i, j]:
-                # Spelling says little about words whose translations are well known.
-                like = likeness[i, j] * (1 - 0.8 * min(source.trust[left[i]], target.trust[right[j]]))
-                strengths[i, j] = max(strengths[i, j], 0.9 * like)
-                lift = 0.5 * like**2 * np.exp(min(source.rarity[left[i]], target.rarity[right[j]], 9))
-                forward.lift[i, j] = max(forward.lift[i, j], lift)
-                backward.lift[j, i] = max(backward.lift[j, i], lift)
-    _tie_numbers(source, target, left, right, strengths, forward.lift, backward.lift, likeness)
-    return strengths, forward.lift, backward.lift, likeness
+            tie = ties[i, j]
+            tie.strength = tie.likeness = tie.there = tie.back = tie.forward_lift = tie.backward_lift = 0
+    for is_forward in True, False:
+        given, other = (left, right) if is_forward else (right, left)
+        _translate(source.table if is_forward else target.table, given, other, grid.first, ties, is_forward)
+    _tie_spellings(left, right, grid.places, ties)
+    _tie_numbers(source.amounts, target.amounts, left, right, ties)
 
 
-@kernel
-def _tie_numbers(
-    source: Language,
-    target: Language,
-    left: Ints,
-    right: Ints,
-    strengths: Floats,
-    forward: Floats,
-    backward: Floats,
-    likeness: Floats,
+@subkernel
+def _gather(language: Language, words: Ints, tokens: Records) -> None:
+    """All later loops then read one small block of memory."""
+    for place in range(len(words)):
+        token, word = tokens[place], np.uint32(words[place])
+        token.word, token.stem, token.kind = word, language.stems[word], language.kinds[word]
+        token.background, token.rarity = language.background[token.stem], language.rarity[word]
+        token.trust, token.reach = language.trust[word], min(language.reach[word], _ONE)
+        token.naming, token.negating = language.naming[word], language.negating[word]
+        token.characters, token.amount = language.sizes[word], language.amount[word]
+        token.value = language.amounts.value[token.amount]
+        token.is_spelt = language.amounts.is_spelt[token.amount]
+        token.mask, token.length = language.spellings.masks[word], language.spellings.lengths[word]
+        for position in range(LONGEST):
+            token.letters[position] = language.spellings.letters[word, position]
+
+
+@subkernel
+def _translate(
+    table: Table, given: Records, other: Records, first: Ints, ties: Records, is_forward: bool
 ) -> None:
+    """Chain the other words by stem, then walk each given word's few translations.
+
+    That is cheaper than a lookup for every pair of words.
+    """
+    for j in range(len(other)):
+        other[j].same_stem, first[other[j].stem] = first[other[j].stem], j
+    for i in range(len(given)):
+        word = given[i].word
+        for entry in range(np.uint64(table.offsets[word]), np.uint64(table.offsets[word + 1])):
+            j = first[np.uint32(table.terms[entry])]
+            while j >= 0:
+                tie, probability = ties[i, j] if is_forward else ties[j, i], table.probabilities[entry]
+                if is_forward:
+                    tie.there, tie.forward_lift = probability, probability / other[j].background
+                else:
+                    tie.back, tie.backward_lift = probability, probability / other[j].background
+                tie.strength = (np.sqrt(min(tie.there, _ONE)) + np.sqrt(min(tie.back, _ONE))) * _HALF
+                j = other[j].same_stem
+    for j in range(len(other)):
+        first[other[j].stem] = -1
+
+
+@subkernel
+def mark_letters(token: Any, places: Ints) -> None:
+    """As `common_letters` wants them."""
+    for letter in range(len(places)):
+        places[letter] = 0
+    for position in range(token.length):
+        places[token.letters[position]] |= 1 << position
+
+
+@subkernel
+def _tie_spellings(left: Records, right: Records, places: Ints, ties: Records) -> None:
+    """Likeness, from 0 to 1, is how far two words' common letters exceed what unrelated words would share."""
+    for i in range(len(left)):
+        one = left[i]
+        if one.length < 3:
+            continue
+        mark_letters(one, places)
+        for j in range(len(right)):
+            other = right[j]
+            if count_bits(one.mask & other.mask) < 3:
+                continue
+            common = common_letters(places, one.length, other.letters, other.length)
+            # Short words agree by chance, so they need to agree better.
+            ratio = 2 * common / (one.length + other.length + 2)
+            if ratio > 0.55:
+                tie = ties[i, j]
+                tie.likeness = min((ratio - 0.55) / 0.25, 1.0)
+                # Spelling says little about words whose translations are well known.
+                like = tie.likeness * (1 - 0.8 * min(one.trust, other.trust))
+                _raise_to(tie, 0.9 * like, like**2, min(one.rarity, other.rarity))
+
+
+@subkernel
+def _tie_numbers(source: Amounts, target: Amounts, left: Records, right: Records, ties: Records) -> None:
     """Numbers that agree are alike, and digits that do not are not tied, whatever their stems say."""
     for i in range(len(left)):
-        one = source.amount[left[i]]
-        for j in range(len(right) if one else 0):
-            other = target.amount[right[j]]
-            if not other:
+        for j in range(len(right) if left[i].amount else 0):
+            one, other, tie = left[i], right[j], ties[i, j]
+            if not other.amount:
                 continue
-            agreed = agreement(source.amounts, one, target.amounts, other)
-            are_digits = source.kinds[left[i]] == NUMBER and target.kinds[right[j]] == NUMBER
+            agreed = agreement(source, one.amount, target, other.amount)
+            are_digits = one.kind == NUMBER and other.kind == NUMBER
             if agreed == DIFFERENT:
                 if are_digits:
-                    strengths[i, j] = forward[i, j] = backward[j, i] = 0
+                    tie.strength = tie.forward_lift = tie.backward_lift = 0
                 continue
-            likeness[i, j] = strength = 1.0 if agreed == EQUAL else 0.5
+            tie.likeness = strength = 1.0 if agreed == EQUAL else 0.5
             if not are_digits:
                 # The word for one is mostly an article.
-                strength *= 0.2 if source.amounts.bare[one] == source.amounts.value[one] == 1 else 0.8
-            strengths[i, j] = max(strengths[i, j], strength)
-            lift = 0.5 * strength**3 * np.exp(min(source.rarity[left[i]], target.rarity[right[j]], 9))
-            forward[i, j], backward[j, i] = max(forward[i, j], lift), max(backward[j, i], lift)
+                strength *= 0.2 if source.bare[one.amount] == one.value == 1 else 0.8
+            _raise_to(tie, strength, strength**3, min(one.rarity, other.rarity))
+
+
+@subkernel
+def _raise_to(tie: Any, strength: float, sureness: float, rarity: float) -> None:
+    lift = np.float32(0.5 * sureness * np.exp(min(np.float64(rarity), 9.0)))
+    tie.strength = max(tie.strength, np.float32(strength))
+    tie.forward_lift, tie.backward_lift = max(tie.forward_lift, lift), max(tie.backward_lift, lift)

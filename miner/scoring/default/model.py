@@ -75,7 +75,7 @@ class Measures:
     def sure(self) -> Floats:
         return surest(self.sentences, self.quick_rivals[:, :, 0].min(axis=1))
 
-    @property
+    @cached_property
     def own(self) -> Floats:
         """OWN_FEATURES"""
         return own_features(self.sentences, usual_ratios(self.sure))
@@ -189,8 +189,8 @@ class Model(NamedTuple):
     def to_data(self) -> dict[str, Any]:
         return {"features": ALL_FEATURES, **{name: part.to_data() for name, part in self._asdict().items()}}
 
-    def judge(self, measures: Measures) -> Judged:
-        ratios = self.checker.ratios(measures.sentences, measures.sure)
+    def judge(self, measures: Measures, workers: int | None = 1) -> Judged:
+        ratios = self.checker.ratios(measures.sentences, measures.sure, workers)
         features = self._features(measures, ratios)
         related, is_given = (
             probabilities(self._log_odds(features, measures.given, measures.size_penalty)),

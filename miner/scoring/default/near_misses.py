@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from miner.arrays import Floats, columns_of
-from miner.kernels import batches
+from miner.kernels import batches, ordered_map
 from miner.scoring.base import Contribution
 from miner.scoring.default.features import SENTENCE_FEATURES
 from miner.scoring.default.network import Network
@@ -37,7 +37,7 @@ _TYPICAL_PLACES, _BOTH_PLACES = (list(map(SENTENCE_FEATURES.index, names)) for n
 # The expected shares weigh as much as so many pairs, and so many for each of the run's. With less, a language
 # that is written unlike those of the fit can come to have all its pairs taken for near misses.
 _EXPECTED_PAIRS, _EXPECTED_SHARE = 10, 5
-_BATCH = 20_000
+_BATCH = 4000
 
 
 def check_features(by_sentence: Floats, typical: Floats) -> Floats:
@@ -73,14 +73,17 @@ class Checker(NamedTuple):
         networks = (network.to_data() for network in self.networks)
         return {"features": CHECK_FEATURES, **dict(zip(KINDS, networks, strict=True))}
 
-    def ratios(self, by_sentence: Floats, typical: Floats) -> Floats:
+    def ratios(self, by_sentence: Floats, typical: Floats, workers: int | None = 1) -> Floats:
         """[pair, kind]: likelihood ratios. Either side may be the altered one."""
         ratios = np.zeros((len(by_sentence), len(KINDS)), np.float32)
-        for batch in batches(len(ratios) if len(typical) else 0, _BATCH):
+
+        def fill(batch: slice) -> None:
             for order in 1, -1:
                 features = check_features(by_sentence[batch, ::order], typical[:, ::order])
                 log_ratios = np.column_stack([network.log_odds(features) for network in self.networks])
                 ratios[batch] += np.exp(log_ratios.clip(-20, 12)) / 2
+
+        list(ordered_map(fill, batches(len(ratios) if len(typical) else 0, _BATCH), workers))
         return ratios
 
 

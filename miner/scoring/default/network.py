@@ -8,7 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from miner.arrays import Floats
+from miner.kernels import batches
 from miner.scoring.base import Contribution
+
+# Rows whose hidden units stay in the cache.
+_BATCH = 1000
 
 
 class Network(NamedTuple):
@@ -49,7 +53,10 @@ class Network(NamedTuple):
         )
 
     def log_odds(self, features: Floats) -> Floats:
-        return np.asarray(np.maximum(self._activations(features), 0) @ self.output + self.offset)
+        if features.ndim > 1 and len(features) > _BATCH:
+            return np.concatenate([self.log_odds(features[part]) for part in batches(len(features), _BATCH)])
+        units = self._activations(features)
+        return np.asarray(np.maximum(units, 0, out=units) @ self.output + self.offset)
 
     def contributions(self, features: Floats) -> tuple[float, Floats]:
         """The log odds of the average pair, and what each feature adds: integrated gradients.

@@ -14,7 +14,6 @@ from miner.lexicon.lookup import Glosses
 from miner.scoring.base import Archive, Contribution, Learnt, Link, Scored, Scorer, Task
 from miner.scoring.default.evidence import LengthFit, quick_each_way
 from miner.scoring.default.features import sentence_features
-from miner.scoring.default.links import tie_words
 from miner.scoring.default.model import (
     ALL_FEATURES,
     SHIPPED,
@@ -23,6 +22,7 @@ from miner.scoring.default.model import (
 )
 from miner.scoring.default.near_misses import with_near_misses
 from miner.scoring.default.rivals import quick_rivals
+from miner.scoring.default.shown_links import shown_links
 from miner.scoring.default.subjects import subject_evidence
 from miner.scoring.default.tables import Language, languages_of
 from miner.scoring.default.vocabulary import Vocabulary
@@ -31,7 +31,6 @@ from miner.text.corpus import Corpus, Text
 
 _BATCH = 1000
 _SMALL = 10_000
-_SHOWN_STRENGTH = 0.25
 _LEAST_CONTENDERS, _CONTENDERS_A_SLICE = 15_000, 2000
 
 Measure = Callable[[Language, Language, Pairs], Floats]
@@ -95,7 +94,7 @@ class DefaultScorer(Scorer):
 
     def judge(self, candidates: Pairs, required: Pairs | None = None) -> Scored:
         measures = self.measure(candidates, required)
-        return Scored(measures.pairs, self.model.judge(measures).scores)
+        return Scored(measures.pairs, self.model.judge(measures, self.task.settings.workers).scores)
 
     def measure(self, candidates: Pairs, required: Pairs | None = None) -> Measures:
         quick = self._quick.get(candidates, self.score_all)
@@ -135,28 +134,17 @@ class DefaultScorer(Scorer):
         return Glosses(text, given.table.matrix(len(other.background)), *limits)
 
     def links(self, source: int, target: int) -> list[Link]:
-        return self.joined_links(Groups.of(Pairs.of([source], [target])))
+        return next(self.all_links(Groups.of(Pairs.of([source], [target]))))
 
-    def joined_links(self, group: Groups) -> list[Link]:
-        left, right = (side.tokens for side in map(Language.joined, self._languages, group))
-        if not len(left) or not len(right):
-            return []
-        first = np.full(max(len(language.background) for language in self._languages), -1, np.int32)
-        strengths = tie_words(*self._languages, left, right, first)[0]
-        places = (np.arange(len(left))[:, None] + 0.5) / len(left) - (np.arange(len(right)) + 0.5) / len(
-            right
-        )
-        near = strengths * np.exp(-2 * np.abs(places))
-        best = (near == near.max(axis=0)) & (near >= 0.6 * near.max(axis=1, keepdims=True))
-        linked = np.argwhere(best & (strengths >= _SHOWN_STRENGTH))
-        return [Link(int(i), int(j), float(strengths[i, j])) for i, j in linked]
+    def all_links(self, groups: Groups) -> Iterator[list[Link]]:
+        return shown_links(*map(Language.joined, self._languages, groups))
 
     def contributions(self, source: int, target: int, candidates: Pairs) -> list[Contribution]:
         return next(self.all_contributions(Pairs.of([source], [target]), candidates))
 
     def all_contributions(self, pairs: Pairs, candidates: Pairs) -> Iterator[list[Contribution]]:
         measures = self.measure(candidates, pairs)
-        judged = self.model.judge(measures)
+        judged = self.model.judge(measures, self.task.settings.workers)
         for place in measures.pairs.find(pairs).tolist():
             parts = self.model.decider.explain(judged.features[place], ALL_FEATURES)
             if measures.size_penalty:

@@ -24,7 +24,9 @@ class Vocabulary:
 
     def __init__(self, corpus: Corpus) -> None:
         self.corpus, keys = corpus, corpus.terms(whole)
-        self.kinds: Ints = np.array([_kind(word) for word in corpus.words], np.int32)
+        is_letter, is_capital, is_digit = map(corpus.initials.are, (str.isalpha, str.isupper, str.isdigit))
+        kinds = np.select([is_letter & is_capital, is_letter, is_digit], [NAME, WORD, NUMBER], PUNCTUATION)
+        self.kinds: Ints = kinds.astype(np.int32)
         self.sizes: Floats = np.fromiter(map(len, corpus.words), np.float32)
         self.spellings = Spellings.of(corpus.sounds)
         # One letter, such as "I", is no name, and an abbreviation is often translated.
@@ -67,10 +69,3 @@ class Vocabulary:
         stems = self.corpus.terms(stem)
         uses = np.bincount(stems.of_word, words * self.corpus.word_counts, len(stems))
         return np.asarray(uses / stems.counts.clip(1), np.float32)
-
-
-def _kind(word: str) -> int:
-    first = word[0]
-    return (
-        (NAME if first.isupper() else WORD) if first.isalpha() else NUMBER if first.isdigit() else PUNCTUATION
-    )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from miner.arrays import Floats, Ints, Pairs
-from miner.kernels import kernel
+from miner.kernels import kernel, subkernel
 from miner.lexicon.lookup import Table, translations
 from miner.lexicon.table import Lexicon
 from miner.scoring.lengths import Stems, length_ratios, stems_in
@@ -69,26 +69,26 @@ def empty_cache(model: Model1) -> Floats:
     return np.zeros((model.target_stems, 3), np.float32)
 
 
-@kernel
+@subkernel
 def _remember(table: Table, word: int, cache: Floats) -> None:
     for entry in range(table.offsets[word], table.offsets[word + 1]):
         cache[table.terms[entry], 0] += table.probabilities[entry]
         cache[table.terms[entry], 1] += table.probabilities[entry] > np.float32(COVERING)
 
 
-@kernel
+@subkernel
 def _forget(table: Table, word: int, cache: Floats) -> None:
     for entry in range(table.offsets[word], table.offsets[word + 1]):
         cache[table.terms[entry], 0] = cache[table.terms[entry], 1] = cache[table.terms[entry], 2] = 0
 
 
-@kernel
+@subkernel
 def _saved(probability: np.float32, length: int) -> float:
     """How much less than an untranslated word one costs to which `length` words give `probability`."""
     return float(np.log(np.float32(1 + probability / (length * SMOOTHING))))
 
 
-@kernel
+@subkernel
 def _newly_uncovered(run: int) -> int:
     """What an uncovered run adds on reaching this length. A short run counts for nothing."""
     return SHORTEST_RUN * (run == SHORTEST_RUN) + (run > SHORTEST_RUN)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from miner.arrays import Floats, Ints, Pairs
-from miner.kernels import kernel
+from miner.kernels import kernel, subkernel
 from miner.lexicon.lookup import Table, project
 from miner.lexicon.table import Lexicon
 from miner.scoring.base import Link
@@ -122,7 +122,7 @@ def _look_up(table: Table, left: Ints, right: Ints, columns: Ints) -> Floats:
     return probabilities
 
 
-@kernel
+@subkernel
 def _best_nearby(probabilities: Floats, left: Ints, right: Ints, places: tuple[int, int]) -> float:
     """The likeliest pair of function words, which stand at `left` and `right`, near a content link."""
     best = 0.0
@@ -134,7 +134,7 @@ def _best_nearby(probabilities: Floats, left: Ints, right: Ints, places: tuple[i
     return best
 
 
-@kernel
+@subkernel
 def _correlation(linked: Ints, partners: Ints) -> float:
     """Pearson's coefficient of `linked` and their partners; 0 for a single link."""
     count = len(linked)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from miner.arrays import Bools, Floats, Ints, offsets_of, row_hashes
-from miner.kernels import kernel
+from miner.kernels import subkernel
 from miner.text.corpus import Corpus
 from miner.text.numbers.reading import Amount, Token, read
 from miner.text.numbers.signs import minus_signs
@@ -47,20 +47,22 @@ class Found(NamedTuple):
 def amounts_in(corpus: Corpus) -> Found:
     """Each distinct run of tokens that have to do with numbers is read once."""
     language = NumberWords(corpus.language)
-    tokens = [
-        Token(word) if word[0].isdecimal() else Token(key, language.role(key))
-        for word, key in zip(corpus.words, corpus.word_keys, strict=True)
-    ]
-    tokens.append(Token("-", Role(MINUS)))
-    is_number = np.array([token.is_number for token in tokens])
-    matters = is_number | np.array([bool(token.role) or token.text in _GLUE for token in tokens])
+    is_digits, roles = corpus.initials.are(str.isdecimal), language.roles(corpus.word_keys)
+    is_glue = np.fromiter(map(_GLUE.__contains__, corpus.word_keys), np.bool_, len(corpus.words))
+    tokens = {
+        word: Token(corpus.words[word]) if is_digits[word] else Token(corpus.word_keys[word], roles.get(word))
+        for word in [*np.flatnonzero(is_digits | is_glue).tolist(), *roles]
+    }
+    matters, is_number = np.zeros((2, len(corpus.words)), np.bool_)
+    matters[list(tokens)], is_number[list(tokens)] = True, [token.is_number for token in tokens.values()]
+    tokens[len(corpus.words)] = Token("-", Role(MINUS))
 
     positions = np.flatnonzero(matters[corpus.tokens])
     opens = (np.diff(positions, prepend=-2) > 1) | np.isin(positions, corpus.offsets)
     run = np.cumsum(opens) - 1
     kept = np.bincount(run, is_number[corpus.tokens[positions]])[run] > 0
     positions, starts = positions[kept], np.flatnonzero(opens[kept])
-    words = np.where(np.isin(positions, _minus_signs(corpus)), len(tokens) - 1, corpus.tokens[positions])
+    words = np.where(np.isin(positions, _minus_signs(corpus)), len(corpus.words), corpus.tokens[positions])
 
     sizes = np.diff(starts, append=len(words))
     places = np.arange(len(words)) - np.repeat(starts, sizes)
@@ -80,8 +82,8 @@ def amounts_in(corpus: Corpus) -> Found:
 
 def _minus_signs(corpus: Corpus) -> Ints:
     """Their positions."""
-    is_dash = np.array([word == "-" for word in corpus.words], np.bool_)
-    is_digits = np.array([word[0].isdecimal() for word in corpus.words], np.bool_)
+    is_dash = np.fromiter(map("-".__eq__, corpus.words), np.bool_, len(corpus.words))
+    is_digits = corpus.initials.are(str.isdecimal)
     dashes = np.flatnonzero(is_dash[corpus.tokens])
     following = np.take(corpus.tokens, np.column_stack([dashes + 1, dashes + 2]), mode="clip")
     rows = np.searchsorted(corpus.offsets, dashes, "right") - 1
@@ -93,7 +95,7 @@ def _minus_signs(corpus: Corpus) -> Ints:
     return np.array(found, np.int64)
 
 
-@kernel
+@subkernel
 def agreement(left: Amounts, i: int, right: Amounts, j: int) -> int:
     """EQUAL; ROUGHLY if one could be the other rounded, converted or written another way; or DIFFERENT."""
     one, other = left.value[i], right.value[j]
@@ -108,21 +110,22 @@ def agreement(left: Amounts, i: int, right: Amounts, j: int) -> int:
     return ROUGHLY if _stands_for(left, i, right, j) or _stands_for(right, j, left, i) else DIFFERENT
 
 
-@kernel
+@subkernel
 def _same(one: float, other: float) -> bool:
     return abs(one - other) <= 1e-12 * abs(one)
 
 
-@kernel
+@subkernel
 def _stands_for(left: Amounts, i: int, right: Amounts, j: int) -> bool:
-    one, other, shared = left.value[i], right.value[j], 0
+    one, other, shared, readings = left.value[i], right.value[j], 0, 0
     for reading in left.others[i]:
         if _same(reading, other):
             return True
+        readings += not np.isnan(reading)
         for other_reading in right.others[j]:
             shared += _same(reading, other_reading)
     # Two dates or times, in whatever order.
-    if shared and shared >= np.isfinite(left.others[i]).sum() > 1:
+    if shared and shared >= readings > 1:
         return True
     if abs(left.converted[i] - other) <= max(_CONVERSION * abs(other), 0.5):
         return True

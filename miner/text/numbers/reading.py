@@ -53,6 +53,9 @@ class Token(NamedTuple):
         return self.role is not None and self.role.kind in kinds
 
 
+_NOTHING = Token("")
+
+
 @dataclass
 class _Number:
     """Tokens `start` to `end`: the groups that scale words have closed, and the open one after them."""
@@ -90,6 +93,8 @@ def digits_value(text: str) -> float:
     """1.234,5 and 1,234.5 are the same. A date, or anything else with several dots, is nan."""
     if len(text) > _LONGEST or not text.isascii():
         return nan
+    if text.isdecimal():
+        return float(text)
     if grouped := _GROUPED.fullmatch(text):
         whole = text[: grouped.start(2) - 1] if grouped[2] else text
         return float(f"{_MARK.sub('', whole)}.{grouped[2] or 0}")
@@ -199,4 +204,4 @@ def _value(token: Token) -> float:
 
 
 def _at(run: Sequence[Token], place: int) -> Token:
-    return run[place] if 0 <= place < len(run) else Token("")
+    return run[place] if 0 <= place < len(run) else _NOTHING

@@ -1,10 +1,12 @@
 """The words of a language that are numbers, or change what a number beside them means. Most are CLDR's."""
 
 import datetime
+import re
 import tomllib
 from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
+from itertools import chain, compress
 from typing import NamedTuple
 
 import regex
@@ -52,6 +54,13 @@ class NumberWords:
             if role.kind in (SCALE, UNIT) and (len(key) >= _INFLECTED or "\uac00" <= key <= "\ud7ff")
         }
         self._openings = tuple(self._inflected)
+        self._suspect = re.compile("|".join([".$", "[\u3007-\u9fff]", *map(re.escape, self._openings)]))
+
+    def roles(self, keys: list[str]) -> dict[int, Role]:
+        """By the key's place. A pattern rules out nearly every key."""
+        suspects = compress(range(len(keys)), map(self._suspect.match, keys))
+        known = compress(range(len(keys)), map(self._roles.__contains__, keys))
+        return {place: role for place in chain(suspects, known) if (role := self.role(keys[place]))}
 
     def role(self, key: str) -> Role | None:
         if role := (not key.isascii() and self._han_role(key)) or self._roles.get(key):

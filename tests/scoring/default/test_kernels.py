@@ -12,14 +12,13 @@ from miner.pipeline.feedback import learn
 from miner.scoring.base import ScoredGroups, Task
 from miner.scoring.default.evidence import LengthFit, quick_scores
 from miner.scoring.default.features import SENTENCE_FEATURES, sentence_features
-from miner.scoring.default.links import likeness_grid, tie_words, translation_grid
+from miner.scoring.default.links import ties_of
 from miner.scoring.default.rivals import best_others
 from miner.scoring.default.scorer import DefaultScorer
 from miner.scoring.default.tables import languages_of
 from miner.scoring.default.vocabulary import Vocabulary
 from miner.settings import Settings
 from miner.text.corpus import Corpus
-from miner.text.spelling import Spellings
 from tests import invented
 
 
@@ -44,10 +43,6 @@ def probability(language, given, generated):
     return language.table.probabilities[span][language.table.terms[span] == generated].sum()
 
 
-def first_of(sides):
-    return np.full(max(len(side.background) for side in sides), -1, np.int32)
-
-
 def test_the_quick_score_equals_the_formula(sides):
     def one_way(given, other, row, other_row):
         total = 0
@@ -65,25 +60,29 @@ def test_the_quick_score_equals_the_formula(sides):
 def test_the_grid_equals_a_lookup_for_every_pair_of_words(sides):
     source, target = sides
     left, right = words(source, 0), words(target, 0)
-    for asking, other, rows, columns in (source, target, left, right), (target, source, right, left):
-        expected = np.array([[probability(asking, i, other.stems[j]) for j in columns] for i in rows])
-        assert expected.any()
-        grid = translation_grid(asking, other, rows, columns, first_of(sides))
-        assert grid.probability == pytest.approx(expected, abs=1e-5)
+    ties = ties_of(source, target, left, right)
+    there = np.array([[probability(source, i, target.stems[j]) for j in right] for i in left])
+    back = np.array([[probability(target, j, source.stems[i]) for j in right] for i in left])
+    assert there.any() and back.any()
+    assert ties["there"] == pytest.approx(there, abs=1e-5)
+    assert ties["back"] == pytest.approx(back, abs=1e-5)
 
 
 def test_likeness():
-    left, right = Spellings.of(["parlament", "1999"]), Spellings.of(["parliament", "parking", "parlour"])
+    source, target = languages(
+        ["parlament 1999 minister"], ["parliament parking parlour ministro"], [("a", "b")]
+    )
+    likeness = ties_of(source, target, words(source, 0), words(target, 0))["likeness"]
     # 9 common letters give 18/21, 4 give 8/18; the scale runs from 0.55 to 0.8.
-    assert likeness_grid(left, right, np.arange(2), np.arange(3)).tolist() == [[1, 0, 0], [0, 0, 0]]
-    grid = likeness_grid(Spellings.of(["minister"]), Spellings.of(["ministro"]), np.arange(1), np.arange(1))
-    assert grid[0, 0] == pytest.approx((14 / 18 - 0.55) / 0.25)
+    assert likeness[:2, :3].tolist() == [[1, 0, 0], [0, 0, 0]]
+    assert likeness[2, 3] == pytest.approx((14 / 18 - 0.55) / 0.25)
 
 
 def test_the_weighted_features_equal_their_formulas(sides):
     source, target = sides
     left, right = words(source, 2), words(target, 2)
-    strengths, lifts, back, likeness = tie_words(source, target, left, right, first_of(sides))
+    ties = ties_of(source, target, left, right)
+    strengths, lifts, likeness = ties["strength"], ties["forward_lift"], ties["likeness"]
     near = np.array(
         [
             [
@@ -95,7 +94,7 @@ def test_the_weighted_features_equal_their_formulas(sides):
     )
     share = 0.3 + 0.6 * target.trust[right]
     weights = np.maximum(target.rarity[right] - 3, 0.3) * (target.kinds[right] > 0)
-    either = (lifts + back.T) / 2
+    either = (lifts + ties["backward_lift"]) / 2
     links = np.sort(np.log1p((either * near).max(axis=0) / len(left))[weights > 0])
     expected = {
         "likelihood ratio": np.log(1 - share + share * lifts.mean(axis=0)).mean(),
