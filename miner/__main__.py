@@ -32,6 +32,9 @@ def main() -> None:
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         sys.exit(f"miner: {place}{error.strerror or error}. Check the path, its permissions and free space.")
+    finally:
+        # The last collection would walk every object, only for the process to end.
+        gc.freeze()
 
 
 if __name__ == "__main__":

@@ -163,3 +163,9 @@ def ranks_within(groups: Ints, scores: Floats) -> Ints:
     ranks = np.empty(len(order), np.int32)
     ranks[order] = np.arange(len(order)) - offsets_of(np.bincount(groups))[groups[order]]
     return ranks
+
+
+def distinct_small(values: Ints) -> tuple[Ints, Ints]:
+    """`np.unique` with the inverse, without sorting, for small whole numbers such as code points."""
+    is_held = np.bincount(values) > 0
+    return np.flatnonzero(is_held), (np.cumsum(is_held) - 1)[values]

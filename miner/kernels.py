@@ -1,5 +1,6 @@
 """Compiled kernels, and the threads that run them."""
 
+import operator
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -89,3 +90,11 @@ def ordered_map(
             yield waiting.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def together(
+    workers: int | None, one: Callable[[], Item], other: Callable[[], Result]
+) -> tuple[Item, Result]:
+    """The results of two unlike jobs. While one runs Python, the other can run a kernel."""
+    results: list[Any] = list(ordered_map(operator.call, (one, other), workers))
+    return results[0], results[1]

@@ -127,13 +127,14 @@ def failover(bench: Bench) -> Iterator[list[object]]:
         def searches() -> int:
             return int(client.indices.stats(metric="search")["_all"]["total"]["search"]["query_total"])
 
+        before = searches()
         pairs = bench.mine(*run, *stores[0])
-        expected, whole = bench.output.read_bytes(), searches()
+        expected, whole = bench.output.read_bytes(), searches() - before
         yield ["undisturbed", len(pairs), "", ""]
         with ThreadPoolExecutor() as pool:
             mining = pool.submit(bench.mine, *run, *stores[1])
-            while (done := searches() - whole) < whole / 3 and not mining.done():
-                time.sleep(0.1)
+            while (done := searches() - before - whole) < whole / 3 and not mining.done():
+                time.sleep(0.02)
             cluster.kill(1)
             pairs = mining.result()
         yield ["one node killed", len(pairs), f"{done:,} of {whole:,}", bench.output.read_bytes() == expected]

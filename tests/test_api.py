@@ -220,3 +220,10 @@ def test_the_option_types_are_current_and_mypy_uses_them(tmp_path):
         "4",
         "5",
     ]
+
+
+def test_wrong_kinds_of_arguments_are_named():
+    with pytest.raises(TypeError, match="takes the pairs"):
+        miner.to_pandas([("a", "b")])
+    with pytest.raises(miner.MinerError, match="is no scorer"):
+        miner.mine(["a"], ["b"], scorer=lambda pairs: 1)

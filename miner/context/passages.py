@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import bdtrc
 
 from miner.arrays import Bools, Floats, Groups, Ints, Pairs, offsets_of, renamed, run_indexes
 from miner.context.blocks import Blocks
@@ -90,6 +89,8 @@ def is_running_text(anchors: Pairs, targets: int) -> bool:
     count, trials = int(chained(anchors).sum()), int((np.diff(anchors.source) <= _NEIGHBOURLY).sum())
     if count < max(2, _LEAST_CHAINED * anchors.size):
         return False
+    from scipy.special import bdtrc
+
     return bool(bdtrc(count - 1, trials, min(_NEIGHBOURLY / targets, 1)) < _SIGNIFICANCE)
 
 

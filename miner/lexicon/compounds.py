@@ -15,7 +15,7 @@ from scipy import sparse
 
 from miner.arrays import offsets_of
 from miner.lexicon.table import Lexicon, normalised, scale_rows
-from miner.text.corpus import Corpus
+from miner.text.corpus import Corpus, Initials
 from miner.text.first_tokeniser import UNSPACED, clusters, first_keys
 from miner.text.normalise import whole
 
@@ -29,7 +29,7 @@ _MOSTLY_PAIRS = 0.75
 
 def with_compounds(lexicon: Lexicon, source: Corpus) -> Lexicon:
     """Add the unknown words of `source`, each as the average of its known parts."""
-    unknown = dict.fromkeys(filter(_COMPOUND.fullmatch, source.word_keys))
+    unknown = dict.fromkeys(filter(_COMPOUND.fullmatch, filterfalse(str.isascii, source.word_keys)))
     if not unknown:
         return lexicon
     rows = {word: row for row, word in enumerate(lexicon.source_words)}
@@ -60,9 +60,10 @@ def with_compounds(lexicon: Lexicon, source: Corpus) -> Lexicon:
 
 def holds_letter_pairs(lexicon: Lexicon) -> bool:
     """Told by the words and not by a version, since a lexicon may have been combined or saved again."""
-    sizes = np.array([len(clusters(word)) if _UNSPACED.match(word) else 0 for word in lexicon.source_words])
-    counts = lexicon.source_counts
-    return bool(counts[sizes == 2].sum() > _MOSTLY_PAIRS * counts[sizes > 0].sum())
+    words = np.flatnonzero(Initials(lexicon.source_words).are(_UNSPACED.match))
+    sizes = np.array([len(clusters(lexicon.source_words[word])) for word in words.tolist()])
+    counts = lexicon.source_counts[words]
+    return bool(counts[sizes == 2].sum() > _MOSTLY_PAIRS * counts.sum())
 
 
 def _parts(word: str, rows: Mapping[str, int]) -> list[int]:

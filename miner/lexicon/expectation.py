@@ -53,18 +53,24 @@ class Direction:
     def fit(self, pairs: Pairs, iterations: int, advance: Callable[[int], None]) -> None:
         bitext = self._bitext(pairs)
         uniform = 1 / max(len(self._generated), 1)
-        totals = _totals(bitext, self.table, uniform)
+        totals = _first_totals(bitext, self._null + np.float32(uniform))
         for iteration in range(iterations):
-            inverses, totals = np.reciprocal(totals, out=totals), np.zeros_like(totals)
-            self.table = Table(
-                *_reestimate(bitext, self.table, 0.0 if iteration else uniform, inverses, totals)
-            )
+            inverses, totals = np.reciprocal(totals, out=totals, where=totals > 0), np.zeros_like(totals)
+            if iteration:
+                _next_step(bitext, self.table, inverses, totals)
+            else:
+                self.table = Table(*_first_step(bitext, inverses, totals))
             advance(1)
+        size = self.table.offsets[-1]
+        self.table = Table(
+            self.table.offsets, self.table.terms[:size].copy(), self.table.probabilities[:size].copy()
+        )
+        self._pairs, self._totals, self._offsets = pairs, totals, bitext.offsets
 
-    def links(self, pairs: Pairs) -> tuple[Ints, Floats]:
-        """Pair, given position and generated position, in 32, 16 and 16 bits, and their posteriors."""
-        bitext = self._bitext(pairs)
-        return _links(bitext, self.table, _totals(bitext, self.table, 0.0))
+    def links(self, batch: slice) -> tuple[Ints, Floats]:
+        """Of some fitted pairs: pair, given and generated position, in 32, 16 and 16 bits, and posteriors."""
+        totals = self._totals[self._offsets[batch.start] : self._offsets[batch.stop]]
+        return _links(self._bitext(self._pairs.take(batch)), self.table, totals)
 
     def _bitext(self, pairs: Pairs) -> _Bitext:
         given, offsets = self._given.in_rows(pairs.source)
@@ -91,8 +97,9 @@ def _occurrences(terms: Ints, offsets: Ints, starts: Ints) -> Ints:
 @subkernel
 def _scatter(table: Table, term: int, row: Floats, base: Floats, factor: float) -> None:
     """Make the dense `row` a term's probabilities plus `base`; a factor of 0 wipes them again."""
-    for entry in range(table.offsets[term], table.offsets[term + 1]):
-        row[table.terms[entry]] = base[table.terms[entry]] + factor * table.probabilities[entry]
+    for entry in range(np.uint64(table.offsets[term]), np.uint64(table.offsets[term + 1])):
+        other = np.uint32(table.terms[entry])
+        row[other] = base[other] + np.float32(factor) * table.probabilities[entry]
 
 
 @subkernel
@@ -128,34 +135,27 @@ def _add_to_totals(bitext: _Bitext, term: int, row: Floats, totals: Floats) -> N
 
 
 @kernel
-def _totals(bitext: _Bitext, table: Table, floor: float) -> Floats:
-    """The denominator of each generated token's posteriors. `floor` is added to every probability."""
-    totals, base = np.zeros(len(bitext.generated), np.float32), bitext.null + np.float32(floor)
-    row = base.copy()
+def _first_totals(bitext: _Bitext, row: Floats) -> Floats:
+    """The denominator of each generated token's posteriors, while all given terms have the same `row`."""
+    totals = np.zeros(len(bitext.generated), np.float32)
     for term in range(len(bitext.starts) - 1):
-        if bitext.starts[term] < bitext.starts[term + 1]:
-            _scatter(table, term, row, base, 1.0)
-            _add_to_totals(bitext, term, row, totals)
-            _scatter(table, term, row, base, 0.0)
+        _add_to_totals(bitext, term, row, totals)
     return totals
 
 
 @kernel
-def _reestimate(
-    bitext: _Bitext, table: Table, floor: float, inverses: Floats, totals: Floats
-) -> tuple[Ints, Ints, Floats]:
-    """One E and M step, from the totals' `inverses`. Probabilities under LEAST_PROBABILITY are dropped.
+def _first_step(bitext: _Bitext, inverses: Floats, totals: Floats) -> tuple[Ints, Ints, Floats]:
+    """An E and an M step from even probabilities, which finds the terms that meet.
 
-    The next step's `totals` are summed on the way, while a term's sentences are still in the cache.
+    `inverses` are those of the last totals. The next `totals` are summed on the way, while a term's sentences
+    are still in the cache.
     """
-    starts, null = bitext.starts, bitext.null
-    # Later tables only shrink. The first is bounded by the word pairs; untouched pages cost no memory.
-    room = len(table.terms)
-    for term in range(len(starts) - 1 if floor else 0):
+    starts, null, room = bitext.starts, bitext.null, 1
+    # Untouched pages cost no memory.
+    for term in range(len(starts) - 1):
         room += min((starts[term + 1] - starts[term]) * MAX_TOKENS, int(1 / LEAST_PROBABILITY) + 1)
-    new = Table(np.zeros(len(starts), np.int64), np.empty(room, np.int32), np.empty(room, np.float32))
-    row, shares, touched = null.copy(), np.zeros(len(null)), np.empty(len(null) + 1, np.int32)
-    size = 0
+    table = Table(np.zeros(len(starts), np.int64), np.empty(room, np.int32), np.empty(room, np.float32))
+    row, counts, touched = null.copy(), np.zeros(len(null)), np.empty(len(null) + 1, np.int32)
     for term in range(len(starts) - 1):
         met = np.uint64(0)
         for occurrence in range(starts[term], starts[term + 1]):
@@ -163,25 +163,48 @@ def _reestimate(
             for place in range(length):
                 other = np.uint32(bitext.generated[start + place])
                 touched[met] = other
-                met += np.uint64(shares[other] == 0)
-                shares[other] += _nearness(bitext, growth, decay, length, place) * inverses[start + place]
-        first, known, total = table.offsets[term], table.offsets[term + 1] - table.offsets[term], 1e-30
-        for step in range(2):
-            for entry in range(np.int64(met) if floor else known):
-                other = touched[entry] if floor else table.terms[first + entry]
-                count = shares[other] * (floor if floor else table.probabilities[first + entry])
-                if not step:
-                    total += count
-                elif count >= LEAST_PROBABILITY * total:
-                    new.terms[size], new.probabilities[size] = other, count / total
-                    size += 1
-        for entry in range(met):
-            shares[touched[entry]] = 0
-        new.offsets[term + 1] = size
-        _scatter(new, term, row, null, 1.0)
-        _add_to_totals(bitext, term, row, totals)
-        _scatter(new, term, row, null, 0.0)
-    return new.offsets, new.terms[:size], new.probabilities[:size]
+                met += np.uint64(counts[other] == 0)
+                counts[other] += _nearness(bitext, growth, decay, length, place) * inverses[start + place]
+        _store(bitext, table, term, touched[:met], counts, row, totals)
+    return table.offsets, table.terms, table.probabilities
+
+
+@kernel
+def _next_step(bitext: _Bitext, table: Table, inverses: Floats, totals: Floats) -> None:
+    """As `_first_step`. A table can only shrink, so it is rewritten in place."""
+    starts, offsets = bitext.starts, table.offsets.copy()
+    row, counts = bitext.null.copy(), np.zeros(len(bitext.null))
+    for term in range(len(starts) - 1):
+        others = table.terms[offsets[term] : offsets[term + 1]]
+        # Only these counts are read, so the rest need no wiping.
+        for other in others:
+            counts[np.uint32(other)] = 0
+        for occurrence in range(starts[term], starts[term + 1]):
+            start, length, growth, decay = _place(bitext, occurrence, inverses)
+            for place in range(length):
+                other = np.uint32(bitext.generated[start + place])
+                counts[other] += _nearness(bitext, growth, decay, length, place) * inverses[start + place]
+        for entry in range(len(others)):
+            counts[np.uint32(others[entry])] *= table.probabilities[offsets[term] + entry]
+        _store(bitext, table, term, others, counts, row, totals)
+
+
+@subkernel
+def _store(
+    bitext: _Bitext, table: Table, term: int, others: Ints, counts: Floats, row: Floats, totals: Floats
+) -> None:
+    """Turn the `counts` of `others` into the term's probabilities, without those under LEAST_PROBABILITY."""
+    total, size = 1e-30, np.uint64(table.offsets[term])
+    for other in others:
+        total += counts[np.uint32(other)]
+    for other in others:
+        probability, counts[np.uint32(other)] = counts[np.uint32(other)] / total, 0
+        table.terms[size], table.probabilities[size] = other, probability
+        size += np.uint64(probability >= LEAST_PROBABILITY)
+    table.offsets[term + 1] = size
+    _scatter(table, term, row, bitext.null, 1.0)
+    _add_to_totals(bitext, term, row, totals)
+    _scatter(table, term, row, bitext.null, 0.0)
 
 
 @kernel

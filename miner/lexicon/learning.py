@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from miner.arrays import Floats, Groups, Ints, Pairs
+from miner.kernels import together
 from miner.lexicon.agreement import Prior, link_words
 from miner.lexicon.model1 import Aligner, lexicon_of, term_counts
 from miner.lexicon.names.correspondences import Letters
@@ -45,12 +46,15 @@ def learn_seed(
             lexicon = lesson.at_once()
         return lexicon
     # Plain Model 1 is several times faster, and with this much text nearly as good.
-    lexicon = Aligner(source, target, pairs, workers=workers).lexicon()
     sample = rows[:: len(rows) // _SAMPLE].tolist()
     left, right = (
         Corpus.from_sentences(map(side.sentence, sample), side.language) for side in (source, target)
     )
-    habits = learn_seed(left, right, workers=workers)
+    lexicon, habits = together(
+        workers,
+        lambda: Aligner(source, target, pairs, workers=workers).lexicon(),
+        lambda: learn_seed(left, right, workers=1),
+    )
     return replace(lexicon, letters=habits.letters, order=habits.order)
 
 

@@ -59,7 +59,7 @@ class Aligner:
         """The links of any weight, batch by batch, in order of pair and position."""
         return ordered_map(self._links_of, batches(self.pairs.size, _BATCH), self._workers)
 
-    def linked_words(self, pair: Ints, source: Ints, target: Ints) -> Pairs:
+    def _linked_words(self, pair: Ints, source: Ints, target: Ints) -> Pairs:
         """The two ends of each link, as terms under the rule `whole`."""
         ends = zip((self.source, self.target), self.pairs.take(pair), (source, target), strict=True)
         return Pairs(
@@ -77,7 +77,7 @@ class Aligner:
             table = sparse.csr_array(shape, dtype=np.float32)
             for batch in batches(self.pairs.size, _BATCH):
                 codes, posteriors = self._one_way(batch, is_forward)
-                words = self.linked_words(*_unpacked(codes))
+                words = self._linked_words(*_unpacked(codes))
                 table += sparse.csr_array((posteriors, words), shape=shape)
             return table
 
@@ -87,10 +87,7 @@ class Aligner:
 
     def _one_way(self, batch: slice, is_forward: bool) -> tuple[Ints, Floats]:
         """As `Direction.links`, with the source's position first."""
-        pairs = self.pairs.take(batch)
-        codes, posteriors = (
-            self._forward.links(pairs) if is_forward else self._backward.links(pairs.flipped())
-        )
+        codes, posteriors = (self._forward if is_forward else self._backward).links(batch)
         if not is_forward:
             pair, target, source = _unpacked(codes)
             codes = pair << 32 | source << 16 | target

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy import sparse
 
-from miner.arrays import ABSENT, Bools, Floats, Ints, offsets_of
+from miner.arrays import ABSENT, Bools, Floats, Ints, distinct_small, offsets_of
 from miner.kernels import kernel
 from miner.lexicon.lookup import Table, twin_stems
 from miner.lexicon.table import Lexicon, renumbered, scale_rows
@@ -92,8 +92,7 @@ class Pooling:
         # A well-known word has no need of its pieces.
         needed = counts[word] < _WELL_KNOWN
         word, members = word[needed], members.indices[needed]
-        is_held = np.bincount(members) > 0
-        pieces, piece = np.flatnonzero(is_held), np.cumsum(is_held)[members] - 1
+        pieces, piece = distinct_small(members)
         holders = sparse.hstack([each.holders[pieces] for each in lexicons], format="csr")
         seen = holders @ all_counts
         by_piece = best_of_product(scale_rows(holders, 1 / seen.clip(1e-9)), links)

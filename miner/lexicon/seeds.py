@@ -15,7 +15,7 @@ from miner.lexicon.orientation import Sides, check_languages, is_reversed
 from miner.text.basics import MAX_TOKENS
 from miner.text.corpus import Corpus
 from miner.text.spool import StringSpool
-from miner.text.tokens import tokenise
+from miner.text.tokens import chunks, tokenise
 
 _SAMPLE = 1000
 
@@ -99,7 +99,11 @@ def _open(
 def _short_enough(pairs: Iterator[tuple[str, str]], skipped: Counter[str]) -> Iterator[tuple[str, str]]:
     """Cut short, the two sides would no longer translate each other."""
     for pair in pairs:
-        if max(map(len, pair)) > MAX_TOKENS and max(len(tokenise(text)) for text in pair) > MAX_TOKENS:
+        if max(map(len, pair)) > MAX_TOKENS and any(map(_is_too_long, pair)):
             skipped[f"more than {MAX_TOKENS} tokens"] += 1
         else:
             yield pair
+
+
+def _is_too_long(text: str) -> bool:
+    return sum(map(len, map(tokenise, chunks(text)))) > MAX_TOKENS

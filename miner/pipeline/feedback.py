@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from miner.arrays import ABSENT, Pairs
+from miner.arrays import ABSENT, Groups, Pairs
 from miner.lexicon.learning import Lesson
 from miner.scoring.base import Learnt, ScoredGroups, Task
+from miner.text.normalise import stem
 
 # More would cost time in proportion to the corpus, for little gain.
 _MOST_PAIRS = 200_000
+# Of the pairs' tokens. News has about 1% against a seed of news, and feedback then changes no F1.
+_NOVEL_SHARE = 0.04
 
 
 def learn(task: Task, confident: ScoredGroups, before: Learnt | None = None, run: int = 1) -> Learnt:
@@ -32,3 +35,17 @@ def with_rivals(learnt: Learnt, rivals: Pairs) -> Learnt:
         folds = np.maximum(folds, by_row[rows])
     pairs = Pairs.join([learnt.pairs, rivals.take(folds != ABSENT)])
     return learnt._replace(pairs=pairs, folds=np.append(learnt.folds, folds[folds != ABSENT]))
+
+
+def teaches_little(task: Task, teachers: Groups) -> bool:
+    """Whether the lexicon is rich, and saw nearly all stems of the pairs more often than they hold them."""
+    if not task.lexicon.is_rich:
+        return False
+    lexicons = task.lexicon, task.lexicon.flipped()
+    for corpus, rows, lexicon in zip((task.source, task.target), teachers, lexicons, strict=True):
+        stems = corpus.terms(stem)
+        held = np.bincount(stems.in_rows(rows[rows != ABSENT])[0], minlength=len(stems))
+        seen = np.bincount(stems.of_keys(lexicon.source_words) + 1, lexicon.source_counts, len(stems) + 1)
+        if held[held > seen[1:].clip(1)].sum() > _NOVEL_SHARE * held.sum():
+            return False
+    return True

@@ -89,7 +89,7 @@ def _check_combination(source: str | Path, target: str | Path, settings: Setting
 
 def _write_side_outputs(mining: Mining, run: RunOptions, gold: list[tuple[str, str]]) -> None:
     if run.save_lexicon:
-        storage.save(mining.standing.scorer.lexicon, run.save_lexicon)
+        storage.save(mining.rounds.lexicon(), run.save_lexicon)
     if run.write_document_pairs:
         with whole_file(run.write_document_pairs) as file:
             file.writelines(inspection.document_pairs(mining, mining.source.rows))

@@ -17,7 +17,7 @@ from miner.pipeline.sides import load_pairs
 from miner.pipeline.summary import listed
 from miner.records import Pair
 from miner.scoring.base import Scored, ScoredGroups
-from miner.scoring.registry import note_ignored
+from miner.scoring.registry import note_ignored, scorer_class
 from miner.settings import ScoringSettings, Settings
 
 
@@ -29,7 +29,9 @@ def score_files(
     keep_columns: bool = False,
 ) -> Iterator[Pair]:
     """Write and give the pairs in their own order: all of them, unless a threshold or a precision is set."""
-    settings = Settings(**given.model_dump(), no_context=True)
+    # The file's own good pairs always teach, however rich the lexicon.
+    rounds = scorer_class(given.scorer).rounds if given.rounds is None else given.rounds
+    settings = Settings(**given.model_dump(exclude={"rounds"}), rounds=rounds, no_context=True)
     output = Output(writing.output, writing.format, [*paths, *settings.files()]) if writing else None
     note_ignored(settings)
     if output and keep_columns:

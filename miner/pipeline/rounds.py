@@ -8,8 +8,9 @@ from miner import progress
 from miner.arrays import Bools, Ints, Pairs
 from miner.context.blocks import Blocks
 from miner.context.judge import Context
+from miner.lexicon.table import Lexicon
 from miner.pipeline.candidates import Finder
-from miner.pipeline.feedback import learn, with_rivals
+from miner.pipeline.feedback import learn, teaches_little, with_rivals
 from miner.pipeline.selection import select
 from miner.pipeline.standing import Standing
 from miner.pipeline.teachers import teachers_of
@@ -46,6 +47,7 @@ class Rounds:
         # The number of confident pairs that each round of feedback learnt from.
         self.history: list[int] = []
         self._finder, self._taught_by = finder, taught_by
+        self._unused = _NO_PAIRS
         self._allowed = scorer.rounds if settings.rounds is None else settings.rounds
         # The rows of each side that need no search for their rivals.
         self._asked = (
@@ -68,15 +70,21 @@ class Rounds:
             self._search_rivals()
             self._learn_while_gaining(None, self._allowed, at_most=1)
 
-    def run_for(self, sources: Ints, targets: Ints, *, backward: bool, learns: bool) -> None:
+    def run_for(self, sources: Ints, targets: Ints, *, backward: bool) -> None:
         """Only these rows look for partners, and the targets' sentences only if going `backward` too."""
         self._asked[0][:] = False
         self._search(sources)
         self._search(targets if backward else targets[:0], backward=True)
         self._search_documents(sources, targets)
         self._search_rivals()
-        if learns:
-            self._learn_while_gaining(sources, self._allowed)
+        self._learn_while_gaining(sources, self._allowed)
+
+    def lexicon(self) -> Lexicon:
+        """With all that the pairs teach, even where that was too little for a round of feedback."""
+        scorer = self.standing.scorer
+        if self.history or not self._unused.groups.size:
+            return scorer.lexicon
+        return scorer.merge(learn(scorer.task, self._unused).lexicon)
 
     def add(self, found: Pairs) -> None:
         self.standing = replace(
@@ -97,7 +105,15 @@ class Rounds:
     def _learn_while_gaining(self, rows: Ints | None, allowed: int, at_most: int | None = None) -> None:
         """`rows` are searched again whenever the lexicon has become much better than at their last search."""
         allowed = min(allowed, len(self.history) + (at_most or allowed))
-        teachers, stalls = teachers_of(self.standing, self._taught_by), 0
+        if len(self.history) >= allowed:
+            return
+        teachers, stalls, scorer = teachers_of(self.standing, self._taught_by), 0, self.standing.scorer
+        is_optional = (
+            scorer.skips_slight_feedback and scorer.task.settings.rounds is None and not self.history
+        )
+        if is_optional and teaches_little(scorer.task, teachers.weighted.groups):
+            self._unused = teachers.weighted
+            return
         # The first search is worth repeating if its lexicon had seen fewer words than the teachers hold.
         is_outgrown = self.standing.scorer.lexicon.target_counts.sum() < _WORDS_A_PAIR * teachers.worth
         at_last_search = 0 if is_outgrown else self._confident_alone().size

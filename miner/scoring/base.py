@@ -132,6 +132,8 @@ class Scorer(ABC):
     # Hits for each sentence, and feedback rounds, unless the user says otherwise.
     hits = 100
     rounds: ClassVar[int] = 0
+    # Whether, unless --rounds is given, feedback is left out where the pairs have little to teach.
+    skips_slight_feedback: ClassVar[bool] = False
     # Whether a score depends on the target's other candidates, which takes a search backwards.
     uses_rivals: ClassVar[bool] = False
     # Whether a score is the probability that the pair is right.

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from miner import progress
-from miner.arrays import Bools, Floats, Ints, offsets_of, run_indexes
+from miner.arrays import Bools, Floats, Ints, distinct_small, offsets_of, run_indexes
 from miner.kernels import batches, kernel, pages
 from miner.records import Sentence
 from miner.text.basics import UNDATED
@@ -57,7 +57,7 @@ class Initials:
     """The first characters of some words, so that a test of them runs once for each that differs."""
 
     def __init__(self, words: list[str]) -> None:
-        codes, self._of_word = np.unique(np.array(words, "U1").view(np.uint32), return_inverse=True)
+        codes, self._of_word = distinct_small(np.array(words, "U1").view(np.int32))
         self._characters = list(map(chr, codes.tolist()))
 
     def are(self, test: Callable[[str], object]) -> Bools:
@@ -109,7 +109,9 @@ class Corpus:
 
     @classmethod
     def from_texts(cls, texts: Iterable[str], language: str) -> "Corpus":
-        return cls.from_sentences((Sentence(str(n), text) for n, text in enumerate(texts, 1)), language)
+        # This skips the Python-level constructor.
+        fields = zip(map(str, count(1)), texts, *[repeat(None)] * 3, strict=False)
+        return cls.from_sentences(map(tuple.__new__, repeat(Sentence), fields), language)
 
     def __len__(self) -> int:
         return len(self.lengths)

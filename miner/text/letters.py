@@ -7,7 +7,7 @@ import numpy as np
 import regex
 from anyascii import anyascii
 
-from miner.arrays import Ints, offsets_of, run_indexes
+from miner.arrays import Ints, distinct_small, offsets_of, run_indexes
 from miner.text.pieces import code_points
 
 # Sound 0 is silence. The capitals are ch, sh, th and a soft c.
@@ -42,7 +42,7 @@ class Spelt(NamedTuple):
     def of(cls, keys: list[str]) -> "Spelt":
         text = "".join([f"{key}\n" if key[:1].isalpha() else "\n" for key in keys])
         text = _HANGUL.sub(lambda syllables: unicodedata.normalize("NFD", syllables[0]), text)
-        characters, numbers = np.unique(code_points(text), return_inverse=True)
+        characters, numbers = distinct_small(code_points(text))
         spoken = [_sounds_of(chr(character)) for character in characters.tolist()]
         starts = offsets_of(list(map(len, spoken)))
         sizes = np.diff(starts)[numbers]

@@ -43,7 +43,9 @@ class Pieces:
     def of_keys(self, keys: list[str]) -> sparse.csr_array:
         """[key, piece] for other words, such as a lexicon's. Pieces that the corpus lacks are left out."""
         offsets, hashes = _cut(_letters(keys), self._bits)
-        numbers = np.searchsorted(self._hashes, hashes)
+        # In order, the searches stay in the cache.
+        numbers, order = np.empty(len(hashes), np.int64), np.argsort(hashes)
+        numbers[order] = np.searchsorted(self._hashes, hashes[order])
         known = np.append(self._hashes, 0)[numbers] == hashes
         return self._membership(np.append(0, np.cumsum(known))[offsets], numbers[known])
 

@@ -14,8 +14,7 @@ LONGEST = 16
 
 _DIGRAPHS = {"ph": "f", "dzh": "j", "x": "ks", "qu": "kv", "sch": "s", "tio": "sio", "tsi": "si"}
 _SOFT_C = re.compile(r"c(?=[eiy])")
-_LETTERS = str.maketrans("cqwyjz", "kkviis", "h")
-_DOUBLED = re.compile(r"([a-z])(?=\1)")
+_LETTERS = bytes.maketrans(b"cqwyjz", b"kkviis")
 
 
 def sounds(keys: Iterable[str]) -> list[str]:
@@ -24,7 +23,11 @@ def sounds(keys: Iterable[str]) -> list[str]:
     text = "".join(f"{romanised(folded(key))}\n" for key in keys)
     for letters, sound in _DIGRAPHS.items():
         text = text.replace(letters, sound)
-    return _DOUBLED.sub("", _SOFT_C.sub("s", text).translate(_LETTERS)).split("\n")[:-1]
+    codes = np.frombuffer(
+        _SOFT_C.sub("s", text).encode(errors="surrogatepass").translate(_LETTERS, b"h"), np.uint8
+    )
+    is_doubled = (codes == np.roll(codes, -1)) & (codes >= ord("a")) & (codes <= ord("z"))
+    return bytes(codes[~is_doubled]).decode(errors="surrogatepass").split("\n")[:-1]
 
 
 class Spellings(NamedTuple):

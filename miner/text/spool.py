@@ -5,7 +5,7 @@ import threading
 import weakref
 from array import array
 from collections.abc import Iterable, Iterator
-from itertools import accumulate, islice, pairwise
+from itertools import accumulate, islice, pairwise, repeat
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class StringSpool(_Spool):
         self._lock = threading.Lock()
 
     def extend(self, strings: Iterable[str]) -> None:
-        encoded = [string.encode(errors="surrogatepass") for string in strings]
+        encoded = list(map(str.encode, strings, repeat("utf-8"), repeat("surrogatepass")))
         self._file.write(b"".join(encoded))
         self._offsets.extend(islice(accumulate(map(len, encoded), initial=self._offsets[-1]), 1, None))
 

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import miner
+from miner.lexicon import storage
 from miner.pipeline import rounds
 from tests.invented import comparable, f1, texts_of, translations, write_lines
 
@@ -33,6 +34,19 @@ def test_learns_from_nothing_and_the_lexicon_serves_other_text(mine, tmp_path):
     assert learnt > f1(mine(rounds=0), GOLD) + 0.1
     source, target, gold = comparable(shared=30, noise=200, seed=2)
     assert f1(mine(source, target, lexicon=tmp_path / "learnt.lex", rounds=0), gold) > 0.85
+
+
+def test_a_rich_lexicon_skips_feedback_only_if_it_knows_the_words(
+    mine, lexicon, notes, monkeypatch, tmp_path
+):
+    monkeypatch.setattr("miner.lexicon.table._RICH_TOKENS", 1000)
+    assert f1(mine(lexicon=lexicon, save_lexicon=tmp_path / "more.lex"), GOLD) > 0.95
+    assert "Round 1" not in notes()
+    assert storage.load(tmp_path / "more.lex").target_counts.sum() > storage.load(lexicon).target_counts.sum()
+    mine(lexicon=lexicon, rounds=1)
+    assert "Round 1" in notes()
+    mine([f"{text} zork blorb" for text in SOURCE], [f"{text} quux flim" for text in TARGET], lexicon=lexicon)
+    assert "Round 1" in notes()
 
 
 def test_a_large_corpus_repeats_only_the_search_of_a_sample(mine, notes, monkeypatch):

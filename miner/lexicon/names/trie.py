@@ -1,6 +1,6 @@
 """Finds, among all the words of a corpus, those that a spelling could stand for."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,10 +45,9 @@ class Trie(NamedTuple):
             lengths[first] == place + 1, distinct[np.searchsorted(distinct, first, "right")], first
         )
         children = 1 + np.searchsorted(starts, np.concatenate([[0], starts + len(rows), [differs.size]]))
-        symbols, needed, firsts, lasts = (
-            np.pad(each, (1, 0)) for each in (words[first, place], least, first, lasts)
-        )
-        return cls(symbols.astype(np.uint32), children.astype(np.uint32), needed, firsts, lasts, rows)
+        symbols = words[first, place].astype(np.uint32)
+        nodes: list[Any] = [np.pad(each, (1, 0)) for each in (symbols, least, first, lasts)]
+        return cls(nodes[0], children.astype(np.uint32), nodes[1], nodes[2], nodes[3], rows)
 
 
 def search(ratios: Floats, source: Spellings, trie: Trie, least: float) -> tuple[Ints, Floats]:

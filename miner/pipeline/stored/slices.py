@@ -40,7 +40,6 @@ class OpenSlice:
     mining: Mining
     asking: tuple[Bools, Bools]
     plan: Plan
-    learns: bool
 
     @property
     def rows(self) -> list[Ints]:
@@ -54,7 +53,7 @@ class OpenSlice:
             return
         sources, targets = map(_topped_up, self.rows, (self.mining.source.rows, self.mining.target.rows))
         # Where all sources ask, in this slice or another, they find the targets.
-        self.mining.rounds.run_for(sources, targets, backward=not self.plan.covers_all, learns=self.learns)
+        self.mining.rounds.run_for(sources, targets, backward=not self.plan.covers_all)
 
 
 @dataclass(frozen=True)
@@ -104,9 +103,7 @@ class Slicer:
             asking = _asking(sides[0], source.corpus), _asking(sides[1], target.corpus)
             if teachers:
                 self._start_from(mining, teachers, asking[0])
-            # One slice's pairs would add next to nothing to a rich lexicon.
-            learns = settings.rounds is not None or not lexicon.is_rich
-            yield OpenSlice(mining, asking, plan, learns)
+            yield OpenSlice(mining, asking, plan)
 
     def _start_from(self, mining: Mining, teachers: Sequence[Candidate], asking: Bools) -> None:
         groups = Groups(

@@ -1,16 +1,19 @@
 """The quick score that every candidate gets: Model 1 against the unigram model, on stems."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from miner.arrays import Floats, Pairs
+from miner.arrays import Floats, Ints, Pairs
 from miner.kernels import kernel, subkernel
+from miner.lexicon.lookup import Table
+from miner.prefetching import prefetch
 from miner.scoring.default.tables import Language
 
 # The spread of the log ratio of two translations' lengths, once their usual ratio is known, and before.
 _SPREAD, _FIRST_SPREAD = 0.25, 0.6
 _LENGTH_WEIGHT = 0.08
+_SINKS = 64
 
 
 class LengthFit(NamedTuple):
@@ -43,45 +46,88 @@ def translated_share(trust: float) -> float:
 
 
 def quick_each_way(source: Language, target: Language, pairs: Pairs) -> Floats:
-    """[pair, side]: the quick score of each sentence, given the other. Pairs come grouped by source."""
-    scores, by_target = np.empty((pairs.size, 2), np.float32), np.argsort(pairs.target, kind="stable")
-    scores[by_target, 0] = quick_scores(target, source, pairs.take(by_target).flipped())
-    scores[:, 1] = quick_scores(source, target, pairs)
+    """[pair, side]: the mean log-likelihood ratio of a token of each sentence, given the other.
+
+    It is fastest if pairs come grouped by source.
+    """
+    scores = np.zeros((pairs.size, 2), np.float32)
+    longest = int((source.offsets[pairs.source + 1] - source.offsets[pairs.source]).max(initial=0))
+    scattered, met = np.zeros(len(target.background), np.float32), np.zeros(longest + _SINKS, np.float32)
+    slots = np.arange(len(source.background), dtype=np.uint32) % np.uint32(_SINKS)
+    _quick_scores(_Stems.of(source), _Stems.of(target), pairs, scattered, slots, met, scores)
     return scores
 
 
-@kernel
-def quick_scores(given: Language, other: Language, pairs: Pairs) -> Floats:
-    """The mean log-likelihood ratio of a token of each pair's second sentence, given the first.
+class _Stems(NamedTuple):
+    """The part of a `Language` that the quick score reads."""
 
-    A sentence's translations are scattered once for a run of its pairs; each pair then reads them.
+    tokens: Ints
+    offsets: Ints
+    table: Table
+    stems: Ints
+    trust: Floats
+    background: Floats
+
+    @classmethod
+    def of(cls, language: Language) -> "_Stems":
+        return cls._make(getattr(language, name) for name in cls._fields)
+
+
+@kernel
+def _quick_scores(
+    source: _Stems, target: _Stems, pairs: Pairs, scattered: Floats, slots: Any, met: Floats, scores: Floats
+) -> None:
+    """Once for a run of its pairs, a source scatters its translations, and gives each of its stems a slot.
+
+    A target reads the former, and adds its own translations to `met`. Other stems than the source's have
+    one of a few slots that are never read, which is cheaper than a test.
     """
-    offsets, terms, probabilities = given.table
-    scattered = np.zeros(len(other.background), np.float32)
-    written, size = np.empty(len(scattered) + 1, np.int32), 0
-    ratios = np.zeros(len(pairs.source), np.float32)
-    for pair in range(len(ratios)):
-        row = pairs.source[pair]
+    for pair in range(len(scores)):
+        row, column = pairs.source[pair], pairs.target[pair]
+        left = source.tokens[source.offsets[row] : source.offsets[row + 1]]
+        right = target.tokens[target.offsets[column] : target.offsets[column + 1]]
+        prefetch(target.tokens, target.offsets[pairs.target[min(pair + 2, len(scores) - 1)]])
+        for word in right:
+            prefetch(target.table.terms, target.table.offsets[word])
+            prefetch(target.table.probabilities, target.table.offsets[word])
         if pair == 0 or row != pairs.source[pair - 1]:
-            for place in range(size):
-                scattered[written[place]] = 0
-            size = 0
-            for position in range(given.offsets[row], given.offsets[row + 1]):
-                word = given.tokens[position]
-                for entry in range(offsets[word], offsets[word + 1]):
-                    written[size] = terms[entry]
-                    size += scattered[terms[entry]] == 0
-                    scattered[terms[entry]] += probabilities[entry]
-        length = max(given.offsets[row + 1] - given.offsets[row], 1)
-        start, end = other.offsets[pairs.target[pair]], other.offsets[pairs.target[pair] + 1]
-        total, product = 0.0, 1.0
-        for position in range(start, end):
-            word = other.tokens[position]
-            term, share = other.stems[word], translated_share(other.trust[word])
-            product *= 1 - share + share * scattered[term] / (length * other.background[term])
-            # Logarithms would take most of the time, so one serves as many factors as cannot overflow.
-            if position % 32 == 0 or position == end - 1:
-                total, product = total + np.log(product), 1.0
-        # The added tokens keep one lucky word from making a very short sentence a rival.
-        ratios[pair] = total / (end - start + 4)
-    return ratios
+            for place in range(len(left)):
+                slots[source.stems[left[place]]] = _SINKS + place
+                for entry in _entries(source.table, left[place]):
+                    scattered[np.uint32(source.table.terms[entry])] += source.table.probabilities[entry]
+        for slot in range(_SINKS + len(left)):
+            met[slot] = 0
+        for word in right:
+            for entry in _entries(target.table, word):
+                met[slots[np.uint32(target.table.terms[entry])]] += target.table.probabilities[entry]
+        scores[pair, 0] = _mean_ratio(source, left, len(right), met, slots, True)
+        scores[pair, 1] = _mean_ratio(target, right, len(left), scattered, slots, False)
+        if pair == len(scores) - 1 or row != pairs.source[pair + 1]:
+            for word in left:
+                slots[source.stems[word]] = source.stems[word] % _SINKS
+                for entry in _entries(source.table, word):
+                    scattered[np.uint32(source.table.terms[entry])] = 0
+
+
+@subkernel
+def _entries(table: Table, word: int) -> range:
+    return range(np.uint64(table.offsets[np.uint32(word)]), np.uint64(table.offsets[np.uint32(word + 1)]))
+
+
+@subkernel
+def _mean_ratio(side: _Stems, words: Ints, given: int, sums: Floats, slots: Any, in_slots: bool) -> float:
+    """`sums` holds what the `given` tokens of the other sentence translate to."""
+    total, product = 0.0, 1.0
+    for place in range(len(words)):
+        word = np.uint32(words[place])
+        stem, share = np.uint32(side.stems[word]), translated_share(side.trust[word])
+        product *= (
+            1
+            - share
+            + share * sums[slots[stem] if in_slots else stem] / (max(given, 1) * side.background[stem])
+        )
+        # Logarithms would take most of the time, so one serves as many factors as cannot overflow.
+        if place % 32 == 31:
+            total, product = total + np.log(product), 1.0
+    # The added tokens keep one lucky word from making a very short sentence a rival.
+    return float(total + np.log(product)) / (len(words) + 4)

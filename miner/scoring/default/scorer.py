@@ -24,8 +24,7 @@ from miner.scoring.default.near_misses import with_near_misses
 from miner.scoring.default.rivals import quick_rivals
 from miner.scoring.default.shown_links import shown_links
 from miner.scoring.default.subjects import subject_evidence
-from miner.scoring.default.tables import Language, languages_of
-from miner.scoring.default.vocabulary import Vocabulary
+from miner.scoring.default.tables import Language, languages_of, vocabularies_of
 from miner.text.basics import UNDATED
 from miner.text.corpus import Corpus, Text
 
@@ -60,6 +59,7 @@ class DefaultScorer(Scorer):
     has_model = True
     hits = 20
     rounds = 20
+    skips_slight_feedback = True
     uses_rivals = True
     calibrated = True
 
@@ -74,7 +74,9 @@ class DefaultScorer(Scorer):
         self._reach = reach or max(
             _reach(corpus, task.settings.window) for corpus in (task.source, task.target)
         )
-        self._vocabularies = Vocabulary(task.source), Vocabulary(task.target)
+        self._vocabularies = vocabularies_of(
+            task.source, task.target, task.lexicon, learnt, task.settings.workers
+        )
         self._build_tables()
 
     @cached_property

@@ -1,20 +1,22 @@
 """A lexicon and two corpora, in the arrays that the default scorer's kernels read."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from miner.arrays import Floats, Ints, run_indexes
-from miner.kernels import ordered_map
-from miner.lexicon.lookup import LEAST_TRANSLATION, Table, likely_translations
+from miner.kernels import ordered_map, together
+from miner.lexicon.lookup import LEAST_TRANSLATION, Table, likely_translations, twin_stems
 from miner.lexicon.names.correspondences import Letters
-from miner.lexicon.names.matching import sound_alike
+from miner.lexicon.names.matching import Alike, sound_alike
 from miner.lexicon.order import nearness
 from miner.lexicon.pooling import Pooling, Sightings, sightings_of
 from miner.lexicon.table import Lexicon
 from miner.scoring.base import Learnt
 from miner.scoring.default.vocabulary import Vocabulary
+from miner.text.corpus import Corpus
 from miner.text.joining import joined_tokens
 from miner.text.normalise import stem, whole
 from miner.text.numbers.amounts import Amounts
@@ -76,11 +78,34 @@ class Language(NamedTuple):
 Languages = tuple[Language, Language]
 
 
+def vocabularies_of(
+    source: Corpus, target: Corpus, given: Lexicon, learnt: Learnt | None, workers: int | None
+) -> tuple[Vocabulary, Vocabulary]:
+    """They take mostly Python. So the kernels that `languages_of` will need run meanwhile."""
+
+    def vocabularies() -> tuple[Vocabulary, Vocabulary]:
+        both = Vocabulary(source), Vocabulary(target)
+        twin_stems(source.terms(stem), target.terms(stem))
+        sightings_of(given, source, target)
+        return both
+
+    # Both threads need these, and only one may make them.
+    source.terms(whole), target.terms(whole)
+    return together(workers, vocabularies, partial(_alike, source, target, given, learnt, workers))[0]
+
+
+def _alike(
+    source: Corpus, target: Corpus, given: Lexicon, learnt: Learnt | None, workers: int | None
+) -> Alike:
+    letters = [given.letters, *([learnt.lexicon.letters] if learnt else [])]
+    return sound_alike(source, target, Letters.join(letters), workers)
+
+
 def languages_of(
     source: Vocabulary, target: Vocabulary, given: Lexicon, learnt: Learnt | None, workers: int | None
 ) -> Languages:
     corpora, lexicons = (source.corpus, target.corpus), [given, *([learnt.lexicon] if learnt else [])]
-    alike = sound_alike(*corpora, Letters.join([each.letters for each in lexicons]), workers)
+    alike = _alike(*corpora, given, learnt, workers)
     known = [sightings_of(each, *corpora) for each in lexicons]
     near = nearness(np.sum([each.order for each in lexicons], axis=0))
     near /= near.max(axis=1).mean()

@@ -102,7 +102,7 @@ def test_a_day_reads_only_its_window_and_learns_for_later_days(crawl, mine, load
     crawl(range(10))
     before = mine(window=1, lexicon=())
     # Only the lexicon that was learnt can now find anything.
-    monkeypatch.setattr("miner.lexicon.table._RICH_TOKENS", -1)
+    monkeypatch.setattr("miner.pipeline.rounds.teaches_little", lambda *_: True)
     for day in 10, 11:
         crawl([day])
         notes()

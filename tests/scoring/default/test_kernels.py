@@ -10,7 +10,7 @@ from miner.lexicon import model1
 from miner.lexicon.table import Lexicon
 from miner.pipeline.feedback import learn
 from miner.scoring.base import ScoredGroups, Task
-from miner.scoring.default.evidence import LengthFit, quick_scores
+from miner.scoring.default.evidence import LengthFit, quick_each_way
 from miner.scoring.default.features import SENTENCE_FEATURES, sentence_features
 from miner.scoring.default.links import ties_of
 from miner.scoring.default.rivals import best_others
@@ -53,8 +53,8 @@ def test_the_quick_score_equals_the_formula(sides):
         return total / (len(words(other, other_row)) + 4)
 
     pairs = [(0, 0), (0, 1), (1, 1), (1, 0)]
-    expected = [one_way(*sides, i, j) for i, j in pairs]
-    assert quick_scores(*sides, Pairs.of(*zip(*pairs, strict=True))) == pytest.approx(expected, abs=1e-4)
+    expected = np.array([[one_way(*sides[::-1], j, i), one_way(*sides, i, j)] for i, j in pairs])
+    assert quick_each_way(*sides, Pairs.of(*zip(*pairs, strict=True))) == pytest.approx(expected, abs=1e-4)
 
 
 def test_the_grid_equals_a_lookup_for_every_pair_of_words(sides):
