@@ -14,7 +14,7 @@ from miner.option_types import AlignOptions, MineOptions, ScoreOptions, Text
 from miner.records import Pair, Withdrawn, change_of
 
 if TYPE_CHECKING:
-    from miner.formats.in_memory import Spool
+    from miner.formats.in_memory import TemporaryFiles
     from miner.options import Options
 
 
@@ -25,7 +25,7 @@ def mine(source: Text, target: Text, *, progress: bool = False, **options: Unpac
     The options are the flags of `miner mine`, with underscores. With `output`, they are also written.
     """
     from miner.option_groups import MINE
-    from miner.pipeline.mining import mined
+    from miner.pipeline.commands.mine import mined
 
     with _call("mine", MINE, options, progress) as (spool, (settings, reading, store, run, writing)):
         sides = spool.corpus("source", source), spool.corpus("target", target)
@@ -51,7 +51,7 @@ def score(pairs: Text, *, progress: bool = False, **options: Unpack[ScoreOptions
     `pairs` is a file, a list of two line-aligned files, a DataFrame, or an iterable of pairs or records.
     """
     from miner.option_groups import SCORE
-    from miner.pipeline.rescoring import score_files
+    from miner.pipeline.commands.score import score_files
 
     with _call("score", SCORE, options, progress) as (spool, (settings, reading, rows, writing)):
         paths = spool.pairs("pairs", pairs, (settings.src_lang, settings.tgt_lang))
@@ -83,11 +83,11 @@ def to_pandas(pairs: Iterable[Pair]) -> Any:
 @contextmanager
 def _call(
     name: str, groups: "tuple[type[Options], ...]", given: Mapping[str, Any], shown: bool
-) -> "Iterator[tuple[Spool, list[Any]]]":
+) -> "Iterator[tuple[TemporaryFiles, list[Any]]]":
     """Gives the checked options of each group."""
     from threadpoolctl import threadpool_limits
 
-    from miner.formats.in_memory import Spool
+    from miner.formats.in_memory import TemporaryFiles
     from miner.options import from_environment
     from miner.scoring.registry import name_of
 
@@ -97,7 +97,7 @@ def _call(
         stack.enter_context(threadpool_limits(1, "blas"))
         if shown:
             stack.enter_context(progress_module.shown())
-        spool, values = Spool(stack), dict(given)
+        spool, values = TemporaryFiles(stack), dict(given)
         languages = values.get("src_lang"), values.get("tgt_lang")
         for option, to_files in ("seed", spool.pairs), ("lexicon", spool.dictionary):
             if values.get(option) is not None:

@@ -5,7 +5,8 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cache
+from contextlib import AbstractContextManager
+from functools import cache, partial
 from itertools import islice
 from typing import Any, TypeVar, cast
 
@@ -40,19 +41,30 @@ def _numba() -> Any:
     import numba
     from numba.core import event
 
-    class CompileNotice(event.Listener):  # type: ignore[misc]
-        announced = False
+    notice = partial(progress.note, "Compiling for this machine; later runs skip this step.")
+    event.register("numba:compile", _listener(notice))
+    return numba
 
+
+def on_first_compile(action: Callable[[], None]) -> AbstractContextManager[Any]:
+    return cast(
+        AbstractContextManager[Any], _numba().core.event.install_listener("numba:compile", _listener(action))
+    )
+
+
+def _listener(action: Callable[[], None]) -> Any:
+    from numba.core import event
+
+    once = cache(action)
+
+    class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:
-            if not self.announced:
-                self.announced = True
-                progress.note("Compiling for this machine; later runs skip this step.")
+            once()
 
         def on_end(self, _: object) -> None:
             pass
 
-    event.register("numba:compile", CompileNotice())
-    return numba
+    return Listener()
 
 
 def worker_count(workers: int | None) -> int:

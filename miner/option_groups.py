@@ -3,7 +3,7 @@
 from miner.aligning.options import AlignFiles, AlignSettings
 from miner.formats.options import OutputOptions, PairReadOptions, ReadOptions, RowOptions
 from miner.index.options import StoreOptions
-from miner.pipeline.options import RunOptions
+from miner.pipeline.commands.options import RunOptions
 from miner.settings import ScoringSettings, Settings
 
 MINE = Settings, ReadOptions, StoreOptions, RunOptions, OutputOptions

@@ -3,7 +3,7 @@
 import logging
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import timedelta
 from functools import cache
@@ -143,3 +143,14 @@ def steps(description: str, sizes: Sequence[int]) -> Iterator[Callable[[], Abstr
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(verb: str, counts: Mapping[str, int]) -> str:
+    """A clause such as "; skipped 3 (too long: 2, no text: 1)", or nothing."""
+    parts = [f"{reason}: {count:,}" for reason, count in counts.items() if count]
+    return f"; {verb} {sum(counts.values()):,} ({', '.join(parts)})" if parts else ""
+
+
+def note_skipped(name: object, counts: Mapping[str, int]) -> None:
+    if clause := listed("skipped", counts):
+        note(f"{name}: {clause.removeprefix('; ')}.")

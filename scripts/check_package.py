@@ -14,7 +14,7 @@ import tempfile
 import tomllib
 from pathlib import Path
 
-from benchmarking import ROOT
+from benchmarks.harness import ROOT
 
 
 def pip(*arguments: object) -> None:

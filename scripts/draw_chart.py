@@ -2,7 +2,8 @@
 
 import matplotlib.pyplot as plt
 import numpy as np
-from benchmarking import ROOT
+
+from benchmarks.harness import ROOT
 
 COLOURS = {"miner with a seed": "#1f5fa8", "miner with nothing": "#8db8e3", "neural peer": "#b0b0b0"}
 TASKS = ["news-de-en", "news-fr-en", "news-ru-en", "bucc-zh-en", "belopsem-hsb-de", "belopsem-oc-es"]

@@ -24,12 +24,12 @@ import pyarrow.parquet
 
 from miner.errors import MinerError
 from miner.formats.bitext import open_bitext, read_id_pairs
-from miner.formats.compression import SUFFIXES, compressing
 from miner.formats.corpus import open_corpus
-from miner.formats.kept_rows import KeptRows
 from miner.formats.lines import read_lines
 from miner.formats.options import InputFormat, ReadOptions
-from miner.formats.output import Output
+from miner.formats.sources.compression import SUFFIXES, compressing
+from miner.formats.writers.kept_rows import KeptRows
+from miner.formats.writers.output import Output
 from miner.records import Pair, Sentence
 
 SLOW_SECONDS = 5

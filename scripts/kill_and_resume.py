@@ -19,8 +19,8 @@ from difflib import unified_diff
 from itertools import count, islice
 from pathlib import Path
 
-import stores
-from benchmarking import ROOT, run_miner
+from benchmarks import stores
+from benchmarks.harness import ROOT, run_miner
 from elasticsearch_server import Server, shared_server
 
 EXAMPLES = ROOT / "examples"

@@ -8,13 +8,14 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from benchmarking import read_rows
 from usem3 import USE
 
 from miner.arrays import Floats, Ints, Pairs
 from miner.kernels import batches, worker_count
 from miner.pipeline.selection import select
 from miner.scoring.base import Scored
+
+from benchmarks.harness import read_rows
 
 NEIGHBOURS = 4
 

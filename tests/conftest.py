@@ -3,8 +3,8 @@ import logging
 import pytest
 from hypothesis import settings
 
-from miner.lexicon import storage
-from miner.lexicon.learning import learn_seed
+from miner.lexicon.files import storage
+from miner.lexicon.training.learning import learn_seed
 from miner.text.corpus import Corpus
 from tests import invented
 

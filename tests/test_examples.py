@@ -4,7 +4,7 @@ from pathlib import Path
 from miner.formats.bitext import open_bitext, read_id_pairs
 from miner.formats.corpus import open_corpus
 from miner.formats.options import ReadOptions
-from miner.text.splitting import sentences_of
+from miner.text.sentences.splitting import sentences_of
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 

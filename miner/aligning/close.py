@@ -8,7 +8,7 @@ from miner.aligning.lattice import Beads
 from miner.aligning.odds import Odds
 from miner.arrays import Floats, Ints, Pairs
 from miner.kernels import kernel, subkernel
-from miner.scoring.default.links import Grid, tie_words
+from miner.scoring.default.links import Workspace, tie_words
 from miner.scoring.default.tables import Language
 
 TENSION = 5.0
@@ -27,14 +27,14 @@ def close_scores(source: Odds, target: Odds, shapes: Ints, beads: Beads) -> Floa
     bead, pairs = beads.groups(shapes).members()
     # Beads overlap, so each pair of sentences is tied only once.
     _, firsts, pair = np.unique(pairs.codes(), return_index=True, return_inverse=True)
-    grid = Grid.for_rows(source.language, target.language, *pairs)
+    grid = Workspace.for_rows(source.language, target.language, *pairs)
     ties = _ties(source.language, target.language, pairs.take(firsts), grid)
     starts = np.searchsorted(bead, np.arange(len(beads.shape) + 1))
     return _close_scores(source, target, beads, shapes, ties, pair, starts)
 
 
 @kernel
-def _ties(source: Language, target: Language, pairs: Pairs, grid: Grid) -> Ties:
+def _ties(source: Language, target: Language, pairs: Pairs, grid: Workspace) -> Ties:
     offsets = np.zeros(len(pairs.source) + 1, np.int64)
     positions, lifts = np.empty((0, 2), np.int64), np.empty((0, 2), np.float32)
     size = 0

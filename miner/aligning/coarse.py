@@ -9,7 +9,7 @@ from miner.aligning.bags import bags
 from miner.aligning.corridor import Corridor, cell_at
 from miner.arrays import Floats, Ints
 from miner.kernels import kernel
-from miner.lexicon.lookup import Table
+from miner.lexicon.lookup import SparseRows
 from miner.scoring.default.tables import Language
 
 _FACTOR = 4
@@ -34,7 +34,7 @@ def corridor_of(source: Language, target: Language, reach: int) -> Corridor:
         edges = [np.append(np.arange(0, size, block), size) for size in (height, width)]
         grid = len(edges[0]) - 1, len(edges[1]) - 1
         area = Corridor.full(*grid) if path is None else path.refined(_FACTOR, *grid, _BLOCK_REACH)
-        left, right = (Table(bag.indptr, bag.indices, bag.data) for bag in bags(source, target, *edges))
+        left, right = (SparseRows(bag.indptr, bag.indices, bag.data) for bag in bags(source, target, *edges))
         gains = _gains(cosines(left, right, area, len(target.background)), area, pulled=path is None)
         path = Corridor.of(*best_path(area, gains))
         if block == _FACTOR or block * _FACTOR <= reach:
@@ -54,7 +54,7 @@ def _gains(similarity: Floats, area: Corridor, pulled: bool) -> Floats:
 
 
 @kernel
-def cosines(left: Table, right: Table, area: Corridor, terms: int) -> Floats:
+def cosines(left: SparseRows, right: SparseRows, area: Corridor, terms: int) -> Floats:
     found, dense = np.zeros(area.offsets[-1]), np.zeros(terms, np.float32)
     for row in range(len(area.low)):
         own = slice(left.offsets[row], left.offsets[row + 1])

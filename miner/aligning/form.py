@@ -12,7 +12,7 @@ from miner.aligning.edition import Edition
 from miner.aligning.lattice import Beads, Posterior
 from miner.arrays import ABSENT, Bools, Floats, Ints, offsets_of
 from miner.kernels import kernel, subkernel
-from miner.text.normalise import is_word
+from miner.text.words.normalise import is_word
 
 # Log lengths follow Student's t, whose heavy tails allow for free translation and for noise.
 DEGREES = 6.0

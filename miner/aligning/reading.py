@@ -11,12 +11,12 @@ from miner import progress
 from miner.aligning.edition import Edition
 from miner.errors import InputError
 from miner.formats.corpus import open_corpus
-from miner.formats.inputs import shown_name
 from miner.formats.options import ReadOptions
+from miner.formats.sources.inputs import shown_name
 from miner.records import Record, Sentence
 from miner.text.language_codes import primary
-from miner.text.sentence_ends import marked_ends
-from miner.text.splitting import record_sentences, split_sentences
+from miner.text.sentences.sentence_ends import marked_ends
+from miner.text.sentences.splitting import record_sentences, split_sentences
 
 _SAMPLED_LINES = 500
 # Of the characters. Files that are meant to have a sentence a line reach about half.

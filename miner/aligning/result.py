@@ -15,9 +15,9 @@ from miner.aligning.rounds import Alignment
 from miner.arrays import ABSENT, Ints
 from miner.formats.languages import UNKNOWN
 from miner.lexicon.table import Lexicon
-from miner.pipeline.evaluation import evaluate
-from miner.pipeline.signature import short_fingerprint
-from miner.pipeline.summary import listed
+from miner.pipeline.reporting.evaluation import evaluate
+from miner.pipeline.reporting.signature import short_fingerprint
+from miner.progress import listed
 from miner.records import Pair
 from miner.report.side_by_side import Passage
 from miner.text.joining import sentence_of

@@ -10,14 +10,14 @@ from miner.aligning.reading import NamedText, read_input
 from miner.aligning.result import Outcome
 from miner.aligning.rounds import LEAST_TEACHERS, align, learn_from
 from miner.errors import MinerError
-from miner.formats.files import check_outputs
-from miner.formats.inputs import find_files
 from miner.formats.options import OutputOptions, ReadOptions
-from miner.formats.output import Output
-from miner.lexicon import storage
+from miner.formats.sources.inputs import find_files
+from miner.formats.writers.files import check_outputs
+from miner.formats.writers.output import Output
+from miner.lexicon.files import storage
 from miner.lexicon.loading import load_lexicon
 from miner.lexicon.table import Lexicon, combine
-from miner.pipeline.evaluation import read_gold
+from miner.pipeline.reporting.evaluation import read_gold
 from miner.pipeline.sides import collection_name
 from miner.records import Pair
 from miner.report.side_by_side import SideBySide, write_side_by_side

@@ -16,6 +16,8 @@ from pydantic.fields import FieldInfo
 from miner.errors import InputError, MinerError
 from miner.options import Options, flag_name, flag_of, from_environment
 
+Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")]
+
 _CONFIG = typer.Option(
     "--config", metavar="FILE", help="Read options from a TOML file; flags win.", rich_help_panel="Run"
 )

@@ -23,7 +23,7 @@ def evaluate(
 
     Example: miner eval pairs.tsv gold.tsv
     """
-    from miner.pipeline.evaluation import evaluate_files, pairs_and_gold
+    from miner.pipeline.reporting.evaluation import evaluate_files, pairs_and_gold
 
     if len(files) < 2:
         raise typer.BadParameter("GOLD is missing.")

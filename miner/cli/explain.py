@@ -26,10 +26,10 @@ def explain(
 
     Example: miner explain news.de.txt news.en.txt 17 --seed seed.de-en.tsv
     """
-    from miner.pipeline.explanation import explain
-    from miner.pipeline.mining import stored_names
-    from miner.pipeline.run import open_mining
-    from miner.pipeline.stored.explaining import explain_stored
+    from miner.pipeline.commands.explain import explain
+    from miner.pipeline.commands.explain_stored import explain_stored
+    from miner.pipeline.commands.mine import stored_names
+    from miner.pipeline.mining import open_mining
     from miner.scoring.registry import note_ignored
 
     note_ignored(settings)

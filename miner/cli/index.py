@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from miner import progress
-from miner.cli.command import confirm, with_options
+from miner.cli.command import Yes, confirm, with_options
 from miner.formats.options import READING, ReadOptions
 from miner.index.options import StoreOptions
 
@@ -49,7 +49,7 @@ def add(
 
     Example: miner index add de crawl-1.de.jsonl crawl-2.de.jsonl
     """
-    from miner.index.files import add_files
+    from miner.index.adding.files import add_files
     from miner.index.opening import open_store
 
     name = name.removeprefix("@")
@@ -82,7 +82,7 @@ def list_collections(store_options: StoreOptions) -> None:
 def drop(
     name: Name,
     store_options: StoreOptions,
-    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")] = False,
+    yes: Yes = False,
 ) -> None:
     """Delete a collection, with the runs and pairs that involve it. Asks first.
 

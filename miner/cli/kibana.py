@@ -27,7 +27,7 @@ def kibana(
 
     Example: miner kibana --url http://localhost:5601
     """
-    from miner.formats.files import whole_file
+    from miner.formats.writers.files import whole_file
     from miner.index.kibana.objects import dashboard_title, saved_objects
     from miner.index.kibana.upload import upload
 

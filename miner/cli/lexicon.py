@@ -8,9 +8,9 @@ import typer
 from miner import progress
 from miner.cli.command import with_options
 from miner.errors import MinerError
-from miner.formats.files import check_output
 from miner.formats.options import PairReadOptions
-from miner.lexicon.options import ExportOptions, ImportOptions, LanguageOptions, TrainOptions
+from miner.formats.writers.files import check_output
+from miner.lexicon.options import AlignerOptions, ExportOptions, ImportOptions, LanguageOptions
 
 if TYPE_CHECKING:
     from miner.lexicon.table import Lexicon
@@ -30,16 +30,16 @@ def train(
     ],
     output: Destination,
     languages: LanguageOptions,
-    training: TrainOptions,
+    training: AlignerOptions,
     reading: PairReadOptions,
 ) -> None:
     """Learn a lexicon from parallel text: words, how names are spelt, and word order.
 
     Example: miner lexicon train seed.tsv -o de-en.lex --src-lang de --tgt-lang en
     """
-    from miner.lexicon import model1
-    from miner.lexicon.learning import learn_seed
-    from miner.lexicon.seeds import read_parallel
+    from miner.lexicon.training import model1
+    from miner.lexicon.training.learning import learn_seed
+    from miner.lexicon.training.seeds import read_parallel
 
     if len(seed) > 2:
         raise MinerError(f"A seed is one file or two line-aligned files, not {len(seed)}. Join them first.")
@@ -82,7 +82,7 @@ def export(
 
     Example: miner lexicon export de-en.lex --layout moses-f2e -o lex.f2e
     """
-    from miner.lexicon import exporting
+    from miner.lexicon.files import exporting
     from miner.lexicon.loading import read_lexicons
 
     check_output(output, [lexicon])
@@ -104,7 +104,7 @@ def show(
 
     Example: miner lexicon show de-en.lex Regierung government
     """
-    from miner.lexicon.exporting import look_up, summary
+    from miner.lexicon.files.exporting import look_up, summary
     from miner.lexicon.loading import read_lexicons
 
     loaded = read_lexicons([lexicon], options=reading)
@@ -112,7 +112,7 @@ def show(
 
 
 def _save(lexicon: "Lexicon", output: Path) -> None:
-    from miner.lexicon import storage
+    from miner.lexicon.files import storage
 
     storage.save(lexicon, output)
     progress.note(

@@ -5,7 +5,7 @@ import typer
 from miner.cli.command import with_options
 from miner.formats.options import OutputOptions, ReadOptions
 from miner.index.options import StoreOptions
-from miner.pipeline.options import RunOptions
+from miner.pipeline.commands.options import RunOptions
 from miner.settings import Settings
 
 Source = Annotated[
@@ -28,7 +28,8 @@ def mine(
 
     Example: miner mine news.de.txt news.en.txt --seed seed.de-en.tsv -o pairs.tsv
     """
-    from miner.pipeline.mining import mined
+    from miner.pipeline.commands.mine import mined
+    from miner.pipeline.precompiling import precompiling
 
-    with mined(source, target, settings, reading, store, run, writing):
+    with precompiling(settings), mined(source, target, settings, reading, store, run, writing):
         pass

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from miner import progress
-from miner.cli.command import confirm, with_options
+from miner.cli.command import Yes, confirm, with_options
 from miner.index.options import StoreOptions
 
 app = typer.Typer(
@@ -53,7 +53,7 @@ def log(name: Name, store_options: StoreOptions) -> None:
 def drop(
     name: Name,
     store_options: StoreOptions,
-    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")] = False,
+    yes: Yes = False,
 ) -> None:
     """Delete a run with its pairs. The collections stay. Asks first.
 

@@ -25,6 +25,6 @@ def score(
 
     Example: miner score crawled.tsv --seed seed.de-en.tsv --threshold 0.5 -o clean.tsv
     """
-    from miner.pipeline.rescoring import score_files
+    from miner.pipeline.commands.score import score_files
 
     score_files(pairs, settings, reading, writing, rows.keep_columns)

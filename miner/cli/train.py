@@ -5,7 +5,7 @@ import typer
 
 from miner.cli.command import with_options
 from miner.formats.options import PairReadOptions
-from miner.pipeline.options import TrainOptions
+from miner.pipeline.commands.options import TrainOptions
 from miner.settings import Resources
 
 _FILES = typer.Argument(
@@ -25,6 +25,6 @@ def train(
 
     Example: miner train seed.de-en.tsv --scorer pexacc -o model.json
     """
-    from miner.pipeline.training import train_model
+    from miner.pipeline.commands.train import train_model
 
     train_model(files or [], resources, options, reading)

@@ -11,14 +11,14 @@ from miner.context.blocks import Blocks
 from miner.context.posteriors import in_any_order
 from miner.kernels import batches, ordered_map
 from miner.lexicon.lookup import Glosses, likely_translations
-from miner.lexicon.model1 import term_counts
 from miner.lexicon.table import scale_rows
+from miner.lexicon.training.model1 import term_counts
 from miner.retrieval.documents.pairing import Retrieved, members
 from miner.scoring.default.rivals import best_others
 from miner.settings import Settings
 from miner.text.basics import UNDATED
 from miner.text.corpus import Text
-from miner.text.normalise import stem
+from miner.text.words.normalise import stem
 
 DOCUMENT_FEATURES = (
     "cosine",
@@ -110,7 +110,7 @@ def compare(
         _SHARPNESS * (leads[:, :, 1].mean(axis=1, dtype=np.float64) - _CLEAR_LEAD).clip(max=3),
     )
     ratio = source.sizes[documents.source] - target.sizes[documents.target]
-    room = min(len(np.unique(side)) for side in pairs)
+    most_pairs = min(len(np.unique(side)) for side in pairs)
     features = columns_of(
         cosine,
         _against_clear(cosine, clear),
@@ -119,7 +119,7 @@ def compare(
         np.arcsinh(free),
         np.abs(_against_clear(ratio, clear)),
         _date_evidence(source.blocks.days[pairs.source], target.blocks.days[pairs.target], clear),
-        np.full(pairs.size, clear.sum() / (room + 2)),
+        np.full(pairs.size, clear.sum() / (most_pairs + 2)),
     )
     promising = (leads[:, 0, 0] > -0.1) | (free > _FAINT)
     return Compared(pairs, features, promising)

@@ -29,7 +29,7 @@ _JOINED, _JOINED_PIECES = 2, 4
 
 
 class InContext(NamedTuple):
-    """Candidates as rows, each wording once, with CONTEXT_FEATURES. Documents go by their first rows.
+    """Candidates as rows, each text once, with CONTEXT_FEATURES. Documents go by their first rows.
 
     `kinds` are the probabilities of a true translation and of each kind of near miss.
     """
@@ -107,8 +107,8 @@ class Context:
         # Of a repeated pair, the copy with the best context speaks for all.
         order = np.flatnonzero(evidence.in_core)
         order = order[np.argsort(-scores[order], kind="stable")]
-        wordings = row_hashes(np.hstack(evidence.candidates.originals.take(order)))
-        best = np.sort(order[np.unique(wordings, return_index=True)[1]])
+        texts = row_hashes(np.hstack(evidence.candidates.originals.take(order)))
+        best = np.sort(order[np.unique(texts, return_index=True)[1]])
         matches = survey.matches
         return InContext(
             ScoredGroups(survey.passages.rows(evidence.candidates.slots.take(best)), scores[best]),

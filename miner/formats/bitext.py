@@ -11,20 +11,21 @@ from typing import Any
 
 from miner import progress
 from miner.errors import MinerError
-from miner.formats import dates, fields, tables
-from miner.formats.decoding import nfc
-from miner.formats.detection import binary_format, document_format, structured_format, table_dialect
-from miner.formats.entries import clean
-from miner.formats.kept_rows import KeptRows
+from miner.formats.encodings.decoding import nfc
+from miner.formats.encodings.mending import Mender
+from miner.formats.fields import dates, field_names
+from miner.formats.fields.pair_columns import SIDES, is_column_name, named_layout, table_layout
 from miner.formats.languages import Languages, from_file_name, is_reversed, pair_from_file_name
-from miner.formats.mending import Mender
 from miner.formats.options import ReadOptions
-from miner.formats.pair_columns import SIDES, is_column_name, named_layout, table_layout
-from miner.formats.readers import tmx
+from miner.formats.readers.detection import binary_format, document_format, structured_format, table_dialect
+from miner.formats.readers.entries import clean
 from miner.formats.readers.json_records import flattened, json_objects, text_of, with_numbers
-from miner.formats.readers.typed_tables import TYPED_FORMATS, parquet_table, workbook_table
-from miner.formats.source import BLANK, Source
-from miner.formats.writers import without_formula_guard
+from miner.formats.readers.markup import tmx
+from miner.formats.readers.tables import delimited
+from miner.formats.readers.tables.typed import TYPED_FORMATS, parquet_table, workbook_table
+from miner.formats.sources.source import BLANK, Source
+from miner.formats.writers.kept_rows import KeptRows
+from miner.formats.writers.text import without_formula_guard
 from miner.kernels import pages
 from miner.records import Pair, Sentence
 from miner.text.language_codes import primary
@@ -126,7 +127,7 @@ class Bitext:
                 return "xlsx", self._open_table(source, workbook_table(source, is_column_name, _LEAST_NAMES))
             case None:
                 dialect = table_dialect(source, is_column_name) or _other_dialect(source)
-                table = tables.read_table(source, dialect, is_column_name, _LEAST_NAMES)
+                table = delimited.read_table(source, dialect, is_column_name, _LEAST_NAMES)
                 return dialect.name, self._open_table(source, table, dialect.quoted)
         raise source.error(None, f"a file in the format {format} holds no sentence pairs", _ALIGN)
 
@@ -181,7 +182,7 @@ class Bitext:
                 names = tuple(sorted(record))
                 layout = layout_of(names)
                 if not layout.has_text:
-                    cause = f"no source and target among the fields {fields.listing(names)}"
+                    cause = f"no source and target among the fields {field_names.listing(names)}"
                     source.bad(line, cause, "Name them so, or by their languages")
                     continue
                 row = {"id": str(line if by_line else count)}
@@ -216,7 +217,7 @@ class Bitext:
         return keeping(self._kept) if self._kept else rows
 
     def _open_table(
-        self, source: Source, table: tables.Table, is_quoted: bool = False, keeps_cells: bool = True
+        self, source: Source, table: delimited.Table, is_quoted: bool = False, keeps_cells: bool = True
     ) -> Iterator[_Row]:
         if kept := self._kept if keeps_cells else None:
             kept.name_columns(table.header, table.width)
@@ -281,20 +282,22 @@ def _other_side(name: str) -> str:
     return {"source": f"target_{part}", "target": f"source_{part}"}.get(side, name)
 
 
-def _other_dialect(source: Source) -> tables.Dialect:
+def _other_dialect(source: Source) -> delimited.Dialect:
     """fast_align's three bars, a CSV under another name, or two ids with a space between them."""
-    lines = tables.head_lines(source)
-    if tables.mostly(_BARS.search, lines):
-        return tables.Dialect("|||", False)
+    lines = delimited.head_lines(source)
+    if delimited.mostly(_BARS.search, lines):
+        return delimited.Dialect("|||", False)
     if any("\t" in line for line in lines):
-        return tables.TSV
-    if all(line.count(" ") == 1 and all(map(tables.is_identifier, line.split())) for line in lines):
-        return tables.Dialect(" ", False)
-    dialect = tables.csv_dialect(source, is_column_name)
+        return delimited.TSV
+    if all(line.count(" ") == 1 and all(map(delimited.is_identifier, line.split())) for line in lines):
+        return delimited.Dialect(" ", False)
+    dialect = delimited.csv_dialect(source, is_column_name)
     # One language with a comma in every line would have a space after it.
     is_tight = all(re.search(rf"{re.escape(dialect.separator)}(?! )", line) for line in lines)
     return (
-        dialect if is_tight and tables.usual_width(tables.head_rows(source, dialect))[1] == 1 else tables.TSV
+        dialect
+        if is_tight and delimited.usual_width(delimited.head_rows(source, dialect))[1] == 1
+        else delimited.TSV
     )
 
 

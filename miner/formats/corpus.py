@@ -9,30 +9,30 @@ from typing import NamedTuple
 
 from miner import progress
 from miner.formats import languages
-from miner.formats.compression import BLOCK
-from miner.formats.decoding import NotText
-from miner.formats.detection import corpus_format
-from miner.formats.entries import Batch, Entry, batches_of
-from miner.formats.ids import SeenIds
-from miner.formats.inputs import InputFile, find_files
-from miner.formats.mending import Mender
+from miner.formats.encodings.decoding import NotText
+from miner.formats.encodings.mending import Mender
+from miner.formats.fields.ids import SeenIds
 from miner.formats.options import ReadOptions
 from miner.formats.readers import plain
-from miner.formats.readers.columns import name_test, table_entries
+from miner.formats.readers.detection import corpus_format
+from miner.formats.readers.entries import Batch, Entry, batches_of
 from miner.formats.readers.json_records import json_entries
-from miner.formats.readers.pages import html_entries
-from miner.formats.readers.sgml import sgml_entries
+from miner.formats.readers.markup.pages import html_entries
+from miner.formats.readers.markup.sgml import sgml_entries
+from miner.formats.readers.markup.warc import warc_entries
+from miner.formats.readers.markup.wikipedia import wikipedia_entries
 from miner.formats.readers.subtitles import subtitle_entries
-from miner.formats.readers.typed_tables import TYPED_FORMATS, parquet_table, workbook_table
-from miner.formats.readers.warc import warc_entries
-from miner.formats.readers.wikipedia import wikipedia_entries
-from miner.formats.source import Source
-from miner.formats.tables import TSV, Dialect, read_table
-from miner.formats.textless import TextlessFiles
-from miner.formats.unwrapping import file_wrapping, paragraph_batches, unwrap_documents
+from miner.formats.readers.tables.columns import name_test, table_entries
+from miner.formats.readers.tables.delimited import TSV, Dialect, read_table
+from miner.formats.readers.tables.typed import TYPED_FORMATS, parquet_table, workbook_table
+from miner.formats.readers.textless import TextlessFiles
+from miner.formats.readers.unwrapping import file_wrapping, paragraph_batches, unwrap_documents
+from miner.formats.sources.compression import BLOCK
+from miner.formats.sources.inputs import InputFile, find_files
+from miner.formats.sources.source import Source
 from miner.records import Record
 from miner.text.language_codes import primary
-from miner.text.sentence_ends import marked_ends
+from miner.text.sentences.sentence_ends import marked_ends
 
 _SAMPLE_BATCHES = 100
 _SAMPLE_CHARACTERS = 200_000

@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from miner.errors import InputError
-from miner.formats.inputs import IN_MEMORY
+from miner.formats.fields.pair_columns import SIDES, named_layout
 from miner.formats.languages import Languages
-from miner.formats.pair_columns import SIDES, named_layout
-from miner.formats.writers import one_line
+from miner.formats.sources.inputs import IN_MEMORY
+from miner.formats.writers.text import one_line
 from miner.records import Pair, Sentence
 
 Fields = dict[str, Any]
@@ -26,7 +26,7 @@ PAIR_FIELDS = [
 ]
 
 
-class Spool:
+class TemporaryFiles:
     """Each method gives a path back as it is. Its files last as long as `stack`."""
 
     def __init__(self, stack: ExitStack) -> None:

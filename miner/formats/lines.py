@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from miner import progress
-from miner.formats.decoding import nfc
-from miner.formats.mending import Mender
+from miner.formats.encodings.decoding import nfc
+from miner.formats.encodings.mending import Mender
 from miner.formats.options import ReadOptions
-from miner.formats.source import BLANK, Source
+from miner.formats.sources.source import BLANK, Source
 
 
 def text_lines(source: Source) -> Iterator[tuple[int, str]]:
@@ -23,6 +23,5 @@ def read_lines(path: str | Path, options: ReadOptions | None = None) -> Iterator
     if source.encoding not in ("utf-8", "empty"):
         progress.note(f"{source.name}: {source.encoding}.")
     yield from text_lines(source)
-    for reason, count in source.skipped.items():
-        if reason != BLANK:
-            progress.note(f"{source.name}: skipped {count:,} ({reason}).")
+    del source.skipped[BLANK]
+    progress.note_skipped(source.name, source.skipped)

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from miner.records import Record, Sentence
 from miner.text.basics import UNDATED, text_key
-from miner.text.tokens import index_text
+from miner.text.words.tokens import index_text
 
 
-class Entry(NamedTuple):
-    """Something to index: `words` as `text.tokens.index_text` gives them, `day` an ordinal or UNDATED."""
+class IndexedText(NamedTuple):
+    """Something to index: `words` as `tokens.index_text` gives them, `day` an ordinal or UNDATED."""
 
     key: int
     words: str
@@ -81,8 +81,8 @@ class Item(NamedTuple):
                 sentence = Sentence(sentence_id, text, document, self.date, self.url)
                 yield sentence_key(sentence), sentence
 
-    def entries(self) -> list[Entry]:
-        return [Entry(key, index_text(each.text), day_of(self.date)) for key, each in self.sentences()]
+    def entries(self) -> list[IndexedText]:
+        return [IndexedText(key, index_text(each.text), day_of(self.date)) for key, each in self.sentences()]
 
 
 class Change(NamedTuple):

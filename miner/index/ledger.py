@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 from miner.index.items import item_key, key_of_parts, sentence_key
 from miner.records import Pair, Sentence
-from miner.text.splitting import joined_sentence
+from miner.text.sentences.splitting import joined_sentence
 
 Parts = tuple[Sequence[Sentence], Sequence[Sentence]]
 
@@ -26,13 +26,13 @@ class Status(IntEnum):
 
 
 def handle(side: int, key: int) -> int:
-    """An item's key or a wording, told apart from the same one on the other side."""
+    """An item's key or the hash of a text, told apart from the same one on the other side."""
     return (key & _KEY_BITS) ^ side
 
 
 @dataclass(eq=False)
 class Candidate:
-    """`parts` are the sentences of each side, `wordings` their hashes, and `marks` those of the whole pair.
+    """`parts` are the sentences of each side. `text_hashes` are of their words, and `marks` of the pair.
 
     It was found by the run's `plan` of that number, last written by its update `changed`, and selected,
     withdrawn, selected again and so on by those in `turns`. `alone` and `documents` are for the report.
@@ -40,7 +40,7 @@ class Candidate:
 
     score: float
     parts: Parts
-    wordings: Sequence[Sequence[int]]
+    text_hashes: Sequence[Sequence[int]]
     marks: Sequence[int]
     links: Sequence[tuple[int, int, float]] = ()
     matched_words: Sequence[str] = ()
@@ -70,8 +70,8 @@ class Candidate:
 
     @cached_property
     def claims(self) -> list[int]:
-        """The handles of its wordings. Candidates that share one compete."""
-        return [handle(side, wording) for side, own in enumerate(self.wordings) for wording in own]
+        """The handles of its texts. Candidates that share one compete."""
+        return [handle(side, text_hash) for side, own in enumerate(self.text_hashes) for text_hash in own]
 
     @property
     def handles(self) -> set[int]:
@@ -96,14 +96,17 @@ class Candidate:
     def to_json(self) -> tuple[str, str]:
         """The text apart from the rest, since writing all pairs needs only that."""
         text = [list(map(_values, side)) for side in self.parts]
-        return _to_json(text), _to_json({name: getattr(self, name) for name in _DETAILS})
+        return _to_json(text), _to_json({key: getattr(self, name) for key, name in _DETAILS.items()})
 
     @classmethod
     def from_json(cls, score: float, text: str, details: str) -> "Candidate":
-        return cls(score, _parts(text), **json.loads(details))
+        return cls(
+            score, _parts(text), **{_DETAILS[key]: value for key, value in json.loads(details).items()}
+        )
 
 
-_DETAILS = [each.name for each in fields(Candidate)][2:]
+# By their keys in the store.
+_DETAILS = {"wordings": "text_hashes"} | {each.name: each.name for each in fields(Candidate)[3:]}
 
 
 def pair_from_json(score: float, text: str) -> Pair:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Protocol
 
 from miner.arrays import Floats, Ints
-from miner.index.items import Entry, Item
+from miner.index.items import IndexedText, Item
 from miner.index.ledger import Ledger
 from miner.records import Pair, Record, Sentence
 
@@ -159,7 +159,7 @@ class Store(Protocol):
         Terms that another tokeniser made are replaced first, here and in `add`.
         """
 
-    def temporary_index(self, entries: Iterable[Entry]) -> AbstractContextManager[Index]:
+    def temporary_index(self, entries: Iterable[IndexedText]) -> AbstractContextManager[Index]:
         """An index for this run only, which leaves nothing behind."""
 
     def runs(self) -> list[Run]: ...

@@ -16,8 +16,8 @@ from scipy import sparse
 from miner.arrays import offsets_of
 from miner.lexicon.table import Lexicon, normalised, scale_rows
 from miner.text.corpus import Corpus, Initials
-from miner.text.first_tokeniser import UNSPACED, clusters, first_keys
-from miner.text.normalise import whole
+from miner.text.words.first_tokeniser import UNSPACED, clusters, first_keys
+from miner.text.words.normalise import whole
 
 _HAN = regex.compile(r"\p{Han}+")
 _UNSPACED = regex.compile(rf"[{UNSPACED}]")

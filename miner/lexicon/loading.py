@@ -8,18 +8,18 @@ from pathlib import Path
 from miner import progress
 from miner.formats.languages import UNKNOWN, Languages, pair_from_file_name
 from miner.formats.options import ReadOptions
-from miner.formats.source import BLANK, Source
-from miner.lexicon import storage
+from miner.formats.sources.source import BLANK, Source
 from miner.lexicon.compounds import holds_letter_pairs, with_compounds
-from miner.lexicon.entries import completed
-from miner.lexicon.importing import read_text_lexicon
-from miner.lexicon.layouts import LAYOUTS, MIRRORS
-from miner.lexicon.learning import learn_seed
+from miner.lexicon.files import storage
+from miner.lexicon.files.entries import completed
+from miner.lexicon.files.importing import read_text_lexicon
+from miner.lexicon.files.layouts import LAYOUTS, MIRRORS
+from miner.lexicon.files.rekeying import rekeyed
 from miner.lexicon.options import ImportOptions
 from miner.lexicon.orientation import Sides, check_languages, codes_are_reversed, is_reversed
-from miner.lexicon.rekeying import rekeyed
-from miner.lexicon.seeds import read_seed, skipped_text
 from miner.lexicon.table import Lexicon, combine
+from miner.lexicon.training.learning import learn_seed
+from miner.lexicon.training.seeds import read_seed
 from miner.settings import Resources
 from miner.text.corpus import Corpus
 
@@ -125,7 +125,7 @@ def _import(file: Source, given: ImportOptions, wanted: list[Sides], languages: 
     encoding = "" if file.encoding == "utf-8" else f", {file.encoding}"
     del file.skipped[BLANK]
     facts = [
-        f"{layout} layout{encoding}, {entries:,} entries{skipped_text(file.skipped)}",
+        f"{layout} layout{encoding}, {entries:,} entries{progress.listed('skipped', file.skipped)}",
         direction,
         f"{order}, {reason}",
     ]

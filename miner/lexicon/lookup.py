@@ -11,7 +11,7 @@ from scipy import sparse
 from miner.arrays import Floats, Ints, offsets_of, ranks_within
 from miner.lexicon.table import Lexicon, normalised, renumbered, scale_rows
 from miner.text.corpus import Terms, Text
-from miner.text.normalise import STEM_LENGTH, stem
+from miner.text.words.normalise import STEM_LENGTH, stem
 
 _SHORTEST_SOUND = 4
 _FREQUENCY_SLACK = 10
@@ -20,7 +20,7 @@ LEAST_TRANSLATION = 0.03
 _LIKE_SPELLINGS = WeakKeyDictionary[Terms, WeakKeyDictionary[Terms, sparse.csr_array]]()
 
 
-class Table(NamedTuple):
+class SparseRows(NamedTuple):
     """Term `s` translates to `terms[offsets[s] : offsets[s + 1]]`."""
 
     offsets: Ints
@@ -28,7 +28,7 @@ class Table(NamedTuple):
     probabilities: Floats
 
     @classmethod
-    def of(cls, matrix: sparse.csr_array, most: int | None = None, least: float = 0.0) -> "Table":
+    def of(cls, matrix: sparse.csr_array, most: int | None = None, least: float = 0.0) -> "SparseRows":
         """Keep the `most` best entries of each row that exceed `least`, the likeliest first."""
         kept = matrix.data > least
         rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))[kept]
@@ -41,7 +41,7 @@ class Table(NamedTuple):
         return cls(offsets, terms[order].astype(np.int32), probabilities[order].astype(np.float32))
 
     @classmethod
-    def whole(cls, matrix: sparse.csr_array) -> "Table":
+    def whole(cls, matrix: sparse.csr_array) -> "SparseRows":
         """Every entry, in the matrix's order. It may share arrays, so the matrix must not be sorted later."""
         kinds = (matrix.indptr, np.int64), (matrix.indices, np.int32), (matrix.data, np.float32)
         return cls(*(array.astype(kind, copy=False) for array, kind in kinds))
@@ -70,6 +70,13 @@ def likely_translations(table: sparse.csr_array, least: float = LEAST_TRANSLATIO
     table.data *= table.data >= least
     table.eliminate_zeros()
     return table
+
+
+def best_words(table: sparse.csr_array, other: Terms, most: int, least: float) -> sparse.csr_array:
+    """For queries: the `most` likeliest translations of each row that exceed `least` and are no marks."""
+    table = table.copy()
+    table.data *= other.is_word[table.indices]
+    return SparseRows.of(table, most, least).matrix(len(other))
 
 
 def project(lexicon: Lexicon, source: Terms, target: Terms) -> tuple[sparse.csr_array, Floats]:

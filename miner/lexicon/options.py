@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from miner.lexicon.layouts import ExportName, LayoutName
+from miner.lexicon.files.layouts import ExportName, LayoutName
 from miner.options import Flag, Options
 from miner.settings import Paths
 
@@ -18,7 +18,7 @@ class LanguageOptions(Options):
         return self.src_lang, self.tgt_lang
 
 
-class TrainOptions(Options):
+class AlignerOptions(Options):
     iterations: Annotated[
         int | None,
         Field(ge=1, le=100),

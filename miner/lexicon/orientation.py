@@ -16,14 +16,14 @@ from miner.formats.languages import Languages
 from miner.lexicon.table import Lexicon
 from miner.text.corpus import Corpus
 from miner.text.language_codes import primary
-from miner.text.normalise import folded, key_of
-from miner.text.tokens import tokenise
+from miner.text.words.normalise import folded, key_of
+from miner.text.words.tokens import tokenise
 
 # The square root of each word's relative frequency, so that a dot product is a Bhattacharyya coefficient.
 Profile = Mapping[str, float]
 
 _CLEAR_MAJORITY = 2.0
-_FEWEST_WITNESSES = 2
+_FEWEST_VOTES = 2
 _POOR_FIT = 0.25
 _NO_FIT = 0.1
 _PROFILE_WORDS = 10_000
@@ -82,7 +82,7 @@ def is_reversed(found: Sides, wanted: Sides) -> bool | None:
     )
     for verdict, winners, losers in (False, votes > 0, votes < 0), (True, votes < 0, votes > 0):
         clear = abs(votes[winners].sum()) > _CLEAR_MAJORITY * abs(votes[losers].sum())
-        if clear and winners.sum() >= _FEWEST_WITNESSES:
+        if clear and winners.sum() >= _FEWEST_VOTES:
             return verdict
     return None
 

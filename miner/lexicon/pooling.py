@@ -9,10 +9,10 @@ from scipy import sparse
 
 from miner.arrays import ABSENT, Bools, Floats, Ints, distinct_small, offsets_of
 from miner.kernels import kernel
-from miner.lexicon.lookup import Table, twin_stems
+from miner.lexicon.lookup import SparseRows, twin_stems
 from miner.lexicon.table import Lexicon, renumbered, scale_rows
 from miner.text.corpus import Corpus
-from miner.text.normalise import stem, whole
+from miner.text.words.normalise import stem, whole
 
 _TRANSLATIONS = 14
 _LEAST_PROBABILITY = 0.008
@@ -127,25 +127,21 @@ class Pooling:
 
 def best_of_product(left: sparse.csr_array, right: sparse.csr_array) -> sparse.csr_array:
     """The likeliest entries of each row of `left @ right`, which whole would be too large."""
-    sizes, columns, values = _best_of_product(
-        Table.whole(left), Table.whole(right), right.shape[1], _TRANSLATIONS, _LEAST_PROBABILITY
-    )
-    return sparse.csr_array((values, columns, offsets_of(sizes)), shape=(left.shape[0], right.shape[1]))
+    height, width = left.shape[0], right.shape[1]
+    room = height * _TRANSLATIONS + 1
+    best = SparseRows(np.zeros(height + 1, np.int64), np.empty(room, np.int32), np.empty(room, np.float32))
+    scratch = np.zeros(width, np.float32), np.empty(width + 1, np.int32), np.full(width, -1, np.int32)
+    _best_of_product(SparseRows.whole(left), SparseRows.whole(right), best, *scratch)
+    size = best.offsets[-1]
+    return SparseRows(best.offsets, best.terms[:size].copy(), best.probabilities[:size].copy()).matrix(width)
 
 
 @kernel
 def _best_of_product(
-    left: Table, right: Table, width: int, most: int, least: float
-) -> tuple[Ints, Ints, Floats]:
-    height = len(left.offsets) - 1
-    sizes, size = np.zeros(height, np.int64), 0
-    columns, values = np.empty(height * most + 1, np.int32), np.empty(height * most + 1, np.float32)
-    sums, touched, last_row = (
-        np.zeros(width, np.float32),
-        np.empty(width + 1, np.int32),
-        np.full(width, -1, np.int32),
-    )
-    for row in range(height):
+    left: SparseRows, right: SparseRows, best: SparseRows, sums: Floats, touched: Ints, last_row: Ints
+) -> None:
+    (offsets, columns, values), size = best, 0
+    for row in range(len(offsets) - 1):
         met, start = 0, size
         for factor in range(left.offsets[row], left.offsets[row + 1]):
             inner, weight = left.terms[factor], left.probabilities[factor]
@@ -158,11 +154,10 @@ def _best_of_product(
         for column in touched[:met]:
             value, place = sums[column], size
             sums[column] = 0
-            if value > least:
+            if value > _LEAST_PROBABILITY:
                 while place > start and values[place - 1] < value:
                     columns[place], values[place] = columns[place - 1], values[place - 1]
                     place -= 1
                 columns[place], values[place] = column, value
-                size += size - start < most
-        sizes[row] = size - start
-    return sizes, columns[:size].copy(), values[:size].copy()
+                size += size - start < _TRANSLATIONS
+        offsets[row + 1] = size

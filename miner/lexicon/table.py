@@ -19,7 +19,7 @@ _RICH_TOKENS = 300_000
 
 @dataclass(frozen=True, eq=False)
 class Lexicon:
-    """Words are keys (see `text.normalise.key_of`), each listed once.
+    """Words are keys (see `text.words.normalise.key_of`), each listed once.
 
     `forward[s, t]` is P(t | s) and `backward[t, s]` is P(s | t); a row sums to at most 1. The counts
     say how often a word was seen. They weigh it when words merge into a stem or lexicons combine.

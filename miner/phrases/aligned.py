@@ -15,7 +15,7 @@ from miner.formats.options import ReadOptions
 from miner.phrases.spans import all_spans
 from miner.phrases.viterbi import consistent_targets
 from miner.text.basics import MAX_TOKENS
-from miner.text.tokens import token_spans
+from miner.text.words.tokens import token_spans
 
 # The paper's limit on the phrases that it trains and tests on.
 LONGEST_PHRASE = 10
@@ -50,8 +50,7 @@ def read_aligned(path: Path, options: ReadOptions) -> Iterator[Aligned]:
             if not options.skip_bad:
                 raise InputError(path, number, str(error), _LAYOUT) from None
             skipped += 1
-    if skipped:
-        progress.note(f"{path}: skipped {skipped:,} broken lines.")
+    progress.note_skipped(path, {"broken line": skipped})
 
 
 def _parsed(line: str) -> Aligned:

@@ -27,7 +27,7 @@ COVERED = 0.5
 LEAST_PROBABILITY = 1e-5
 
 
-class _Direction(NamedTuple):
+class _SpanSums(NamedTuple):
     """For each span of one sentence: running log probabilities of the other's words, and which it covers."""
 
     sums: Floats
@@ -39,8 +39,8 @@ class Candidates(NamedTuple):
 
     sources: Ints
     targets: Ints
-    forward: _Direction
-    backward: _Direction
+    forward: _SpanSums
+    backward: _SpanSums
 
     @classmethod
     def of(cls, grid: Grid, sources: Ints, targets: Ints) -> "Candidates":
@@ -48,11 +48,11 @@ class Candidates(NamedTuple):
         return cls(sources, targets, _direction(forward, sources), _direction(backward, targets))
 
 
-def _direction(probabilities: Floats, spans: Ints) -> _Direction:
+def _direction(probabilities: Floats, spans: Ints) -> _SpanSums:
     _, sums = split_sums(probabilities, spans, 0.0, LEAST_PROBABILITY)
     running = np.zeros((len(probabilities) + 1, probabilities.shape[1]), np.int16)
     np.cumsum(probabilities > COVERED, axis=0, out=running[1:])
-    return _Direction(sums, running[spans[:, 1]] > running[spans[:, 0]])
+    return _SpanSums(sums, running[spans[:, 1]] > running[spans[:, 0]])
 
 
 @kernel
@@ -62,7 +62,7 @@ def lengths_fit(source_length: int, target_lengths: Ints) -> Bools:
 
 
 @subkernel
-def _side_features(other: _Direction, span: int, start: int, end: int) -> tuple[float, float, float, float]:
+def _side_features(other: _SpanSums, span: int, start: int, end: int) -> tuple[float, float, float, float]:
     """The words `start:end` as explained by a span of the other side; each feature is per word."""
     covered = run = longest = 0
     for word in range(start, end):

@@ -4,7 +4,7 @@ import numpy as np
 
 from miner.arrays import Floats, Ints
 from miner.kernels import kernel, subkernel
-from miner.lexicon.model1 import TENSION
+from miner.lexicon.training.model1 import TENSION
 
 # The share of a phrase's words that translate nothing in the other phrase.
 UNTRANSLATED = 0.1

@@ -14,33 +14,35 @@ from miner.phrases.options import PhraseOptions
 from miner.phrases.spans import all_spans
 
 # The log odds against a fragment, beyond those for where it starts: the most that any language needs in
-# `scripts/benchmark_phrases.py fit`, plus 1 for poorer lexicons.
+# `scripts/benchmark.py phrases.fit`, plus 1 for poorer lexicons.
 FRAGMENT_PENALTY = 3.0
 FRAGMENT_THRESHOLD = 0.5
 
 
-class Found(NamedTuple):
+class FoundPhrase(NamedTuple):
     """Phrase pairs as boxes of token positions, each with a score from 0 to 1."""
 
     boxes: Ints
     scores: Floats
 
-    def take(self, which: Ints) -> "Found":
-        return Found(self.boxes[which], self.scores[which])
+    def take(self, which: Ints) -> "FoundPhrase":
+        return FoundPhrase(self.boxes[which], self.scores[which])
 
 
-class Finder:
+class PhraseFinder:
     def __init__(self, options: PhraseOptions, model: PhraseModel) -> None:
         self.options, self.model = options, model
 
-    def translations(self, grid: Grid, sources: Ints) -> Found:
+    def translations(self, grid: Grid, sources: Ints) -> FoundPhrase:
         """The best translation of each source span. The odds are the evidence, shared among its places."""
         width = len(grid.backward)
         boxes = self._boxes(grid, sources, all_spans(width, 1, self.options.max_length))
-        found = Found(boxes, expit(evidence(grid.forward, grid.backward, boxes) - np.log(max(width, 1))))
+        found = FoundPhrase(
+            boxes, expit(evidence(grid.forward, grid.backward, boxes) - np.log(max(width, 1)))
+        )
         return found.take(np.flatnonzero(found.scores >= (self.options.threshold or 0)))
 
-    def fragments(self, grid: Grid) -> Found:
+    def fragments(self, grid: Grid) -> FoundPhrase:
         """Translate every source span, then keep the pairs with the most evidence that do not overlap."""
         options = self.options
         sources, targets = (all_spans(n, options.min_length, options.max_length) for n in grid.forward.shape)
@@ -49,7 +51,7 @@ class Finder:
         boxes = boxes[(lengths >= options.min_length) & (lengths <= options.max_length)]
         prior = np.log(max(grid.forward.size, 1)) + FRAGMENT_PENALTY
         log_odds = evidence(grid.forward, grid.backward, boxes) - prior
-        found = Found(boxes, expit(log_odds))
+        found = FoundPhrase(boxes, expit(log_odds))
         # Ranked by log odds, because the scores of good fragments all round to 1.
         order = np.argsort(-log_odds, kind="stable")
         threshold = FRAGMENT_THRESHOLD if options.threshold is None else options.threshold

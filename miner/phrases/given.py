@@ -10,8 +10,8 @@ from miner.errors import MinerError
 from miner.formats.lines import read_lines
 from miner.formats.options import ReadOptions
 from miner.phrases.options import PhraseOptions
-from miner.text.normalise import key_of
-from miner.text.tokens import tokenise
+from miner.text.words.normalise import key_of
+from miner.text.words.tokens import tokenise
 
 
 class GivenPhrases:

@@ -10,7 +10,7 @@ from miner.kernels import kernel
 from miner.lexicon.lookup import translations
 from miner.lexicon.table import Lexicon
 from miner.text.corpus import Corpus, Terms
-from miner.text.normalise import Rule, prefix_rule, stem, whole
+from miner.text.words.normalise import Rule, prefix_rule, stem, whole
 
 # Whole words are exact, and short stems reach the forms that the seed lacks. Their ratios are averaged.
 _RULES = (whole, stem, prefix_rule(4))

@@ -27,7 +27,7 @@ class PhraseModel(NamedTuple):
         )
 
 
-# λ is from `scripts/benchmark_phrases.py fit`. The classifier was trained on a German-English seed.
+# λ is from `scripts/benchmark.py phrases.fit`. The classifier was trained on a German-English seed.
 DEFAULT_MODEL = PhraseModel.of_weights(
     {
         "lambda": 0.2,

@@ -19,7 +19,7 @@ _RESERVED = str.maketrans(
 _LEAST_WEIGHT = 1e-30
 
 
-class Entry(NamedTuple):
+class PhraseEntry(NamedTuple):
     """One occurrence of a phrase pair, with lex(source | target) and lex(target | source)."""
 
     source: str
@@ -29,7 +29,7 @@ class Entry(NamedTuple):
     links: str
 
 
-def entry_of(maker: GridMaker, row: int, box: Ints) -> Entry:
+def entry_of(maker: GridMaker, row: int, box: Ints) -> PhraseEntry:
     source, target = (
         maker.source.tokens_of(row)[box[0] : box[1]],
         maker.target.tokens_of(row)[box[2] : box[3]],
@@ -37,7 +37,7 @@ def entry_of(maker: GridMaker, row: int, box: Ints) -> Entry:
     grid = maker.of_words(source, target)
     links = word_links(grid.forward, grid.backward, NULL_ODDS_PARALLEL)
     forward, backward = grid.probabilities()
-    return Entry(
+    return PhraseEntry(
         _escaped([maker.source.words[word] for word in source]),
         _escaped([maker.target.words[word] for word in target]),
         lexical_weight(backward, links.T, grid.source_unigrams),
@@ -52,10 +52,10 @@ def lexical_weight(probabilities: Floats, links: Bools, unigrams: Floats) -> flo
     return max(float(np.where(sums > 0, sums / np.maximum(counts, 1), unigrams).prod()), _LEAST_WEIGHT)
 
 
-def table_lines(entries: Counter[Entry]) -> Iterator[str]:
+def table_lines(entries: Counter[PhraseEntry]) -> Iterator[str]:
     """`source ||| target ||| φ(s|t) lex(s|t) φ(t|s) lex(t|s) ||| links ||| count(t) count(s) count(s, t)`."""
     sources, targets, pairs = Counter[str](), Counter[str](), Counter[tuple[str, str]]()
-    commonest: dict[tuple[str, str], Entry] = {}
+    commonest: dict[tuple[str, str], PhraseEntry] = {}
     for entry, count in entries.most_common():
         sources[entry.source] += count
         targets[entry.target] += count

@@ -13,27 +13,26 @@ from miner import progress
 from miner.arrays import Floats, Ints, Pairs
 from miner.errors import MinerError
 from miner.formats.bitext import open_bitext
-from miner.formats.files import check_output
 from miner.formats.languages import guess
 from miner.formats.options import OutputOptions, ReadOptions
-from miner.formats.output import Output, output_file
+from miner.formats.writers.files import check_output
+from miner.formats.writers.output import Output, output_file
 from miner.kernels import batches, ordered_map
 from miner.lexicon.loading import load_lexicon
-from miner.lexicon.model1 import Aligner
-from miner.lexicon.seeds import skipped_text
 from miner.lexicon.table import Lexicon
-from miner.phrases.finder import Finder
+from miner.lexicon.training.model1 import Aligner
+from miner.phrases.finder import PhraseFinder
 from miner.phrases.given import GivenPhrases, read_given
 from miner.phrases.grid import GridMaker
 from miner.phrases.model import load_model
 from miner.phrases.options import PhraseOptions
-from miner.phrases.phrase_table import Entry, entry_of, table_lines
+from miner.phrases.phrase_table import PhraseEntry, entry_of, table_lines
 from miner.records import Pair, Sentence
 from miner.settings import Resources
 from miner.text.basics import MAX_TOKENS, text_key
 from miner.text.corpus import Corpus
 from miner.text.spool import StringSpool
-from miner.text.tokens import token_spans
+from miner.text.words.tokens import token_spans
 
 OFFSET_COLUMNS = ("source_start", "source_end", "target_start", "target_end")
 
@@ -73,10 +72,10 @@ def extract_phrases(
     ]
     check_output(writing.output, inputs)
     output = None if writing.format == "moses" else Output(writing.output, writing.format, inputs)
-    finder, given = Finder(options, load_model(options.model)), read_given(options, reading)
+    finder, given = PhraseFinder(options, load_model(options.model)), read_given(options, reading)
     source, target = _read_pairs(paths, resources, reading)
 
-    parts, entries = [], Counter[Entry]()
+    parts, entries = [], Counter[PhraseEntry]()
     for rows, lexicon in _lexicons(source, target, resources, reading):
         maker = GridMaker(source, target, lexicon)
         search = partial(_search, maker, finder, given)
@@ -118,7 +117,7 @@ def _read_pairs(paths: Sequence[Path], resources: Resources, reading: ReadOption
         for side, language in enumerate(bitext.languages)
     )
     languages = f"{source.language}-{target.language}"
-    progress.note(f"Read {count:,} sentence pairs, {languages}{skipped_text(bitext.skipped)}.")
+    progress.note(f"Read {count:,} sentence pairs, {languages}{progress.listed('skipped', bitext.skipped)}.")
     if long := int((np.maximum(source.lengths, target.lengths) >= MAX_TOKENS).sum()):
         progress.note(f"In {long:,} of them, only the first {MAX_TOKENS} tokens of a side are searched.")
     return source, target
@@ -142,7 +141,7 @@ def _lexicons(
         yield rows[folds == fold], Aligner(source, target, others, workers=resources.workers).lexicon()
 
 
-def _search(maker: GridMaker, finder: Finder, given: GivenPhrases | None, rows: Ints) -> _Phrases:
+def _search(maker: GridMaker, finder: PhraseFinder, given: GivenPhrases | None, rows: Ints) -> _Phrases:
     parts = []
     for row in rows:
         if given is None:

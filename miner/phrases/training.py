@@ -10,12 +10,12 @@ from miner import progress
 from miner.arrays import Bools, Floats, Ints, Pairs
 from miner.errors import MinerError
 from miner.formats.options import ReadOptions
-from miner.lexicon.model1 import Aligner
 from miner.lexicon.orientation import Sides, is_reversed
 from miner.lexicon.table import Lexicon, combine
+from miner.lexicon.training.model1 import Aligner
 from miner.phrases import classifier
 from miner.phrases.aligned import LONGEST_PHRASE, Aligned, phrase_pairs, read_aligned
-from miner.phrases.finder import Finder
+from miner.phrases.finder import PhraseFinder
 from miner.phrases.grid import Grid, GridMaker
 from miner.phrases.model import DEFAULT_MODEL, PhraseModel
 from miner.phrases.options import PhraseOptions
@@ -33,7 +33,7 @@ _FEWEST_PHRASES = 20
 _SURE_POSTERIOR = 0.5
 
 
-class Example(NamedTuple):
+class HiddenPhrase(NamedTuple):
     """Two unrelated sentences, and the box of a phrase pair that they hold."""
 
     grid: Grid
@@ -70,7 +70,7 @@ def fit_aligned(lines: Sequence[Aligned], lexicon: Lexicon) -> dict[str, Any]:
     return _fit(GridMaker(source, target, lexicon), np.arange(len(lines)), [line.links for line in lines])
 
 
-def f1_of(finder: Finder, examples: Sequence[Example]) -> float:
+def f1_of(finder: PhraseFinder, examples: Sequence[HiddenPhrase]) -> float:
     found = np.array([finder.target_of(grid, *box[:2]) for grid, box in examples])
     return token_scores(found, np.array([box[2:] for _, box in examples]))[-1]
 
@@ -112,14 +112,16 @@ def _fit(maker: GridMaker, rows: Ints, links: Sequence[Bools]) -> dict[str, Any]
             f"{_FEWEST_PHRASES}. Give more text, or use the built-in model."
         )
     models = [DEFAULT_MODEL._replace(target_weight=weight) for weight in LAMBDAS]
-    weight = max(models, key=lambda model: f1_of(Finder(PhraseOptions(), model), examples)).target_weight
+    weight = max(
+        models, key=lambda model: f1_of(PhraseFinder(PhraseOptions(), model), examples)
+    ).target_weight
     progress.note(f"Fitted the classifier and λ = {weight} to {len(examples):,} phrase pairs.")
     return PhraseModel(weight, _classifier_weights(examples, chance)).as_weights()
 
 
 def _examples(
     maker: GridMaker, rows: Ints, links: Sequence[Bools], chance: np.random.Generator
-) -> Iterator[Example]:
+) -> Iterator[HiddenPhrase]:
     """The source phrase stays in its sentence, and its translation is put into an unrelated one."""
     for row, host_row, row_links in zip(rows, np.roll(rows, len(rows) // 2), links, strict=True):
         host = maker.target.tokens_of(host_row)
@@ -127,10 +129,10 @@ def _examples(
             place = chance.integers(len(host) + 1)
             target = np.insert(host, place, maker.target.tokens_of(row)[c:d])
             grid = maker.of_words(maker.source.tokens_of(row), target)
-            yield Example(grid, np.array([a, b, place, place + d - c]))
+            yield HiddenPhrase(grid, np.array([a, b, place, place + d - c]))
 
 
-def _classifier_weights(examples: Sequence[Example], chance: np.random.Generator) -> Floats:
+def _classifier_weights(examples: Sequence[HiddenPhrase], chance: np.random.Generator) -> Floats:
     """Negatives are near misses, which are what the classifier must tell from the phrase in use."""
     from sklearn.linear_model import LogisticRegression
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from miner.arrays import ABSENT, Groups, Pairs
-from miner.lexicon.learning import Lesson
+from miner.lexicon.training.learning import Lesson
 from miner.scoring.base import Learnt, ScoredGroups, Task
-from miner.text.normalise import stem
+from miner.text.words.normalise import stem
 
 # More would cost time in proportion to the corpus, for little gain.
 _MOST_PAIRS = 200_000

@@ -11,9 +11,9 @@ from miner.arrays import Bools, Floats, Ints, Pairs
 from miner.kernels import kernel
 from miner.text.basics import MAX_TOKENS, text_key
 from miner.text.corpus import Corpus, Text, terms_in
-from miner.text.normalise import whole
 from miner.text.numbers.signs import marks_in
-from miner.text.tokens import tokenise
+from miner.text.words.normalise import whole
+from miner.text.words.tokens import tokenise
 
 BOILERPLATE_COPIES = 10
 # In a large corpus a real sentence recurs too, as when several papers print one agency's story.
@@ -27,13 +27,13 @@ _FULL_STOPS = [".", "!", "?"]
 
 class Screened(NamedTuple):
     """Which rows are usable, and why others are not. Rows with the same words, signs and currencies have the
-    same `wording`, a hash, and the same `original`, the first usable one."""
+    same `text_hash`, a hash, and the same `original`, the first usable one."""
 
     usable: Bools
     dropped: dict[str, Ints]
-    wording: Ints
+    text_hash: Ints
     original: Ints
-    # As `wording`, without signs and currencies.
+    # As `text_hash`, without signs and currencies.
     words: Ints
 
     def count_dropped(self, among: Bools | None = None) -> Counter[str]:
@@ -45,8 +45,8 @@ class Screened(NamedTuple):
 
 def screen(corpus: Corpus, other: Corpus, keep_junk: bool) -> Screened:
     words = _word_hashes(corpus)
-    wording = words ^ _mark_hashes(corpus)
-    _, groups, copies = np.unique(wording, return_inverse=True, return_counts=True)
+    text_hash = words ^ _mark_hashes(corpus)
+    _, groups, copies = np.unique(text_hash, return_inverse=True, return_counts=True)
 
     reasons = {"too long": corpus.lengths >= MAX_TOKENS, "without words": corpus.lengths == 0}
     if not keep_junk and len(corpus):
@@ -64,7 +64,7 @@ def screen(corpus: Corpus, other: Corpus, keep_junk: bool) -> Screened:
     # Case and punctuation can make one of two such rows junk, and that one must not stand for the other.
     usable_first = np.argsort(~usable, kind="stable")
     firsts = usable_first[np.unique(groups[usable_first], return_index=True)[1]]
-    return Screened(usable, dropped, wording, firsts[groups].astype(np.int32), words)
+    return Screened(usable, dropped, text_hash, firsts[groups].astype(np.int32), words)
 
 
 def _word_hashes(corpus: Corpus) -> Ints:

@@ -1,99 +1,183 @@
-"""Mining, as the command and the Python function both do it."""
+"""A mining run, from two sides to selected pairs."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import cached_property, partial
 from pathlib import Path
 
-from miner import progress
+import numpy as np
+
+from miner.arrays import Ints, Pairs
 from miner.errors import MinerError
-from miner.formats.files import check_outputs, whole_file
-from miner.formats.inputs import find_files
-from miner.formats.options import OutputOptions, ReadOptions
-from miner.formats.output import Output
+from miner.formats.options import ReadOptions
+from miner.index.opening import open_store
 from miner.index.options import StoreOptions
-from miner.lexicon import storage
-from miner.options import flag_name
-from miner.pipeline import inspection, summary
-from miner.pipeline.evaluation import read_gold
-from miner.pipeline.options import RunOptions
-from miner.pipeline.run import Mining, open_mining
-from miner.pipeline.sides import collection_name
-from miner.records import Pair
-from miner.scoring.registry import note_ignored
+from miner.index.protocol import Store
+from miner.lexicon.loading import load_lexicon
+from miner.lexicon.orientation import Sides
+from miner.lexicon.table import Lexicon
+from miner.lexicon.training.seeds import read_seed
+from miner.pipeline.candidates import Finder
+from miner.pipeline.rounds import Rounds
+from miner.pipeline.selection import LOWEST_PROBABILITY, expected_precision, select
+from miner.pipeline.sides import Loaded, PreparedSide, load_side
+from miner.pipeline.standing import Standing
+from miner.pipeline.verdict import Verdict
+from miner.records import Pair, Sentence
+from miner.scoring.base import Archive, ScoredGroups, Task
+from miner.scoring.registry import scorer_class
 from miner.settings import Settings
+from miner.text.corpus import Corpus
+from miner.text.joining import sentence_of
+
+
+class Mining:
+    """Two sides, ready to mine. With `archive`, they are a slice of two larger collections."""
+
+    def __init__(
+        self,
+        source: Loaded,
+        target: Loaded,
+        settings: Settings,
+        options: ReadOptions,
+        store: Store,
+        stack: ExitStack,
+        lexicon: Lexicon | None = None,
+        archive: Archive | None = None,
+    ) -> None:
+        check_precision(settings)
+        for loaded in (source, target) if settings.unit == "document" else ():
+            if len(loaded.corpus) and not loaded.corpus.document_ids:
+                raise MinerError(
+                    f"--unit document needs documents, and {loaded.name} holds single sentences only. "
+                    "Give a folder of articles, or JSON Lines with `id` and `text`."
+                )
+        self.settings = settings
+        self.source = PreparedSide(source, target.corpus, store, settings, stack)
+        self.target = PreparedSide(target, source.corpus, store, settings, stack)
+        corpora = source.corpus, target.corpus
+        self.languages = source.corpus.language, target.corpus.language
+
+        def seed() -> tuple[Corpus, Corpus]:
+            return read_seed(settings.seed, self.languages, options, Sides.of_corpora(*corpora))
+
+        if lexicon is None:
+            lexicon = load_lexicon(settings, *corpora, options)
+        originals = self.source.screened.original, self.target.screened.original
+        given = Pairs(*originals).distinct() if len(source.scores) else Pairs.of([], [])
+        self.task = Task(
+            *corpora, lexicon, settings, seed if settings.seed else None, options, given, archive
+        )
+        self.finder = Finder(self.source, self.target, store.searches_per_worker)
+
+    @cached_property
+    def rounds(self) -> Rounds:
+        return Rounds(scorer_class(self.settings.scorer)(self.task), self.finder)
+
+    def run(self, gold: Sequence[tuple[str, str]] = ()) -> None:
+        self.finder.watched = self._rows_of(gold)
+        self.rounds.run()
+
+    @property
+    def standing(self) -> Standing:
+        return self.rounds.standing
+
+    @property
+    def threshold(self) -> float:
+        settings = self.settings
+        if settings.precision:
+            return float(self.selected.scores.min(initial=1))
+        return self.standing.scorer.threshold if settings.threshold is None else settings.threshold
+
+    @cached_property
+    def selected(self) -> ScoredGroups:
+        """The pairs, best first. A document goes by its first row."""
+        settings = self.settings
+        if not settings.precision:
+            return self.select(self.threshold)
+        chosen = self.select(LOWEST_PROBABILITY)
+        return chosen.take(expected_precision(chosen.scores) >= settings.precision)
+
+    def select(self, threshold: float) -> ScoredGroups:
+        standing, settings = self.standing, self.settings
+        if settings.unit == "document":
+            return ScoredGroups.of(select(standing.documents, threshold, settings.select, settings.n_best))
+        return standing.choose(self.verdict, threshold, settings.select, settings.n_best)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        standing = self.standing
+        if not (standing.scorer.uses_rivals and self.settings.wants_runners_up):
+            return standing.verdict
+        # The runners-up are wanted too, and the scorer left most of them out.
+        candidates = standing.originals(standing.candidates).distinct()
+        return standing.with_context(standing.scorer.judge(candidates, candidates))
+
+    @cached_property
+    def all_partners(self) -> ScoredGroups:
+        """Pairs that share no sentence, at any score, to show what other thresholds would give."""
+        if self.settings.unit == "document":
+            return ScoredGroups.of(select(self.standing.documents, -np.inf, "greedy"))
+        return self.standing.choose(self.standing.verdict, -np.inf, "greedy")
+
+    def pairs(self, scored: ScoredGroups) -> Iterator[Pair]:
+        sources = map(partial(self._text_of, self.source.corpus), scored.groups.source)
+        targets = map(partial(self._text_of, self.target.corpus), scored.groups.target)
+        return map(Pair, scored.scores.tolist(), sources, targets)
+
+    def _text_of(self, corpus: Corpus, rows: Ints) -> Sentence:
+        sentence = sentence_of(corpus, rows)
+        return sentence._replace(id=str(sentence.document)) if self.settings.unit == "document" else sentence
+
+    def _rows_of(self, gold: Sequence[tuple[str, str]]) -> Pairs:
+        """Joined sentences go by their first."""
+        if not gold or self.settings.unit == "document":
+            return Pairs.of([], [])
+        sides = []
+        for corpus, names in zip(
+            (self.source.corpus, self.target.corpus), zip(*gold, strict=True), strict=True
+        ):
+            whole, first = corpus.find([*names, *(name.partition("+")[0] for name in names)]).reshape(2, -1)
+            sides.append(np.where(whole >= 0, whole, first))
+        pairs = Pairs.of(*sides)
+        return pairs.take((pairs.source >= 0) & (pairs.target >= 0)).distinct()
+
+
+def check_precision(settings: Settings) -> None:
+    if settings.precision and not scorer_class(settings.scorer).calibrated:
+        raise MinerError(
+            f"--precision needs probabilities, and {settings.scorer} gives none. Use --threshold."
+        )
 
 
 @contextmanager
-def mined(
+def open_mining(
     source: str | Path,
     target: str | Path,
     settings: Settings,
-    reading: ReadOptions,
-    store: StoreOptions,
-    run: RunOptions,
-    writing: OutputOptions | None,
-) -> Iterator[Iterator[Pair]]:
-    """Mine, write all that was asked for, and yield the pairs. A stored run is committed after that."""
-    _check_combination(source, target, settings, run)
-    note_ignored(settings)
-    inputs = [*settings.files(), *filter(None, [run.gold])]
-    inputs += [
-        file.path for side in (source, target) if not collection_name(side) for file in find_files([side])
-    ]
-    output = Output(writing.output, writing.format, inputs) if writing and not run.part else None
-    if run.part and writing and writing.output:
-        progress.note("--output has no effect with --part; the last step writes the pairs.")
-    outputs = run.report, run.save_lexicon, run.write_document_pairs, writing.output if writing else None
-    check_outputs(outputs, inputs, [source, target])
-    gold = read_gold(run.gold, reading) if run.gold else []
-    if names := stored_names(source, target, settings):
-        from miner.pipeline.stored.command import mined_from_store
-
-        with mined_from_store(names, settings, reading, store, run, output, gold) as pairs:
-            yield pairs
-        return
-    with open_mining(source, target, settings, reading, store) as mining:
-        mining.run(gold)
-        _write_side_outputs(mining, run, gold)
-        if output:
-            output.write(mining.pairs(mining.selected), mining.languages)
-        yield mining.pairs(mining.selected)
-        for line in *summary.summary(mining), *(summary.gold_summary(mining, gold) if run.gold else ()):
-            progress.note(line)
+    options: ReadOptions,
+    store_options: StoreOptions,
+) -> Iterator[Mining]:
+    """Load both sides whole."""
+    with ExitStack() as stack:
+        store = stack.enter_context(open_store(store_options))
+        sides = (
+            load_side(source, True, store, settings, options),
+            load_side(target, False, store, settings, options),
+        )
+        yield Mining(*sides, settings, options, store, stack)
 
 
-def stored_names(source: str | Path, target: str | Path, settings: Settings) -> tuple[str, str] | None:
-    """The two collections, if the run is one that the store remembers."""
-    left, right = collection_name(source), collection_name(target)
-    return (left, right) if left and right and settings.unit == "sentence" else None
-
-
-def _check_combination(source: str | Path, target: str | Path, settings: Settings, run: RunOptions) -> None:
-    remembered = stored_names(source, target, settings)
-    for name in "new", "since", "refresh", "part", "trace":
-        is_given = getattr(run, name) is not RunOptions.model_fields[name].default
-        if is_given and settings.unit != "sentence":
-            raise MinerError(
-                f"{flag_name(name)} does not go with --unit {settings.unit}, whose runs are not stored."
-            )
-        if is_given and not remembered:
-            raise MinerError(
-                f"{flag_name(name)} works on the sentences of two collections. "
-                "Add the files with `miner index add`, then mine @NAME @NAME."
-            )
-    if run.write_document_pairs and settings.search != "documents":
-        raise MinerError("--write-document-pairs needs --search documents.")
-    if run.trace and settings.search != "sentences":
-        raise MinerError("--trace needs --search sentences, where each sentence has a query.")
-
-
-def _write_side_outputs(mining: Mining, run: RunOptions, gold: list[tuple[str, str]]) -> None:
-    if run.save_lexicon:
-        storage.save(mining.rounds.lexicon(), run.save_lexicon)
-    if run.write_document_pairs:
-        with whole_file(run.write_document_pairs) as file:
-            file.writelines(inspection.document_pairs(mining, mining.source.rows))
-    if run.report:
-        from miner.report.page import write_report
-
-        write_report(inspection.report_of(mining, gold), run.report)
+@contextmanager
+def mining_in_memory(
+    source: Loaded,
+    target: Loaded,
+    settings: Settings,
+    options: ReadOptions,
+    lexicon: Lexicon | None = None,
+    archive: Archive | None = None,
+) -> Iterator[Mining]:
+    """For sides that are already loaded, on temporary embedded indexes."""
+    with ExitStack() as stack:
+        store = stack.enter_context(open_store(StoreOptions()))
+        yield Mining(source, target, settings, options, store, stack, lexicon, archive)

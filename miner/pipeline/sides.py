@@ -13,13 +13,13 @@ from miner.arrays import Bools, Floats, Ints
 from miner.errors import InputError, MinerError
 from miner.formats.bitext import open_bitext
 from miner.formats.corpus import open_corpus
-from miner.formats.inputs import shown_name
-from miner.formats.kept_rows import KeptRows
 from miner.formats.languages import UNKNOWN, guess
 from miner.formats.lines import read_lines
 from miner.formats.options import ReadOptions
+from miner.formats.sources.inputs import shown_name
+from miner.formats.writers.kept_rows import KeptRows
 from miner.index.embedded.postings import Postings
-from miner.index.items import Entry
+from miner.index.items import IndexedText
 from miner.index.protocol import Collection, Index, Store, Unit
 from miner.kernels import batches
 from miner.pipeline.junk import Screened, screen
@@ -29,8 +29,8 @@ from miner.retrieval.documents.pairing import members
 from miner.settings import Settings
 from miner.text.basics import text_key
 from miner.text.corpus import NO_DOCUMENT, Corpus
-from miner.text.normalise import stem
-from miner.text.splitting import sentences_of
+from miner.text.sentences.splitting import sentences_of
+from miner.text.words.normalise import stem
 
 
 @dataclass
@@ -68,7 +68,7 @@ def load_side(
 
     def corpus_of(sentences: Iterable[Sentence], language: str) -> Corpus:
         if settings.unit == "phrase":
-            from miner.text.markers import phrases_of
+            from miner.text.sentences.markers import phrases_of
 
             words = [line for _, line in read_lines(markers, options)] if markers else None
             sentences = phrases_of(sentences, language, words)
@@ -153,11 +153,11 @@ class PreparedSide:
                 yield from map("".join, map(words.__getitem__, map(slice, edges, edges[1:])))
                 advance(len(edges) - 1)
 
-    def _sentence_entries(self) -> Iterator[Entry]:
+    def _sentence_entries(self) -> Iterator[IndexedText]:
         keys, days = self.corpus.keys[self.rows], self.corpus.days[self.rows]
-        return map(Entry, map(int, keys), self._stem_texts(self.rows), map(int, days))
+        return map(IndexedText, map(int, keys), self._stem_texts(self.rows), map(int, days))
 
-    def _document_entries(self) -> Iterator[Entry]:
+    def _document_entries(self) -> Iterator[IndexedText]:
         corpus = self.corpus
         rows = np.flatnonzero(corpus.documents != NO_DOCUMENT)
         rows = rows[np.argsort(corpus.documents[rows], kind="stable")]
@@ -165,5 +165,5 @@ class PreparedSide:
         documents, firsts, sizes = np.unique(corpus.documents[rows], return_index=True, return_counts=True)
         for document, first, size in zip(documents, rows[firsts], sizes, strict=True):
             words = "".join(next(texts) for _ in range(size))
-            yield Entry(text_key(corpus.document_ids[document]), words, int(corpus.days[first]))
+            yield IndexedText(text_key(corpus.document_ids[document]), words, int(corpus.days[first]))
         texts.close()

@@ -11,17 +11,17 @@ from typing import BinaryIO
 from miner import progress
 from miner.errors import MinerError
 from miner.formats.bitext import open_bitext
-from miner.formats.files import check_output, is_standard_output, whole_file
 from miner.formats.languages import UNKNOWN, guess
 from miner.formats.options import OutputOptions, ReadOptions
-from miner.formats.output import Output
+from miner.formats.writers.files import check_output, is_standard_output, whole_file
+from miner.formats.writers.output import Output
 from miner.pivot.anchors import OPENING_LENGTH
 from miner.pivot.options import PivotOptions
 from miner.pivot.ordered import align_ordered
 from miner.pivot.rows import Row, Rung, loose_key, rows_of
 from miner.pivot.unordered import align_unordered
 from miner.records import Pair, Sentence
-from miner.text.splitting import joined_sentence
+from miner.text.sentences.splitting import joined_sentence
 
 _SAMPLE = 10_000
 # Less shared text than this may be a name or a number, and then the languages decide.

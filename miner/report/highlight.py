@@ -8,8 +8,8 @@ from unicodedata import bidirectional
 from miner.records import Sentence
 from miner.report.content import Sample
 from miner.scoring.base import Link
-from miner.text.normalise import is_word
-from miner.text.tokens import token_spans
+from miner.text.words.normalise import is_word
+from miner.text.words.tokens import token_spans
 
 
 class Piece(NamedTuple):
@@ -20,13 +20,13 @@ class Piece(NamedTuple):
     strength: float = 0.0
 
 
-class Side(NamedTuple):
+class Highlighted(NamedTuple):
     sentence: Sentence
     direction: str
     pieces: list[Piece]
 
 
-def highlight(sample: Sample) -> tuple[Side, Side]:
+def highlight(sample: Sample) -> tuple[Highlighted, Highlighted]:
     source, target = _groups(sample.links)
     return _side(sample.pair.source, source), _side(sample.pair.target, target)
 
@@ -54,7 +54,7 @@ def _groups(links: Sequence[Link]) -> tuple[dict[int, Piece], dict[int, Piece]]:
     return source, target
 
 
-def _side(sentence: Sentence, linked: dict[int, Piece]) -> Side:
+def _side(sentence: Sentence, linked: dict[int, Piece]) -> Highlighted:
     text, pieces, done = sentence.text, [], 0
     for position, (word, start, end) in enumerate(token_spans(text)):
         if position in linked and is_word(word):
@@ -63,4 +63,4 @@ def _side(sentence: Sentence, linked: dict[int, Piece]) -> Side:
             pieces += [Piece(text[done:start]), linked[position]._replace(text=text[start:end])]
             done = end
     pieces.append(Piece(text[done:]))
-    return Side(sentence, direction_of(text), [piece for piece in pieces if piece.text])
+    return Highlighted(sentence, direction_of(text), [piece for piece in pieces if piece.text])

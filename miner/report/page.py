@@ -5,7 +5,7 @@ from pathlib import Path
 import jinja2
 import numpy as np
 
-from miner.formats.files import whole_file
+from miner.formats.writers.files import whole_file
 from miner.report import charts
 from miner.report.content import Report
 from miner.report.highlight import highlight

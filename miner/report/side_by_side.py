@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import jinja2
 
-from miner.formats.files import whole_file
+from miner.formats.writers.files import whole_file
 from miner.records import Sentence
 from miner.report.highlight import direction_of
 

@@ -7,10 +7,10 @@ from scipy import sparse
 
 from miner.arrays import Floats, Ints, offsets_of, ranks_within
 from miner.index.protocol import Queries
-from miner.lexicon.lookup import Glosses, Table, translations
+from miner.lexicon.lookup import Glosses, best_words, translations
 from miner.lexicon.table import Lexicon
 from miner.text.corpus import Corpus, Terms, Text
-from miner.text.normalise import stem
+from miner.text.words.normalise import stem
 
 _TRANSLATIONS = 6
 _LEAST_PROBABILITY = 0.03
@@ -48,9 +48,7 @@ class QueryBuilder(NamedTuple):
         if glosses is None:
             matrix = translations(lexicon, source, target)
             glosses = Glosses(source.text, matrix, _TRANSLATIONS, _LEAST_PROBABILITY, _MOST_TERMS)
-        matrix = glosses.table.copy()
-        matrix.data *= target.is_word[matrix.indices]
-        table = Table.of(matrix, glosses.translations, glosses.least).matrix(len(target))
+        table = best_words(glosses.table, target, glosses.translations, glosses.least)
         return cls(glosses.text, target, table, asking.days, budget, glosses.query_terms, window)
 
     def queries(self, rows: Ints) -> Queries:

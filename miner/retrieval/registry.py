@@ -7,7 +7,7 @@ from miner.retrieval.base import Search
 _SEARCHES = {
     "sentences": "sentences:SentenceSearch",
     "documents": "documents:DocumentSearch",
-    "exhaustive": "exhaustive:BeamSearch",
+    "exhaustive": "exhaustive.search:BeamSearch",
 }
 
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from miner.arrays import Bools, Ints, Pairs
 from miner.errors import MinerError
-from miner.lexicon.model1 import Aligner
 from miner.lexicon.table import Lexicon, combine
+from miner.lexicon.training.model1 import Aligner
 from miner.text.basics import text_key
 from miner.text.corpus import Corpus
-from miner.text.normalise import whole
+from miner.text.words.normalise import whole
 
 LEAST_PAIRS = 20
 _FOLDS = 4

@@ -7,7 +7,7 @@ import numpy as np
 from miner.arrays import Bools, Floats, Ints, offsets_of
 from miner.kernels import kernel
 from miner.text.corpus import Corpus
-from miner.text.normalise import is_word, stem
+from miner.text.words.normalise import is_word, stem
 
 # One sentence of a pair must be less than this many times as long as the other.
 LENGTH_RATIO = 2.0

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from miner.errors import InputError
-from miner.formats.files import whole_file
+from miner.formats.writers.files import whole_file
 
 FORMAT = "miner-model"
 VERSION = 1

@@ -8,7 +8,7 @@ import numpy as np
 
 from miner.arrays import Bools, Floats, Ints, Pairs, offsets_of
 from miner.kernels import kernel, subkernel
-from miner.lexicon.lookup import Table
+from miner.lexicon.lookup import SparseRows
 from miner.lexicon.table import Lexicon, renumbered
 from miner.scoring.base import Contribution, Link, Scorer
 from miner.settings import StaccOptions, WeightedStaccOptions
@@ -20,7 +20,7 @@ _NONE = -1
 _ENTITY, _TRANSLATED = 4, 8
 
 
-class _Side(NamedTuple):
+class _TokenSets(NamedTuple):
     """One language. Strings of both languages, and their prefixes, are numbered together.
 
     `copied`, `numbers` and `names` are indexed by truecased word: what joins the translation set as it is,
@@ -28,7 +28,7 @@ class _Side(NamedTuple):
     """
 
     text: Text
-    best: Table
+    best: SparseRows
     copied: Bools
     numbers: Bools
     names: Bools
@@ -89,8 +89,8 @@ class Stacc(Scorer):
 
     def _side(
         self, corpus: Corpus, strings: Ints, lexicon: Lexicon, rows: Ints, columns: Ints, size: int
-    ) -> _Side:
-        best = Table.of(renumbered(lexicon.forward, rows, columns, (size, size)), self.options.k_best)
+    ) -> _TokenSets:
+        best = SparseRows.of(renumbered(lexicon.forward, rows, columns, (size, size)), self.options.k_best)
         unknown = np.diff(best.offsets)[strings] == 0
         numbers = np.array([word[0].isdigit() for word in corpus.words], np.bool_)
         capitals = np.array([word[0].isupper() for word in corpus.words], np.bool_)
@@ -100,7 +100,7 @@ class Stacc(Scorer):
         names = capitals & (not is_german)
         frequencies = np.bincount(strings, corpus.word_counts, size) / max(len(corpus.tokens), 1)
         weights = np.exp(-np.sqrt(self.options.alpha * frequencies)) if self.weighted else np.ones(size)
-        return _Side(Text(corpus.tokens, corpus.offsets, strings), best, copied, numbers, names, weights)
+        return _TokenSets(Text(corpus.tokens, corpus.offsets, strings), best, copied, numbers, names, weights)
 
 
 class WeightedStacc(Stacc):
@@ -129,7 +129,7 @@ def _number_prefixes(numbers: defaultdict[str, int], shortest: int) -> _Prefixes
 
 
 @subkernel
-def _translations(side: _Side, position: int, into: Ints) -> int:
+def _translations(side: _TokenSets, position: int, into: Ints) -> int:
     """Write what one token adds to the translation set, and return how many strings that is."""
     word = side.text.tokens[position]
     string = side.text.term_of[word]
@@ -158,7 +158,7 @@ def _common_prefix(prefixes: _Prefixes, one: int, other: int) -> int:
 
 
 @kernel
-def _room(side: _Side) -> Ints:
+def _room(side: _TokenSets) -> Ints:
     """An array that holds any token's translations."""
     most = 0
     for string in side.text.term_of:
@@ -167,7 +167,7 @@ def _room(side: _Side) -> Ints:
 
 
 @kernel
-def _jaccard(given: _Side, other: _Side, prefixes: _Prefixes, pairs: Pairs) -> Floats:
+def _jaccard(given: _TokenSets, other: _TokenSets, prefixes: _Prefixes, pairs: Pairs) -> Floats:
     """WJ(T, S) of equation 3, for T from the first sentence of each pair and S from the second.
 
     Sets are stamps in dense arrays, so they need no clearing, and T is built once for a run of pairs.
@@ -218,7 +218,7 @@ def _jaccard(given: _Side, other: _Side, prefixes: _Prefixes, pairs: Pairs) -> F
 
 
 @kernel
-def _penalty(source: _Side, target: _Side, pairs: Pairs) -> Floats:
+def _penalty(source: _TokenSets, target: _TokenSets, pairs: Pairs) -> Floats:
     """nep of equation 5. A name is also in the other sentence if that holds its best translation."""
     marks, penalties = np.zeros(len(source.weights), np.uint8), np.zeros(len(pairs.source))
     for pair in range(len(penalties)):
@@ -246,7 +246,7 @@ def _penalty(source: _Side, target: _Side, pairs: Pairs) -> Floats:
 
 
 @kernel
-def _matches(given: _Side, row: int, sentence: Ints, prefixes: _Prefixes) -> Floats:
+def _matches(given: _TokenSets, row: int, sentence: Ints, prefixes: _Prefixes) -> Floats:
     """For each pair of tokens: 1 for a translation, 0.5 for a common prefix with one."""
     start, found = given.text.offsets[row], _room(given)
     strengths = np.zeros((given.text.offsets[row + 1] - start, len(sentence)))

@@ -16,10 +16,10 @@ from miner.kernels import batches, kernel, pages
 from miner.records import Sentence
 from miner.text.basics import UNDATED
 from miner.text.encoding import Encoder
-from miner.text.normalise import Rule, is_word, key_of, whole
-from miner.text.pieces import Pieces
-from miner.text.spelling import sounds
 from miner.text.spool import IntSpool, StringSpool
+from miner.text.words.normalise import Rule, is_word, key_of, whole
+from miner.text.words.pieces import Pieces
+from miner.text.words.spelling import sounds
 
 NO_DOCUMENT = -1
 

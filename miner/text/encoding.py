@@ -9,9 +9,9 @@ import numpy as np
 from miner.arrays import Ints, offsets_of, run_indexes
 from miner.kernels import kernel, subkernel
 from miner.text.basics import MAX_TOKENS
-from miner.text.normalise import PLAIN_WORD
-from miner.text.pieces import code_points
-from miner.text.tokens import tokenise
+from miner.text.words.normalise import PLAIN_WORD
+from miner.text.words.pieces import code_points
+from miner.text.words.tokens import tokenise
 
 _OTHER, _SPACE, _PLAIN, _CLOSING = range(4)
 # By code point. The last stands for all higher ones.

@@ -10,9 +10,9 @@ from miner.arrays import ABSENT, Ints, offsets_of, run_indexes
 from miner.records import Sentence
 from miner.text.basics import MAX_TOKENS
 from miner.text.corpus import Corpus, Terms
-from miner.text.normalise import Rule
-from miner.text.pieces import Pieces
-from miner.text.splitting import joined_sentence
+from miner.text.sentences.splitting import joined_sentence
+from miner.text.words.normalise import Rule
+from miner.text.words.pieces import Pieces
 
 _UNMARKED = regex.compile(r"[\p{Thai}\p{Lao}\p{Tibetan}]")
 

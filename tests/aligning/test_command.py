@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 from miner.aligning import rounds
 from miner.cli.app import app
 from miner.errors import MinerError
-from miner.lexicon import storage
+from miner.lexicon.files import storage
 from tests.invented import translations, write_lines
 
 

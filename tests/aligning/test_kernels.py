@@ -16,8 +16,8 @@ from miner.aligning.edition import Edition
 from miner.aligning.lattice import Beads, Lattice, Posterior, posterior_of, shapes_up_to
 from miner.aligning.odds import close_odds, quick_odds
 from miner.aligning.quick import add_quick_scores
-from miner.lexicon import model1
-from miner.lexicon.lookup import Table
+from miner.lexicon.lookup import SparseRows
+from miner.lexicon.training import model1
 from miner.records import Sentence
 from miner.scoring.default.links import ties_of
 from miner.scoring.default.tables import languages_of
@@ -183,7 +183,7 @@ def test_form_scores_add_up_length_shape_and_endings(editions):
 
 def test_cosines_are_dot_products():
     left, right = (sparse.random_array((7, 20), density=0.4, format="csr", rng=seed) for seed in (1, 2))
-    found = coarse.cosines(Table.of(left), Table.of(right), BENT, 20)
+    found = coarse.cosines(SparseRows.of(left), SparseRows.of(right), BENT, 20)
     assert found == pytest.approx((left @ right.T).toarray()[BENT.places()], abs=1e-5)
 
 

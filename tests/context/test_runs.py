@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import miner
-from miner.context.fitting import fit
+from miner.context.training.fitting import fit
+from miner.context.training.simulation import ArticleRecipe, examples_of, simulate_articles
 from miner.formats.options import ReadOptions
 from miner.index.options import StoreOptions
 from miner.pipeline import rounds
-from miner.pipeline.article_simulation import ArticleRecipe, examples_of, simulate_articles
-from miner.pipeline.explanation import explain
-from miner.pipeline.run import open_mining
+from miner.pipeline.commands.explain import explain
+from miner.pipeline.mining import open_mining
 from miner.settings import Settings
 from miner.text.corpus import Corpus
 from tests.invented import articles, comparable, f1, texts_of, translations, write_articles, write_lines

@@ -11,10 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from miner.errors import InputError
-from miner.formats.compression import BLOCK
 from miner.formats.corpus import open_corpus
-from miner.formats.ids import SeenIds
+from miner.formats.fields.ids import SeenIds
 from miner.formats.options import ReadOptions
+from miner.formats.sources.compression import BLOCK
 from miner.records import Record
 from tests.formats.strategies import is_unmangled
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from miner.errors import InputError
-from miner.formats.dates import readings
+from miner.formats.fields.dates import readings
 
 
 def table(*dates):

@@ -15,7 +15,7 @@ from miner.formats.bitext import open_bitext, read_id_pairs
 from miner.formats.corpus import open_corpus
 from miner.formats.options import ReadOptions
 from miner.formats.readers import subtitles as subtitle_reader
-from miner.formats.readers.wikitext import prose_of
+from miner.formats.readers.markup.wikitext import prose_of
 from miner.records import Record
 from scripts.fuzz_readers import subtitles, wiki_dump, wiki_page
 from tests.formats.strategies import paragraphs

@@ -11,7 +11,7 @@ import pytest
 
 from miner.errors import InputError
 from miner.formats.corpus import open_corpus
-from miner.text.splitting import sentences_of
+from miner.text.sentences.splitting import sentences_of
 from scripts.fuzz_readers import packed, parquet_file, subtitles, warc_record, wiki_dump, wiki_page, xlsx_file
 
 ARTICLES = [
@@ -113,7 +113,7 @@ def test_sentences_that_start_with_a_tag_are_text(read, read_pairs):
     ],
 )
 def test_a_file_whose_records_give_no_text_is_an_error(read, why, content):
-    with pytest.raises(InputError, match=rf"no record gives any text; skipped \d \({why}\)"):
+    with pytest.raises(InputError, match=rf"no record gives any text; skipped \d \({why}: \d\)"):
         read(content)
 
 

@@ -8,10 +8,10 @@ from pyarrow.parquet import read_table
 
 from miner.errors import MinerError
 from miner.formats.bitext import open_bitext
-from miner.formats.kept_rows import KeptRows
 from miner.formats.options import OutputOptions, ReadOptions
-from miner.formats.output import Output
-from miner.pipeline.rescoring import score_files
+from miner.formats.writers.kept_rows import KeptRows
+from miner.formats.writers.output import Output
+from miner.pipeline.commands.score import score_files
 from miner.settings import ScoringSettings
 from scripts.fuzz_readers import parquet_file
 from tests import invented

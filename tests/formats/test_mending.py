@@ -5,8 +5,8 @@ from contextlib import closing
 
 import pytest
 
+from miner.formats.encodings.mending import Mender
 from miner.formats.lines import read_lines
-from miner.formats.mending import Mender
 from miner.index.embedded.store import EmbeddedStore
 
 RUSSIAN = ["Мост через реку будет закрыт до марта, сказала вчера глава города.", "Это Berlin."]

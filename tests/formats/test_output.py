@@ -14,9 +14,9 @@ from translate.storage.tmx import tmxfile
 
 from miner.errors import MinerError
 from miner.formats.bitext import open_bitext
-from miner.formats.files import whole_file
-from miner.formats.output import Output
-from miner.formats.writers import one_line
+from miner.formats.writers.files import whole_file
+from miner.formats.writers.output import Output
+from miner.formats.writers.text import one_line
 from miner.records import Pair, Sentence
 from tests.formats.strategies import is_unmangled
 
@@ -27,7 +27,7 @@ PRINTER = """
 import sys
 from pathlib import Path
 from miner.errors import MinerError
-from miner.formats.output import Output
+from miner.formats.writers.output import Output
 from miner.records import Pair, Sentence
 pair = Pair(1, Sentence("1", "T\\xfcr"), Sentence("2", "x"))
 try:

@@ -11,10 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from miner.errors import InputError
-from miner.formats.compression import BLOCK, SUFFIXES
-from miner.formats.limits import MAX_RECORD
 from miner.formats.lines import read_lines
 from miner.formats.options import ReadOptions
+from miner.formats.sources.compression import BLOCK, SUFFIXES
+from miner.formats.sources.limits import MAX_RECORD
 from scripts.fuzz_readers import packed
 
 if sys.version_info >= (3, 14):

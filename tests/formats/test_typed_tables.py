@@ -13,7 +13,7 @@ from pyarrow.parquet import read_table, write_table
 
 from miner.errors import InputError, MinerError
 from miner.formats.corpus import open_corpus
-from miner.formats.output import Output
+from miner.formats.writers.output import Output
 from miner.records import Pair, Record, Sentence
 from scripts.fuzz_readers import parquet_file, xlsx_file
 from tests.formats.strategies import paragraphs

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from miner.formats.options import ReadOptions
-from miner.index.files import add_files
+from miner.index.adding.files import add_files
 from miner.index.protocol import Added
 from miner.lexicon.loading import read_lexicons
 from miner.records import Record

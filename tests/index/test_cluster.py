@@ -3,16 +3,16 @@
 import pytest
 
 from miner.errors import MinerError
-from miner.index import checks
+from miner.index import locking
 from miner.index.cluster import liveness, locks, temporary
 from miner.index.cluster.connection import Connection
 from miner.index.embedded.search import empty_index, with_entries
-from miner.index.items import Entry
+from miner.index.items import IndexedText
 from miner.index.opening import open_store
 from miner.text.basics import UNDATED
 from miner.text.corpus import Corpus
-from miner.text.normalise import is_word, stem
-from miner.text.tokens import index_text
+from miner.text.words.normalise import is_word, stem
+from miner.text.words.tokens import index_text
 from tests.index.samples import RUN, article, found, holder, lines, queries, texts
 
 SCRIPTS = [
@@ -42,7 +42,9 @@ def test_both_engines_index_the_same_terms(store, es_options, es_client, tmp_pat
         for text in SCRIPTS:
             expected = set(filter(is_word, Corpus.from_texts([text], "und").terms(stem).names))
             embedded = with_entries(
-                empty_index(tmp_path_factory.mktemp("index")), [(1, Entry(1, index_text(text), UNDATED))], ()
+                empty_index(tmp_path_factory.mktemp("index")),
+                [(1, IndexedText(1, index_text(text), UNDATED))],
+                (),
             )
             embedded.reload()
             assert {term for term, _ in embedded.searcher().terms_with_prefix("words", "")} == expected
@@ -103,14 +105,14 @@ def test_a_newer_index_and_damaged_state_are_named(store, es_options, es_client)
 
 
 def test_a_temporary_index_leaves_nothing_even_after_an_error(store, es_options, es_client):
-    with pytest.raises(KeyboardInterrupt), store.temporary_index([Entry(1, "word", UNDATED)]):
+    with pytest.raises(KeyboardInterrupt), store.temporary_index([IndexedText(1, "word", UNDATED)]):
         assert len(index_names(es_client, es_options)) == 1
         raise KeyboardInterrupt
     assert index_names(es_client, es_options) == []
 
 
 def test_the_temporary_index_of_a_killed_run_goes_and_a_live_one_stays(store, es_options, es_client):
-    with store.temporary_index([Entry(1, "word", UNDATED)]) as live:
+    with store.temporary_index([IndexedText(1, "word", UNDATED)]) as live:
         with holder(es_options, "store.temporary_index([])") as process:
             process.kill()
         assert len(index_names(es_client, es_options)) == 2
@@ -121,7 +123,7 @@ def test_the_temporary_index_of_a_killed_run_goes_and_a_live_one_stays(store, es
 
 def test_a_temporary_index_from_another_machine_goes_once_it_is_old(store, es_options, monkeypatch):
     monkeypatch.setattr(liveness, "_machine", lambda: None)
-    with store.temporary_index([Entry(1, "word", UNDATED)]) as index:
+    with store.temporary_index([IndexedText(1, "word", UNDATED)]) as index:
         with open_store(es_options):
             assert index.search(queries({"word": 1}), 1).keys.tolist() == [1]
         monkeypatch.setattr(temporary, "ABANDONED_SECONDS", 0)
@@ -133,7 +135,7 @@ def test_a_lock_from_another_machine_holds_while_it_beats(store, monkeypatch):
     monkeypatch.setattr(liveness, "_machine", lambda: None)
     monkeypatch.setattr(locks, "BEAT_SECONDS", 0.05)
     monkeypatch.setattr(locks, "SILENCE_SECONDS", 2)
-    monkeypatch.setattr(checks, "LOCK_WAIT_SECONDS", 4)
+    monkeypatch.setattr(locking, "LOCK_WAIT_SECONDS", 4)
     with (
         store.state(RUN, exclusive=True),
         pytest.raises(MinerError, match="Another miner process"),

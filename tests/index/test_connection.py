@@ -9,15 +9,15 @@ import urllib3
 
 from miner.errors import MinerError
 from miner.index.cluster import blobs, connection
-from miner.index.items import Entry
+from miner.index.items import IndexedText
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
-from miner.text import versions
 from miner.text.basics import UNDATED, text_key
+from miner.text.words import versions
 from tests.index.mock_http import ELASTIC, serving
 from tests.index.samples import RUN, article, found, lines, queries, texts
 
-ENTRIES = [Entry(number, f"w{number}", UNDATED) for number in range(3)]
+ENTRIES = [IndexedText(number, f"w{number}", UNDATED) for number in range(3)]
 ASKED = queries({"w0": 1}, {"w1": 1}, {"w2": 1})
 BUSY = {"status": 429, "error": {"type": "es_rejected_execution_exception", "reason": "queue full"}}
 

@@ -8,15 +8,16 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from miner.errors import MinerError
-from miner.index import adding, checks
-from miner.index.items import Entry
+from miner.index import locking
+from miner.index.adding import records as adding
+from miner.index.items import IndexedText
 from miner.index.ledger import Candidate, Status, handle
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
 from miner.index.protocol import Added, Run, Scope, Trace
 from miner.records import Record, Sentence
 from miner.text.basics import UNDATED, text_key
-from miner.text.splitting import sentences_of
+from miner.text.sentences.splitting import sentences_of
 from tests.index.samples import DAY, RUN, article, found, holder, lines, paired, published, queries, texts
 
 
@@ -38,7 +39,7 @@ def test_scores_are_weighted_bm25(store_options, shards):
     chance = random.Random(1)
     words = [f"w{number:04}tail" for number in range(60)]
     entries = [
-        Entry(chance.getrandbits(63), " ".join(chance.choices(words, k=chance.randrange(20))), UNDATED)
+        IndexedText(chance.getrandbits(63), " ".join(chance.choices(words, k=chance.randrange(20))), UNDATED)
         for _ in range(200)
     ]
     asked = [{word[:5]: chance.uniform(0.1, 3) for word in chance.sample(words, 6)} for _ in range(130)]
@@ -55,13 +56,15 @@ def test_scores_are_weighted_bm25(store_options, shards):
 
 def test_ties_go_to_the_lowest_key_and_limits_pass_ten_thousand(store):
     keys = random.Random(2).sample(range(2**62, 2**62 + 10**6), 10_100)
-    with store.temporary_index(Entry(key, "same words", UNDATED) for key in keys) as index:
+    with store.temporary_index(IndexedText(key, "same words", UNDATED) for key in keys) as index:
         assert index.search(queries({"same": 1, "words": 2}), 5).keys.tolist() == sorted(keys)[:5]
         assert index.search(queries({"same": 1}), 10_050).keys.tolist() == sorted(keys)[:10_050]
 
 
 def test_odd_queries(store):
-    with store.temporary_index([Entry(1, "alpha", UNDATED), Entry(2, 'a"\\* last', UNDATED)]) as index:
+    with store.temporary_index(
+        [IndexedText(1, "alpha", UNDATED), IndexedText(2, 'a"\\* last', UNDATED)]
+    ) as index:
         huge = {"alpha": 1} | {f"x{number}": 1 for number in range(5000)} | {"last": 1}
         hits = index.search(queries({}, {"none": 1}, {"*": 1}, {'a"\\*': 1e-9}, huge), 10)
         assert (hits.queries.tolist(), hits.keys.tolist()) == ([3, 4], [2, 1])
@@ -73,7 +76,9 @@ def test_odd_queries(store):
 def test_the_window_filters_before_the_limit_and_lets_undated_text_pass(store):
     day = DAY.toordinal()
     days = [day - 8, day + 8, day - 7, day + 7, UNDATED, day]
-    entries = [Entry(key, "storm", each) for key, each in enumerate(days)] + [Entry(9, "other", day)]
+    entries = [IndexedText(key, "storm", each) for key, each in enumerate(days)] + [
+        IndexedText(9, "other", day)
+    ]
     with store.temporary_index(entries) as index:
 
         def keys(day, window, limit=10):
@@ -328,7 +333,7 @@ def test_blobs(store):
 
 
 def test_workers_share_a_run_and_a_whole_run_excludes_them(store, monkeypatch):
-    monkeypatch.setattr(checks, "LOCK_WAIT_SECONDS", 0.2)
+    monkeypatch.setattr(locking, "LOCK_WAIT_SECONDS", 0.2)
     with store.state(RUN, exclusive=False) as first, store.state(RUN, exclusive=False) as second:
         first.put("1", b"one")
         assert second.get("1") == b"one"
@@ -343,12 +348,12 @@ def test_workers_share_a_run_and_a_whole_run_excludes_them(store, monkeypatch):
 
 
 def test_a_killed_holder_blocks_nobody(store, store_options, monkeypatch):
-    monkeypatch.setattr(checks, "LOCK_WAIT_SECONDS", 0)
+    monkeypatch.setattr(locking, "LOCK_WAIT_SECONDS", 0)
     with holder(store_options, f"store.state({RUN}, exclusive=True)") as process:
         with pytest.raises(MinerError, match="Another miner process"), store.state(RUN, exclusive=True):
             pass
         process.kill()
-    monkeypatch.setattr(checks, "LOCK_WAIT_SECONDS", 60)
+    monkeypatch.setattr(locking, "LOCK_WAIT_SECONDS", 60)
     with store.state(RUN, exclusive=True) as blobs:
         assert blobs.names() == []
 

@@ -13,7 +13,7 @@ import pytest
 from miner.errors import MinerError
 from miner.index.embedded import search
 from miner.index.embedded.store import EmbeddedStore
-from miner.index.items import Entry, day_of
+from miner.index.items import IndexedText, day_of
 from miner.index.options import StoreOptions
 from miner.index.protocol import Added, Scope
 from miner.records import Record
@@ -43,7 +43,7 @@ assert "elasticsearch" not in sys.modules
 def test_ties_across_segments_go_to_the_lowest_key(tmp_path):
     keys, built = random.Random(1).sample(range(10**6), 300), search.empty_index(tmp_path)
     for part in keys[:100], keys[100:]:
-        search.with_entries(built, ((key, Entry(key, "same", UNDATED)) for key in part), ())
+        search.with_entries(built, ((key, IndexedText(key, "same", UNDATED)) for key in part), ())
     built.reload()
     index = search.TantivyIndex(built)
     assert built.searcher().num_segments > 1

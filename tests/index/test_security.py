@@ -8,11 +8,11 @@ import urllib3
 from pydantic import SecretStr
 
 from miner.errors import MinerError
-from miner.index.items import Entry
+from miner.index.items import IndexedText
 from miner.index.kibana.upload import upload
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
-from miner.text import versions
+from miner.text.words import versions
 from scripts.elasticsearch_server import running
 from tests.engines import require_java
 from tests.index.samples import RUN, article, found, paired, queries
@@ -53,7 +53,7 @@ def test_a_key_limited_to_miners_indices_can_do_everything_there(server):
         with store.state(RUN, exclusive=True) as blobs:
             blobs.put("name", b"data")
             assert blobs.get("name") == b"data"
-        with store.temporary_index([Entry(1, "storms", 0)]) as index:
+        with store.temporary_index([IndexedText(1, "storms", 0)]) as index:
             assert index.search(queries({"storm": 1}), 1).keys.tolist() == [1]
         store.drop("de")
         assert [each.name for each in store.collections()] == ["en"]

@@ -2,9 +2,9 @@
 
 import pytest
 
-from miner.lexicon import cedict
 from miner.lexicon.compounds import with_compounds
-from miner.lexicon.english import inflections
+from miner.lexicon.files import cedict
+from miner.lexicon.files.english import inflections
 from miner.lexicon.loading import load_lexicon
 from miner.settings import Resources
 from miner.text.corpus import Corpus

@@ -5,7 +5,7 @@ import pytest
 
 from miner.errors import InputError
 from miner.formats.options import ReadOptions
-from miner.lexicon import exporting, storage
+from miner.lexicon.files import exporting, storage
 from miner.lexicon.loading import read_lexicons
 from miner.lexicon.options import ExportOptions, ImportOptions
 

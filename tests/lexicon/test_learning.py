@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from miner.lexicon import agreement, storage
-from miner.lexicon.learning import learn_seed
+from miner.lexicon.files import storage
 from miner.lexicon.order import STEPS, nearness, no_order
 from miner.lexicon.pooling import Pooling, best_of_product, sightings_of
 from miner.lexicon.table import combine
+from miner.lexicon.training import agreement
+from miner.lexicon.training.learning import learn_seed
 from miner.text.corpus import Corpus
-from miner.text.normalise import stem, whole
+from miner.text.words.normalise import stem, whole
 from tests import invented
 
 

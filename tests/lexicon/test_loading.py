@@ -3,9 +3,10 @@ from pathlib import Path
 import pytest
 
 from miner.errors import InputError
-from miner.lexicon import model1, storage
+from miner.lexicon.files import storage
 from miner.lexicon.loading import load_lexicon
-from miner.lexicon.seeds import read_seed
+from miner.lexicon.training import model1
+from miner.lexicon.training.seeds import read_seed
 from miner.settings import Resources
 from miner.text.basics import MAX_TOKENS
 from miner.text.corpus import Corpus

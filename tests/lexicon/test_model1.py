@@ -4,12 +4,12 @@ from math import exp
 import pytest
 
 from miner.arrays import Pairs
-from miner.lexicon import model1
-from miner.lexicon.expectation import LEAST_POSTERIOR, NULL_ODDS
 from miner.lexicon.lookup import project, translations
 from miner.lexicon.table import combine
+from miner.lexicon.training import model1
+from miner.lexicon.training.expectation import LEAST_POSTERIOR, NULL_ODDS
 from miner.text.corpus import Corpus
-from miner.text.normalise import stem
+from miner.text.words.normalise import stem
 from tests import invented
 
 GERMAN = ["das haus", "das buch", "ein buch", "ein haus ist ein haus"]

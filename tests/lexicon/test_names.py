@@ -14,8 +14,8 @@ from miner.lexicon.names.mining import learn_letters, names_in
 from miner.lexicon.names.spoken import Spoken
 from miner.lexicon.names.trie import Trie, search
 from miner.text.corpus import Corpus
-from miner.text.letters import Spelt, written
-from miner.text.normalise import whole
+from miner.text.words.letters import Spelt, written
+from miner.text.words.normalise import whole
 from tests import invented
 
 

@@ -8,7 +8,7 @@ import pytest
 from scipy import sparse
 
 from miner.errors import InputError
-from miner.lexicon import storage
+from miner.lexicon.files import storage
 from miner.lexicon.table import Lexicon
 
 # Written by the first release. It must load for ever, so never write it again.

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from miner.lexicon.model1 import TENSION
+from miner.lexicon.training.model1 import TENSION
 from miner.phrases import classifier, pesa, viterbi
 from miner.phrases.aligned import phrase_pairs
 from miner.phrases.evidence import disjoint, evidence

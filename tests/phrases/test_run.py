@@ -7,7 +7,7 @@ import pytest
 from miner.errors import MinerError
 from miner.formats.options import OutputOptions, ReadOptions
 from miner.phrases.options import PhraseOptions
-from miner.phrases.phrase_table import Entry, table_lines
+from miner.phrases.phrase_table import PhraseEntry, table_lines
 from miner.phrases.run import extract_phrases
 from miner.settings import Resources
 
@@ -100,7 +100,9 @@ def test_a_phrase_table_is_compressed_and_escapes_what_moses_reserves(run, toy):
 
 def test_phrase_table_counts_and_order():
     entries = {("a", "x"): 3, ("a", "y"): 1, ("a b", "y"): 4}
-    lines = table_lines(Counter({Entry(*pair, 0.5, 0.1, "0-0"): count for pair, count in entries.items()}))
+    lines = table_lines(
+        Counter({PhraseEntry(*pair, 0.5, 0.1, "0-0"): count for pair, count in entries.items()})
+    )
     assert list(lines) == [
         "a b ||| y ||| 0.8 0.5 1 0.1 ||| 0-0 ||| 5 4 4\n",
         "a ||| x ||| 1 0.5 0.75 0.1 ||| 0-0 ||| 3 4 3\n",

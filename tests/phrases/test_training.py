@@ -3,12 +3,12 @@ import pytest
 
 from miner.errors import MinerError
 from miner.formats.options import ReadOptions
-from miner.lexicon import model1
 from miner.lexicon.lookup import translations
 from miner.lexicon.table import Lexicon
+from miner.lexicon.training import model1
 from miner.phrases import grid, training
 from miner.phrases.aligned import read_aligned
-from miner.phrases.finder import Finder
+from miner.phrases.finder import PhraseFinder
 from miner.phrases.model import DEFAULT_MODEL, load_model
 from miner.phrases.options import PhraseOptions
 from miner.scoring.model_file import write_model
@@ -48,7 +48,7 @@ def test_the_grid_against_plain_lookups(seed, lexicon):
 
 def translates_well(toy, lexicon, weights, path):
     write_model(path, "phrases", weights)
-    finder = Finder(PhraseOptions(method="classifier"), load_model(path))
+    finder = PhraseFinder(PhraseOptions(method="classifier"), load_model(path))
     maker = grid.GridMaker(*corpora(toy, [[1, 2, 3, 4, 5]], [[9, 8, 7, 2, 3, 4, 6]]), lexicon)
     return finder.target_of(maker.of_row(0), 1, 4).tolist() == [3, 6]
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import miner
-from miner.lexicon import storage
+from miner.lexicon.files import storage
 from miner.pipeline import rounds
 from tests.invented import comparable, f1, texts_of, translations, write_lines
 

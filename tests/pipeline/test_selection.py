@@ -6,7 +6,7 @@ from scipy.optimize import linear_sum_assignment
 
 from miner.arrays import Groups, Pairs
 from miner.pipeline import selection
-from miner.pipeline.evaluation import evaluate
+from miner.pipeline.reporting.evaluation import evaluate
 from miner.records import Pair, Sentence
 from miner.scoring.base import Scored, ScoredGroups
 

@@ -2,7 +2,7 @@ import pytest
 
 from miner.errors import MinerError
 from miner.formats.options import OutputOptions, ReadOptions
-from miner.formats.output import Output
+from miner.formats.writers.output import Output
 from miner.pivot.options import PivotOptions
 from miner.pivot.run import pivot_files
 from miner.records import Pair, Sentence

@@ -7,7 +7,7 @@ from pytest import approx
 
 from miner.arrays import Pairs
 from miner.errors import MinerError
-from miner.index.items import Entry
+from miner.index.items import IndexedText
 from miner.records import Sentence
 from miner.retrieval.base import Side
 from miner.retrieval.documents import DocumentSearch
@@ -17,7 +17,7 @@ from miner.scoring.base import Task
 from miner.settings import Settings
 from miner.text.basics import text_key
 from miner.text.corpus import Corpus
-from miner.text.tokens import index_text
+from miner.text.words.tokens import index_text
 from tests.scoring.small_tasks import lexicon_with
 
 WORDS = "hund dog,katze cat,maus mouse,jagt hunts,regen rain,wind gale,kommt comes,heute today,zug train"
@@ -54,7 +54,9 @@ def searching(store):
                 sentences += [Sentence(text, text, name, date) for text in texts]
                 if name:
                     entries.append(
-                        Entry(text_key(name), index_text(" ".join(texts)), date.toordinal() if date else 0)
+                        IndexedText(
+                            text_key(name), index_text(" ".join(texts)), date.toordinal() if date else 0
+                        )
                     )
             index = Counting(stack.enter_context(store.temporary_index(entries)))
             usable = np.array([sentence.text not in unusable for sentence in sentences], np.bool_)

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from miner.arrays import Pairs
-from miner.lexicon import model1
+from miner.lexicon.training import model1
 from miner.records import Sentence
 from miner.retrieval.base import Side
-from miner.retrieval.exhaustive import BeamSearch
+from miner.retrieval.exhaustive.search import BeamSearch
 from miner.scoring.base import Task
 from miner.scoring.maxent.scorer import Maxent
 from miner.settings import Settings

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from miner.lexicon import model1
+from miner.lexicon.training import model1
 from miner.retrieval.queries import QueryBuilder
 from miner.text.corpus import Corpus
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from miner.errors import MinerError
-from miner.lexicon import model1
 from miner.lexicon.table import Lexicon
+from miner.lexicon.training import model1
 from miner.scoring.folds import Fold, held_out_folds, shuffled
 from miner.text.corpus import Corpus
 from tests.scoring.small_tasks import lexicon_with

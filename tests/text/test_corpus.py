@@ -8,8 +8,8 @@ from miner.records import Sentence
 from miner.text.basics import MAX_TOKENS
 from miner.text.corpus import Corpus
 from miner.text.encoding import Encoder
-from miner.text.normalise import stem
-from miner.text.tokens import token_spans
+from miner.text.words.normalise import stem
+from miner.text.words.tokens import token_spans
 
 
 def test_truecasing_follows_the_inside_of_sentences():

@@ -1,7 +1,7 @@
 import pytest
 
 from miner.text.corpus import Corpus
-from miner.text.function_words import function_words
+from miner.text.words.function_words import function_words
 
 
 @pytest.mark.parametrize(

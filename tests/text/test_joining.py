@@ -6,8 +6,8 @@ from miner.records import Sentence
 from miner.text.basics import MAX_TOKENS
 from miner.text.corpus import Corpus
 from miner.text.joining import JoinedCorpus, marks_sentence_ends
-from miner.text.normalise import stem
-from miner.text.splitting import joined_sentence
+from miner.text.sentences.splitting import joined_sentence
+from miner.text.words.normalise import stem
 
 
 @pytest.mark.parametrize(

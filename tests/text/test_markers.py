@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from miner.errors import MinerError
 from miner.records import Sentence
-from miner.text.markers import phrases_of
+from miner.text.sentences.markers import phrases_of
 
 
 def split(text, language, markers=None):

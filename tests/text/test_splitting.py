@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from miner.records import Record
-from miner.text.splitting import sentences_of, split_sentences
+from miner.text.sentences.splitting import sentences_of, split_sentences
 
 # A language, and text with ¦ at each sentence's end.
 TEXTS = [

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from miner.text.normalise import key_of, stem
-from miner.text.spelling import Spellings, common_letters, sounds
-from miner.text.tokens import chunks, index_text, token_spans, tokenise
+from miner.text.words.normalise import key_of, stem
+from miner.text.words.spelling import Sounds, common_letters, sounds
+from miner.text.words.tokens import chunks, index_text, token_spans, tokenise
 
 
 @pytest.mark.parametrize(
@@ -60,6 +60,6 @@ def test_common_letters_equal_the_textbook_table(one, other):
     for i, a in enumerate(one):
         for j, b in enumerate(other):
             table[i + 1][j + 1] = table[i][j] + 1 if a == b else max(table[i][j + 1], table[i + 1][j])
-    spellings = Spellings.of([one, other])
+    spellings = Sounds.of([one, other])
     places = [sum(1 << k for k, letter in enumerate(one) if ord(letter) & 31 == code) for code in range(32)]
     assert common_letters(np.array(places), len(one), spellings.letters[1], len(other)) == table[-1][-1]

@@ -6,15 +6,16 @@ import pytest
 
 from miner.errors import MinerError
 from miner.index import items
-from miner.index.cluster import connection, shelf
+from miner.index.cluster import connection
+from miner.index.cluster import items as cluster_items
 from miner.index.cluster import terms as cluster_terms
 from miner.index.embedded import terms as embedded_terms
 from miner.index.opening import open_store
 from miner.index.protocol import Added
 from miner.records import Record
-from miner.text import versions
-from miner.text.normalise import stem
-from miner.text.tokens import index_text
+from miner.text.words import versions
+from miner.text.words.normalise import stem
+from miner.text.words.tokens import index_text
 from tests.index.samples import queries
 from tests.upgrade.texts import records
 
@@ -102,7 +103,7 @@ def test_of_two_users_that_meet_one_does_the_work(released, notes):
 def test_another_icu_concerns_only_its_scripts(store, monkeypatch, indexed):
     with monkeypatch.context() as patch:
         patch.setattr(versions, "current", lambda today=versions.current(): f"{today}.other")  # noqa: B008
-        for module in items, shelf:
+        for module in items, cluster_items:
             patch.setattr(
                 module, "index_text", lambda text: index_text(text[::-1] if "ก" <= text <= "๛" else text)
             )

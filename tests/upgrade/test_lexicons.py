@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from miner.lexicon import model1, storage
 from miner.lexicon.compounds import with_compounds
+from miner.lexicon.files import storage
+from miner.lexicon.files.rekeying import rekeyed
 from miner.lexicon.loading import load_lexicon
-from miner.lexicon.rekeying import rekeyed
 from miner.lexicon.table import Lexicon
+from miner.lexicon.training import model1
 from miner.settings import Resources
 from miner.text.corpus import Corpus
 from tests.lexicon.test_cedict import translations

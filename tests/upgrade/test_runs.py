@@ -7,8 +7,8 @@ import miner
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
 from miner.records import Record
-from miner.text import versions
-from miner.text.normalise import key_of
+from miner.text.words import versions
+from miner.text.words.normalise import key_of
 from tests.engines import on_one_engine
 from tests.index.samples import published
 from tests.invented import comparable, texts_of

@@ -8,18 +8,20 @@ from itertools import islice
 from typing import Any
 
 from miner import progress
-from miner.formats import fields
-from miner.formats.decoding import UNDECODABLE
-from miner.formats.entries import Entry
-from miner.formats.limits import MAX_NESTING, MAX_RECORD
-from miner.formats.source import Source
+from miner.formats.encodings.decoding import UNDECODABLE
+from miner.formats.fields import field_names
+from miner.formats.readers.entries import Entry
+from miner.formats.sources.limits import MAX_NESTING, MAX_RECORD
+from miner.formats.sources.source import Source
 
 
-class Number(str):
+class JsonNumber(str):
     """A number as it is spelled, since it is an id or a date here."""
 
 
-_DECODER = json.JSONDecoder(parse_int=Number, parse_float=Number, parse_constant=lambda _: None, strict=False)
+_DECODER = json.JSONDecoder(
+    parse_int=JsonNumber, parse_float=JsonNumber, parse_constant=lambda _: None, strict=False
+)
 _BETWEEN = re.compile(r"[\s,\ufeff]*")
 _TOO_DEEP = f"nested more than {MAX_NESTING} deep"
 # Objects whose fields count as the record's own.
@@ -49,7 +51,7 @@ def text_of(value: Any) -> str | None:
 
 
 def json_entries(source: Source, by_line: bool) -> Iterator[Entry]:
-    find = lru_cache(maxsize=64)(partial(fields.find_fields, options=source.options))
+    find = lru_cache(maxsize=64)(partial(field_names.find_fields, options=source.options))
     last_line = 0
     for count, (line, record) in enumerate(json_objects(source, by_line), 1):
         flat = flattened(record)
@@ -60,17 +62,17 @@ def json_entries(source: Source, by_line: bool) -> Iterator[Entry]:
             spare = (text for place in places["spare text"] if (text := text_of(values[place])))
             texts = [*islice(spare, 1)] or texts
         if not texts or None in texts:
-            cause = f"no text among the fields {fields.listing(names)}"
+            cause = f"no text among the fields {field_names.listing(names)}"
             source.bad(line, cause, "Name the right one with --text-field")
             continue
         if count == 1:
-            for option in fields.missing_names(names, source.options):
-                progress.note(f"{source.name}: no field for {option}; it has {fields.listing(names)}.")
+            for option in field_names.missing_names(names, source.options):
+                progress.note(f"{source.name}: no field for {option}; it has {field_names.listing(names)}.")
         name, date, url, language = (
             next(filter(None, (text_of(values[place]) for place in places[role])), "")
             for role in ("id", "date", "url", "language")
         )
-        is_document = not fields.names_a_sentence(names[places["text"][0]]) or "\n" in str(texts[0])
+        is_document = not field_names.names_a_sentence(names[places["text"][0]]) or "\n" in str(texts[0])
         # Several records on one line cannot all have its number.
         last_line = max(line, last_line + 1) if by_line else count
         yield Entry(line, "\n".join(filter(None, texts)), is_document, name, date, url, language, last_line)
@@ -152,7 +154,7 @@ def _unwrapped(value: Any, source: Source) -> list[Any]:
     if len(lists) != 1:
         return [value]
     names = list(flattened(value))
-    has_text = fields.find_fields(names, source.options)["text"] or {"source", "target"} <= set(names)
+    has_text = field_names.find_fields(names, source.options)["text"] or {"source", "target"} <= set(names)
     return [value] if has_text else lists[0]
 
 
@@ -187,4 +189,4 @@ def with_numbers(value: Any) -> Any:
         return {name: with_numbers(item) for name, item in value.items()}
     if isinstance(value, list):
         return list(map(with_numbers, value))
-    return json.loads(value) if isinstance(value, Number) and len(value) < 100 else value
+    return json.loads(value) if isinstance(value, JsonNumber) and len(value) < 100 else value

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, compress, count, repeat
 
-from miner.formats import dates
-from miner.formats.decoding import nfc
-from miner.formats.entries import Batch
-from miner.formats.source import BLANK, COMMENT, Source
+from miner.formats.encodings.decoding import nfc
+from miner.formats.fields import dates
+from miner.formats.readers.entries import Batch
+from miner.formats.sources.source import BLANK, COMMENT, Source
 from miner.records import Record
 
 

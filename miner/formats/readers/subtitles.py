@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import regex
 
-from miner.formats.entries import Entry
-from miner.formats.limits import MAX_RECORD
-from miner.formats.source import Source
-from miner.text.sentence_ends import ends_with_stop
+from miner.formats.readers.entries import Entry
+from miner.formats.sources.limits import MAX_RECORD
+from miner.formats.sources.source import Source
+from miner.text.sentences.sentence_ends import ends_with_stop
 
 _TIME = r"(?:(\d{1,4}):)?(\d\d?):(\d\d?)(?:[,.:](\d{1,3}))?"
 TIMING = re.compile(rf"[ \t]*{_TIME}[ \t]*--?>[ \t]*{_TIME}")

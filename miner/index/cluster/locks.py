@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from miner.errors import MinerError
-from miner.index.checks import wait_for_lock
 from miner.index.cluster.connection import BRIEF_SECONDS, Action, Connection, Json, matching, write_alias
 from miner.index.cluster.liveness import has_ended, heartbeat, this_process
+from miner.index.locking import wait_for_lock
 
 BEAT_SECONDS = 2.0
 SILENCE_SECONDS = 30.0

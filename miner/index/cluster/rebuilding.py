@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 
 from miner import progress
+from miner.index.adding.reindexing import outdated
 from miner.index.cluster.connection import Action, matching
 from miner.index.cluster.indices import Indices
+from miner.index.cluster.items import DOCUMENTS_A_PAGE
 from miner.index.cluster.locks import Lock
-from miner.index.cluster.shelf import DOCUMENTS_A_PAGE
 from miner.index.cluster.terms import ClusterTerms
 from miner.index.items import Item
 from miner.index.published import sentence_fields
-from miner.index.reindexing import outdated
-from miner.text import versions
-from miner.text.tokens import index_text
+from miner.text.words import versions
+from miner.text.words.tokens import index_text
 
 
 def has_sentences(indices: Indices, name: str) -> bool:

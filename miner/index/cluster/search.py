@@ -10,7 +10,7 @@ import numpy as np
 
 from miner.index.checks import MAX_QUERY_TERMS
 from miner.index.cluster.connection import Connection, Json
-from miner.index.items import Entry
+from miner.index.items import IndexedText
 from miner.index.protocol import Hits, Queries
 from miner.text.basics import UNDATED
 
@@ -23,7 +23,7 @@ _MAX_LOAD = 20_000
 _RANKING = '"sort":["_score","key"],"stored_fields":"_none_","track_total_hits":true'
 
 
-def entry_fields(entry: Entry) -> Json:
+def entry_fields(entry: IndexedText) -> Json:
     return {"words": entry.words, "date": None if entry.day == UNDATED else iso_date(entry.day)}
 
 

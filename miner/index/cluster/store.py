@@ -7,18 +7,14 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager, suppre
 from functools import partial
 
 from miner.errors import MinerError
-from miner.index.adding import add_records
-from miner.index.checks import (
-    FORMAT_VERSION,
-    check_language,
-    check_name,
-    lock_name,
-    no_collection,
-)
+from miner.index.adding.records import add_records
+from miner.index.adding.reindexing import outdated, reindex
+from miner.index.checks import FORMAT_VERSION, check_language, check_name, no_collection
 from miner.index.cluster import full_disk
 from miner.index.cluster.blobs import ClusterBlobs
 from miner.index.cluster.connection import Action, Connection, Json, matching
 from miner.index.cluster.indices import Indices
+from miner.index.cluster.items import DOCUMENTS_A_PAGE, ClusterItems
 from miner.index.cluster.ledger import ClusterLedger
 from miner.index.cluster.locks import Lock
 from miner.index.cluster.pair_dates import ensure_pairs, pair_dates
@@ -26,17 +22,16 @@ from miner.index.cluster.rebuilding import has_sentences, make_ready
 from miner.index.cluster.refusals import Refused
 from miner.index.cluster.scopes import query_of, sentences_by_day
 from miner.index.cluster.search import ClusterIndex
-from miner.index.cluster.shelf import DOCUMENTS_A_PAGE, ClusterShelf
 from miner.index.cluster.temporary import remove_abandoned, temporary_index
 from miner.index.cluster.terms import ClusterTerms
-from miner.index.items import Entry, Item, key_of_parts
+from miner.index.items import IndexedText, Item, key_of_parts
+from miner.index.locking import lock_name
 from miner.index.options import StoreOptions
 from miner.index.protocol import Added, Blobs, Collection, Index, MinedPair, Run, Scope, Trace, Unit
 from miner.index.published import pair_fields, sentence_from, trace_fields
-from miner.index.reindexing import outdated, reindex
 from miner.kernels import ordered_map, pages
 from miner.records import Record, Sentence
-from miner.text import versions
+from miner.text.words import versions
 
 
 class ClusterStore:
@@ -66,9 +61,9 @@ class ClusterStore:
                 check_language(name, mark["language"], language)
             make_ready(self._indices, name, lock)
             reindex(name, ClusterTerms(self._indices, name, lock))
-            shelf = ClusterShelf(self._indices, name, language, lock, blobs)
-            added = add_records(shelf, language, records, replace=replace)
-            shelf.finish()
+            item_store = ClusterItems(self._indices, name, language, lock, blobs)
+            added = add_records(item_store, language, records, replace=replace)
+            item_store.finish()
             return added
 
     def collections(self) -> list[Collection]:
@@ -123,7 +118,7 @@ class ClusterStore:
         self._connection.refresh(self._indices.name(unit, name))
         return ClusterIndex(self._connection, self._indices.name(unit, name))
 
-    def temporary_index(self, entries: Iterable[Entry]) -> AbstractContextManager[Index]:
+    def temporary_index(self, entries: Iterable[IndexedText]) -> AbstractContextManager[Index]:
         return temporary_index(self._indices, entries)
 
     def runs(self) -> list[Run]:

@@ -11,7 +11,7 @@ from miner.index.cluster.indices import Indices
 from miner.index.cluster.liveness import has_ended, heartbeat, this_process
 from miner.index.cluster.refusals import Refused
 from miner.index.cluster.search import ClusterIndex, entry_fields
-from miner.index.items import Entry
+from miner.index.items import IndexedText
 from miner.index.protocol import Index
 
 RENEW_SECONDS = 120.0
@@ -20,7 +20,7 @@ ABANDONED_SECONDS = 3600.0
 
 
 @contextmanager
-def temporary_index(indices: Indices, entries: Iterable[Entry]) -> Iterator[Index]:
+def temporary_index(indices: Indices, entries: Iterable[IndexedText]) -> Iterator[Index]:
     connection, suffix = indices.connection, uuid.uuid4().hex
     name = indices.name("temporary", suffix)
     try:

@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterator
 from miner import progress
 from miner.index.cluster.connection import Action, Json, matching
 from miner.index.cluster.indices import Indices
+from miner.index.cluster.items import DOCUMENTS_A_PAGE
 from miner.index.cluster.locks import Lock
-from miner.index.cluster.shelf import DOCUMENTS_A_PAGE
 from miner.index.items import Item
 from miner.records import Sentence
-from miner.text import versions
-from miner.text.tokens import index_text
+from miner.text.words import versions
+from miner.text.words.tokens import index_text
 
 
 class ClusterTerms:
-    """Implements `reindexing.Terms`. Without a `lock` it only reads.
+    """Implements `reindexing.IndexedWords`. Without a `lock` it only reads.
 
     The cluster does not give `words` back, so all that may differ is written.
     """

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from miner import progress
 from miner.errors import MinerError
-from miner.index.checks import FORMAT_VERSION, LOCK_WAIT_SECONDS, check_format, wait_for_lock
+from miner.index.checks import FORMAT_VERSION, check_format
 from miner.index.embedded import schema
+from miner.index.locking import LOCK_WAIT_SECONDS, wait_for_lock
 from miner.text.basics import text_key
 
 _APPLICATION_ID = int.from_bytes(b"mine")

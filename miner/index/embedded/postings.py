@@ -10,11 +10,11 @@ from scipy import sparse
 
 from miner.arrays import ABSENT, Floats, Ints
 from miner.index.checks import MAX_QUERY_TERMS
-from miner.index.items import Entry
+from miner.index.items import IndexedText
 from miner.index.protocol import Hits, Queries
 from miner.kernels import kernel, subkernel
 from miner.text.basics import UNDATED
-from miner.text.normalise import STEM_LENGTH
+from miner.text.words.normalise import STEM_LENGTH
 
 _K1, _B = 1.2, 0.75
 # Lucene and tantivy keep a length exactly up to this, and beyond it only four bits of the rest.
@@ -39,7 +39,7 @@ class Postings:
         self._impacts = (np.repeat(rarity * np.float32(_K1 + 1), holders) * saturated).astype(np.float32)
 
     @classmethod
-    def of(cls, entries: Iterable[Entry]) -> "Postings":
+    def of(cls, entries: Iterable[IndexedText]) -> "Postings":
         numbers: defaultdict[str, int] = defaultdict(count().__next__)
         rows, terms = [], array("i")
         for key, words, day in entries:

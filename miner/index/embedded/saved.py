@@ -16,7 +16,7 @@ import tantivy
 from miner.errors import MinerError
 from miner.index.embedded.search import TantivyIndex, empty_index, with_entries
 from miner.index.embedded.tables import read_entries, within
-from miner.index.items import Entry
+from miner.index.items import IndexedText
 from miner.index.protocol import EVERY, Scope, Unit
 
 
@@ -54,13 +54,16 @@ def _catch_up(folder: Path, tables: sqlite3.Connection, name: str, unit: Unit, f
     with_entries(index, _entries(rows, unit), replaced)
 
 
-def _entries(rows: sqlite3.Cursor, unit: Unit) -> Iterator[tuple[int, Entry]]:
+def _entries(rows: sqlite3.Cursor, unit: Unit) -> Iterator[tuple[int, IndexedText]]:
     for key, content, stored in rows:
         if unit == "sentences":
             yield from ((key, entry) for entry in read_entries(stored))
         elif content:
             entries = read_entries(stored)
-            yield key, Entry(key, " ".join(entry.words for entry in entries if entry.words), entries[0].day)
+            yield (
+                key,
+                IndexedText(key, " ".join(entry.words for entry in entries if entry.words), entries[0].day),
+            )
 
 
 def _checks(folder: Path, tokenisers: str) -> str:

@@ -6,8 +6,8 @@ import sqlite3
 import zlib
 from collections.abc import Iterator
 
-from miner.text import versions
 from miner.text.basics import UNDATED
+from miner.text.words import versions
 
 _VERSION_1 = """
 CREATE TABLE collections (name TEXT PRIMARY KEY, language TEXT NOT NULL, revision TEXT NOT NULL);

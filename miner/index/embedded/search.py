@@ -10,10 +10,10 @@ import tantivy
 from tantivy import DocAddress, FieldType, Occur, Query
 
 from miner.index.checks import MAX_QUERY_TERMS
-from miner.index.items import Entry
+from miner.index.items import IndexedText
 from miner.index.protocol import Hits, Queries
 from miner.text.basics import UNDATED
-from miner.text.normalise import STEM_LENGTH
+from miner.text.words.normalise import STEM_LENGTH
 
 # Only what is needed is used. This much keeps some ten million sentences in one segment.
 WRITER_BYTES = 1_000_000_000
@@ -30,7 +30,7 @@ def empty_index(folder: Path) -> tantivy.Index:
 
 
 def with_entries(
-    index: tantivy.Index, entries: Iterable[tuple[int, Entry]], replaced: Iterable[int]
+    index: tantivy.Index, entries: Iterable[tuple[int, IndexedText]], replaced: Iterable[int]
 ) -> tantivy.Index:
     """Each entry comes after the key of its item. Whatever the `replaced` items had before goes."""
     writer = index.writer(WRITER_BYTES, num_threads=1)

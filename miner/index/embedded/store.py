@@ -8,18 +8,19 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager, nullco
 from pathlib import Path
 from typing import Any
 
-from miner.index.adding import add_records
-from miner.index.checks import check_language, check_name, lock_name, no_collection
+from miner.index.adding.records import add_records
+from miner.index.adding.reindexing import outdated, reindex
+from miner.index.checks import check_language, check_name, no_collection
 from miner.index.embedded.database import Database
 from miner.index.embedded.ledger import EmbeddedLedger
 from miner.index.embedded.saved import saved_index
-from miner.index.embedded.tables import EmbeddedBlobs, EmbeddedShelf, read_item, within
+from miner.index.embedded.tables import EmbeddedBlobs, EmbeddedItems, read_item, within
 from miner.index.embedded.terms import EmbeddedTerms
-from miner.index.items import Entry, Item, key_of_parts
+from miner.index.items import IndexedText, Item, key_of_parts
 from miner.index.ledger import Ledger
+from miner.index.locking import lock_name
 from miner.index.protocol import Added, Blobs, Collection, Index, MinedPair, Run, Scope, Trace, Unit
 from miner.index.published import pair_fields, trace_fields
-from miner.index.reindexing import outdated, reindex
 from miner.records import Record, Sentence
 
 _GIVEN_KEYS = "SELECT value FROM json_each(?2)"
@@ -43,7 +44,7 @@ class EmbeddedStore:
                     check_language(name, stored, language)
             reindex(name, EmbeddedTerms(self._database, name))
             return add_records(
-                EmbeddedShelf(self._database, name, language), language, records, replace=replace
+                EmbeddedItems(self._database, name, language), language, records, replace=replace
             )
 
     def collections(self) -> list[Collection]:
@@ -104,7 +105,7 @@ class EmbeddedStore:
         with lock, self._database.reading() as tables:
             return saved_index(self._folder / "indexes" / name / unit, tables, name, unit)
 
-    def temporary_index(self, entries: Iterable[Entry]) -> AbstractContextManager[Index]:
+    def temporary_index(self, entries: Iterable[IndexedText]) -> AbstractContextManager[Index]:
         from miner.index.embedded.postings import Postings
 
         return nullcontext(Postings.of(entries))

@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterable, Iterator
 
 from miner.index.embedded.database import Database
 from miner.index.embedded.schema import sealed, sealed_text, unsealed, unsealed_text
-from miner.index.items import Change, Entry, Item, day_of
+from miner.index.items import Change, IndexedText, Item, day_of
 from miner.index.protocol import EVERY, Scope
-from miner.text import versions
+from miner.text.words import versions
 
 _to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
@@ -18,12 +18,12 @@ def read_item(stored: bytes) -> Item:
     return Item.from_json(json.loads(unsealed_text(stored)))
 
 
-def read_entries(stored: bytes) -> list[Entry]:
+def read_entries(stored: bytes) -> list[IndexedText]:
     """An item's sentences, ready to index. They are kept, since the index is made later, if ever."""
-    return list(map(Entry._make, json.loads(unsealed(stored).decode())))
+    return list(map(IndexedText._make, json.loads(unsealed(stored).decode())))
 
 
-def stored_entries(entries: list[Entry]) -> bytes:
+def stored_entries(entries: list[IndexedText]) -> bytes:
     return sealed(_to_json(entries).encode())
 
 
@@ -31,7 +31,7 @@ def revise(tables: sqlite3.Connection, name: str) -> None:
     tables.execute("UPDATE collections SET revision = ? WHERE name = ?", (uuid.uuid4().hex, name))
 
 
-def _row(collection: str, item: Item, entries: list[Entry]) -> tuple[object, ...]:
+def _row(collection: str, item: Item, entries: list[IndexedText]) -> tuple[object, ...]:
     return (
         collection,
         item.key,
@@ -61,7 +61,7 @@ def within(name: str, scope: Scope, *, counting: bool = False) -> tuple[str, tup
     return clause, (name, *scope.serials, *scope.days, *scope.keys)
 
 
-class EmbeddedShelf:
+class EmbeddedItems:
     def __init__(self, database: Database, name: str, language: str) -> None:
         self._database, self._name, self._language = database, name, language
 

@@ -10,7 +10,7 @@ _ITEMS_A_PAGE = 1000
 
 
 class EmbeddedTerms:
-    """Implements `reindexing.Terms`."""
+    """Implements `reindexing.IndexedWords`."""
 
     def __init__(self, database: Database, name: str) -> None:
         self._database, self._name = database, name

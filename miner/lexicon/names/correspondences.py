@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from miner.arrays import Floats, Ints
-from miner.text.letters import BASE, sound_numbers, written
+from miner.text.words.letters import BASE, sound_numbers, written
 
 # How readily the sounds of a group stand for each other, against 1 for a sound and itself.
 _GROUPS = {

@@ -48,25 +48,35 @@ def _fill(ratios: Floats, source: Spellings, row: int, word: Ints, columns: Floa
     return end
 
 
-@kernel
 def match_scores(ratios: Floats, source: Spellings, target: Spellings, pairs: Pairs) -> Floats:
     """The log-likelihood ratio that the source row spells the whole of the target row."""
-    scores, columns = (
-        np.empty(len(pairs.source), np.float32),
-        np.empty((LONGEST + 1, LONGEST + 1), np.float32),
-    )
-    for pair in range(len(scores)):
-        row, length = pairs.source[pair], target.lengths[pairs.target[pair]]
-        end = _fill(ratios, source, row, target.symbols[pairs.target[pair], :length], columns)
-        scores[pair] = columns[length, end] + source.ends[row, end]
+    scores, columns = np.empty(pairs.size, np.float32), np.empty((LONGEST + 1, LONGEST + 1), np.float32)
+    _score(ratios, source, target, pairs, columns, scores)
     return scores
 
 
 @kernel
+def _score(
+    ratios: Floats, source: Spellings, target: Spellings, pairs: Pairs, columns: Floats, scores: Floats
+) -> None:
+    for pair in range(len(scores)):
+        row, length = pairs.source[pair], target.lengths[pairs.target[pair]]
+        end = _fill(ratios, source, row, target.symbols[pairs.target[pair], :length], columns)
+        scores[pair] = columns[length, end] + source.ends[row, end]
+
+
 def best_steps(ratios: Floats, source: Spellings, target: Spellings, pairs: Pairs) -> Ints:
     """[pair, step, side]: the symbols that meet in each best match. 0 is a gap, and pads the start."""
     steps = np.zeros((len(pairs.source), 2 * LONGEST, 2), np.int32)
     columns = np.empty((LONGEST + 1, LONGEST + 1), np.float32)
+    _trace(ratios, source, target, pairs, columns, steps)
+    return steps
+
+
+@kernel
+def _trace(
+    ratios: Floats, source: Spellings, target: Spellings, pairs: Pairs, columns: Floats, steps: Ints
+) -> None:
     for pair in range(len(steps)):
         row, j = pairs.source[pair], target.lengths[pairs.target[pair]]
         word = target.symbols[pairs.target[pair], :j]
@@ -78,4 +88,3 @@ def best_steps(ratios: Floats, source: Spellings, target: Spellings, pairs: Pair
                 own, other = own * is_silent, other * (not is_silent)
             k, j, step = k - (own > 0), j - (other > 0), step - 1
             steps[pair, step, 0], steps[pair, step, 1] = own, other
-    return steps

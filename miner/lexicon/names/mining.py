@@ -9,7 +9,7 @@ from miner.lexicon.names.correspondences import Letters, log_ratios
 from miner.lexicon.names.edits import best_steps, match_scores
 from miner.lexicon.names.spoken import Spoken
 from miner.text.corpus import Corpus
-from miner.text.letters import written
+from miner.text.words.letters import written
 
 # The prior odds that a translation spells a word by its sound: without a capital, and with one.
 _ODDS = np.array([0.03, 0.4])
@@ -32,7 +32,7 @@ class Name(NamedTuple):
         return Name(self.target, self.source, [(right, left) for left, right in self.steps], self.probability)
 
 
-class _Candidates:
+class _NamePairs:
     """Each word of the searched side, with each stretch of its sentence's translation that could spell it."""
 
     def __init__(self, source: Corpus, target: Corpus, pairs: Pairs) -> None:
@@ -78,7 +78,7 @@ def learn_letters(source: Corpus, target: Corpus, pairs: Pairs, given: Letters) 
     """
     if Spoken.of(target).asks(Spoken.of(source)):
         return learn_letters(target, source, pairs.flipped(), given.flipped()).flipped()
-    candidates = _Candidates(source, target, pairs.take(slice(None, None, 1 + pairs.size // _MOST_TEACHERS)))
+    candidates = _NamePairs(source, target, pairs.take(slice(None, None, 1 + pairs.size // _MOST_TEACHERS)))
     learnt = Letters()
     for _ in range(_ITERATIONS):
         _, probabilities, steps = candidates.likeliest(Letters.join([given, learnt]))
@@ -93,7 +93,7 @@ def names_in(source: Corpus, target: Corpus, pairs: Pairs, letters: Letters) -> 
     """The words of these pairs that are likely spelt by their sound."""
     if Spoken.of(target).asks(Spoken.of(source)):
         return [name.flipped() for name in names_in(target, source, pairs.flipped(), letters.flipped())]
-    found, names = _Candidates(source, target, pairs), []
+    found, names = _NamePairs(source, target, pairs), []
     matches, probabilities, steps = found.likeliest(letters)
     for left, right, probability, own in zip(*matches, probabilities.tolist(), steps, strict=True):
         words = found.asking.words_within(found.stretches[[left]], (own[None, :, 0] > 0).sum(axis=1))[0]

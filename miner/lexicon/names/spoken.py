@@ -10,9 +10,9 @@ from miner.kernels import batches
 from miner.lexicon.names.correspondences import Alphabet
 from miner.lexicon.names.edits import LONGEST, NEVER, Spellings
 from miner.text.corpus import Corpus
-from miner.text.letters import Spelt
-from miner.text.normalise import whole
-from miner.text.tokens import is_unspaced
+from miner.text.words.letters import Spelt
+from miner.text.words.normalise import whole
+from miner.text.words.tokens import is_unspaced
 
 _SHORTEST = 3
 _MOST_SYMBOLS = 1500

@@ -165,9 +165,11 @@ def _chosen(candidates: list[Candidate], cut: Cut) -> set[Candidate]:
         return set()
     sides = []
     for side in 0, 1:
-        wordings = [each.wordings[side] for each in candidates]
+        text_hashes = [each.text_hashes[side] for each in candidates]
         sides.append(
-            padded(np.unique(np.concatenate(wordings), return_inverse=True)[1], list(map(len, wordings)))
+            padded(
+                np.unique(np.concatenate(text_hashes), return_inverse=True)[1], list(map(len, text_hashes))
+            )
         )
     scored = ScoredGroups(Groups(*sides), np.array([each.score for each in candidates], np.float32))
     joins, singles = np.flatnonzero(scored.groups.is_joined), np.flatnonzero(~scored.groups.is_joined)

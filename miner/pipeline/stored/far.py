@@ -18,7 +18,7 @@ from miner.retrieval.queries import QueryBuilder
 from miner.retrieval.sentences import default_budget
 from miner.settings import Settings
 from miner.text.corpus import Corpus
-from miner.text.normalise import stem
+from miner.text.words.normalise import stem
 
 _HITS, _DOCUMENT_HITS, _DOCUMENT_TERMS = 10, 4, 30
 _QUERIES_AT_ONCE = 500

@@ -8,13 +8,13 @@ import numpy as np
 from miner.arrays import ABSENT, Bools, Groups
 from miner.index.items import key_of_parts
 from miner.index.ledger import Candidate
-from miner.pipeline.inspection import without_context
-from miner.pipeline.run import Mining
+from miner.pipeline.mining import Mining
+from miner.pipeline.reporting.inspection import without_context
+from miner.pipeline.reporting.tally import Tally
 from miner.pipeline.selection import LOWEST_PROBABILITY
 from miner.pipeline.stored.head import Versioned
 from miner.pipeline.stored.marks import marks_of
 from miner.pipeline.stored.slices import OpenSlice
-from miner.pipeline.tally import Tally
 from miner.scoring.base import Contribution, ScoredGroups, Scorer
 from miner.text.corpus import NO_DOCUMENT
 from miner.text.joining import parts_of, words_of
@@ -80,7 +80,7 @@ def candidates_of(mining: Mining, scored: ScoredGroups) -> Iterator[Candidate]:
         yield Candidate(
             float(scored.scores[place]),
             (parts_of(mining.source.corpus, rows[0]), parts_of(mining.target.corpus, rows[1])),
-            [side.screened.wording[own].tolist() for side, own in zip(sides, rows, strict=True)],
+            [side.screened.text_hash[own].tolist() for side, own in zip(sides, rows, strict=True)],
             marks[place],
             [(i, j, round(strength, 2)) for i, j, strength in links],
             [f"{left[i]}={right[j]}" for i, j, _ in links if left[i][0].isalnum()],

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 from miner.errors import MinerError
 from miner.index.items import key_of_parts
 from miner.index.protocol import Run
-from miner.pipeline.signature import content_digest
+from miner.pipeline.reporting.signature import content_digest
 from miner.settings import Settings
 
 VERSION = 4

@@ -11,14 +11,14 @@ from miner.arrays import Floats, Groups, Pairs
 from miner.index.ledger import Candidate, Ledger, Status
 from miner.index.protocol import Blobs
 from miner.kernels import pages
-from miner.lexicon import storage
-from miner.lexicon.learning import Lesson
+from miner.lexicon.files import storage
 from miner.lexicon.table import Lexicon, combine, scale_rows
+from miner.lexicon.training.learning import Lesson
 from miner.pipeline.stored.head import STORED_RUN, Head
 from miner.scoring.registry import scorer_class
 from miner.settings import Settings
-from miner.text import versions
 from miner.text.corpus import Corpus
+from miner.text.words import versions
 
 # Beside a poor lexicon, each slice learns anew from the stored pairs until they are this many.
 FEW_PAIRS = 3000

@@ -6,9 +6,9 @@ import numpy as np
 
 from miner.arrays import ABSENT, Groups, Ints
 from miner.pipeline.sides import PreparedSide
-from miner.text import versions
 from miner.text.basics import text_key
-from miner.text.first_tokeniser import first_keys
+from miner.text.words import versions
+from miner.text.words.first_tokeniser import first_keys
 
 
 def marks_of(sides: Sequence[PreparedSide], groups: Groups) -> Ints:
@@ -30,7 +30,7 @@ def _hashes(
 
 
 def _by_words(side: PreparedSide, rows: Ints) -> Ints:
-    return side.screened.wording[rows]
+    return side.screened.text_hash[rows]
 
 
 def _by_text(side: PreparedSide, rows: Ints) -> Ints:

@@ -13,8 +13,8 @@ from miner.index.ledger import Candidate, Ledger, handle
 from miner.index.protocol import EVERY, Collection, Scope, Store
 from miner.kernels import pages
 from miner.pipeline.stored.head import STORED_RUN, Head, Versioned
-from miner.text import versions
 from miner.text.basics import UNDATED
+from miner.text.words import versions
 
 # In sentences of both sides. A slice asks for about so many, or more where the window holds more.
 SLICE, LARGEST_SLICE = 60_000, 150_000

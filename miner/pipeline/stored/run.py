@@ -12,16 +12,17 @@ import numpy as np
 from miner import progress
 from miner.arrays import Ints
 from miner.errors import MinerError
-from miner.formats.inputs import shown_name
 from miner.formats.options import ReadOptions
+from miner.formats.sources.inputs import shown_name
 from miner.index.ledger import Candidate, Status
 from miner.index.protocol import Blobs, Run, Store
 from miner.lexicon.table import Lexicon
 from miner.options import flag_name
-from miner.pipeline.run import check_precision
+from miner.pipeline.mining import check_precision
+from miner.pipeline.reporting.signature import short_fingerprint
+from miner.pipeline.reporting.tally import Tally
 from miner.pipeline.selection import LOWEST_PROBABILITY
 from miner.pipeline.sides import collections_named
-from miner.pipeline.signature import short_fingerprint
 from miner.pipeline.stored import changes
 from miner.pipeline.stored.choice import Chooser, threshold_for
 from miner.pipeline.stored.findings import Findings, findings_of
@@ -29,11 +30,10 @@ from miner.pipeline.stored.head import CHOOSING, HEAD, Cut, Head, Update, read, 
 from miner.pipeline.stored.knowledge import FEW_PAIRS, Knowledge
 from miner.pipeline.stored.plan import Plan, plan_update
 from miner.pipeline.stored.slices import Slicer
-from miner.pipeline.tally import Tally
 from miner.records import Pair
 from miner.scoring.registry import scorer_class
 from miner.settings import Settings
-from miner.text import versions
+from miner.text.words import versions
 
 # The marks of what was written before the run had a ledger.
 INHERITED = "inherited"

@@ -15,8 +15,8 @@ from miner.index.protocol import Collection, Store
 from miner.lexicon.loading import given_lexicon, with_compounds_of
 from miner.lexicon.table import Lexicon
 from miner.pipeline.feedback import learn
+from miner.pipeline.mining import Mining, mining_in_memory
 from miner.pipeline.rounds import Rounds
-from miner.pipeline.run import Mining, mining_in_memory
 from miner.pipeline.sides import Loaded
 from miner.pipeline.stored.far import FarHits, far_hits
 from miner.pipeline.stored.knowledge import Knowledge, sureness_of

@@ -6,14 +6,14 @@ import numpy as np
 
 from miner.arrays import Ints
 from miner.index.ledger import Status
-from miner.pipeline.evaluation import evaluate
-from miner.pipeline.inspection import stages_found, stages_read, with_samples
-from miner.pipeline.signature import signature
+from miner.pipeline.reporting.evaluation import evaluate
+from miner.pipeline.reporting.inspection import stages_found, stages_read, with_samples
+from miner.pipeline.reporting.signature import signature
+from miner.pipeline.reporting.summary import expecting, measured, work_done
 from miner.pipeline.stored.choice import partners
 from miner.pipeline.stored.head import name_of
 from miner.pipeline.stored.run import StoredRun
-from miner.pipeline.summary import expecting, listed, measured, work_done
-from miner.progress import counted
+from miner.progress import counted, listed
 from miner.report.content import Report, Sample
 from miner.scoring.base import Link
 from miner.scoring.registry import scorer_class

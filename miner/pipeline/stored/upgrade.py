@@ -16,8 +16,8 @@ from miner.formats.options import ReadOptions
 from miner.index.items import item_key
 from miner.index.ledger import Candidate
 from miner.index.protocol import Run, Store
-from miner.pipeline.run import Mining
-from miner.pipeline.signature import short_fingerprint
+from miner.pipeline.mining import Mining
+from miner.pipeline.reporting.signature import short_fingerprint
 from miner.pipeline.stored.findings import candidates_of, floor_of
 from miner.pipeline.stored.head import STORED_RUN, check_version, damaged, run_of, without_choices
 from miner.pipeline.stored.plan import Slice, plan_all
@@ -25,7 +25,7 @@ from miner.pipeline.stored.run import INHERITED, StoredRun
 from miner.pipeline.verdict import Verdict
 from miner.scoring.base import Scored, ScoredGroups
 from miner.settings import Settings
-from miner.text import versions
+from miner.text.words import versions
 
 RESULT = "result"
 

@@ -14,7 +14,7 @@ from miner.text.corpus import Corpus
 LEAST_OVERLAP = 0.5
 
 
-class _Language(NamedTuple):
+class _LinkedStems(NamedTuple):
     """One side's sentences. Stem `s` is linked to the other side's `links[offsets[s] : offsets[s + 1]]`."""
 
     stems: Stems
@@ -28,7 +28,7 @@ class OverlapFilter:
 
     def __init__(self, asking: Corpus, searched: Corpus, links: sparse.csr_array) -> None:
         self._asking, self._searched = (
-            _Language(
+            _LinkedStems(
                 Stems.of(corpus),
                 table.indptr.astype(np.int64),
                 table.indices.astype(np.int32),
@@ -48,7 +48,7 @@ class OverlapFilter:
 
 
 @kernel
-def _overlaps(left: _Language, right: _Language, pairs: Pairs) -> Floats:
+def _overlaps(left: _LinkedStems, right: _LinkedStems, pairs: Pairs) -> Floats:
     """The weighted share of each right sentence that its left one translates; 0 if it fails the filter.
 
     Only words with some translation count against a pair, or a small lexicon would let nothing pass.

@@ -13,13 +13,13 @@ from miner.arrays import ABSENT, Bools, Floats, Ints, Pairs
 from miner.errors import InputError
 from miner.formats.bitext import read_id_pairs
 from miner.index.protocol import Hits, Queries
-from miner.lexicon.lookup import Table
-from miner.lexicon.model1 import term_counts
+from miner.lexicon.lookup import SparseRows
+from miner.lexicon.training.model1 import term_counts
 from miner.retrieval.base import Side
 from miner.scoring.base import Scored, Task
 from miner.text.basics import UNDATED, text_key
 from miner.text.corpus import NO_DOCUMENT, Corpus
-from miner.text.normalise import stem
+from miner.text.words.normalise import stem
 
 _QUERY_TERMS = 150
 
@@ -88,7 +88,7 @@ class Retrieved:
         bags.sort_indices()
         # The root damps repeats, as BM25 does on the documents' side.
         bags.data = np.sqrt(bags.data) * (self._rarity * self._terms.is_word)[bags.indices]
-        best = Table.of(bags, self._query_terms)
+        best = SparseRows.of(bags, self._query_terms)
         weights = best.probabilities / self._rarity[best.terms]
         order = np.lexsort((-weights, np.repeat(np.arange(len(documents)), np.diff(best.offsets))))
         days = self._asking.days[rows[starts[:-1]]]

@@ -8,13 +8,13 @@ from scipy import sparse
 from miner import progress
 from miner.arrays import Ints, Pairs, offsets_of, ranks_within
 from miner.errors import MinerError
-from miner.lexicon.lookup import Table, translations
+from miner.lexicon.lookup import best_words, translations
 from miner.lexicon.table import Lexicon
 from miner.retrieval.base import Search
 from miner.retrieval.documents.overlap import OverlapFilter
 from miner.retrieval.documents.pairing import Listed, Retrieved, members, within_window
 from miner.text.corpus import NO_DOCUMENT, Corpus
-from miner.text.normalise import stem
+from miner.text.words.normalise import stem
 
 _TRANSLATIONS = 5
 _LEAST_PROBABILITY = 0.03
@@ -94,6 +94,5 @@ class DocumentSearch(Search):
 def _best_translations(lexicon: Lexicon, source: Corpus, target: Corpus) -> sparse.csr_array:
     terms = source.terms(stem), target.terms(stem)
     matrix = translations(lexicon, *terms)
-    matrix.data *= terms[1].is_word[matrix.indices] & np.repeat(terms[0].is_word, np.diff(matrix.indptr))
-    best = Table.of(matrix, _TRANSLATIONS, _LEAST_PROBABILITY)
-    return sparse.csr_array((best.probabilities, best.terms, best.offsets), shape=matrix.shape)
+    matrix.data *= np.repeat(terms[0].is_word, np.diff(matrix.indptr))
+    return best_words(matrix, terms[1], _TRANSLATIONS, _LEAST_PROBABILITY)

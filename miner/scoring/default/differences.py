@@ -8,7 +8,7 @@ from miner.arrays import Floats, Ints, Records
 from miner.kernels import subkernel
 from miner.scoring.default.links import mark_letters
 from miner.scoring.default.vocabulary import NUMBER, PUNCTUATION
-from miner.text.spelling import common_letters
+from miner.text.words.spelling import common_letters
 
 DIFFERENCE_FEATURES = (
     "numbers lacking",

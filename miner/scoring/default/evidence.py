@@ -6,7 +6,7 @@ import numpy as np
 
 from miner.arrays import Floats, Ints, Pairs
 from miner.kernels import kernel, subkernel
-from miner.lexicon.lookup import Table
+from miner.lexicon.lookup import SparseRows
 from miner.prefetching import prefetch
 from miner.scoring.default.tables import Language
 
@@ -54,28 +54,34 @@ def quick_each_way(source: Language, target: Language, pairs: Pairs) -> Floats:
     longest = int((source.offsets[pairs.source + 1] - source.offsets[pairs.source]).max(initial=0))
     scattered, met = np.zeros(len(target.background), np.float32), np.zeros(longest + _SINKS, np.float32)
     slots = np.arange(len(source.background), dtype=np.uint32) % np.uint32(_SINKS)
-    _quick_scores(_Stems.of(source), _Stems.of(target), pairs, scattered, slots, met, scores)
+    _quick_scores(_QuickTables.of(source), _QuickTables.of(target), pairs, scattered, slots, met, scores)
     return scores
 
 
-class _Stems(NamedTuple):
+class _QuickTables(NamedTuple):
     """The part of a `Language` that the quick score reads."""
 
     tokens: Ints
     offsets: Ints
-    table: Table
+    table: SparseRows
     stems: Ints
     trust: Floats
     background: Floats
 
     @classmethod
-    def of(cls, language: Language) -> "_Stems":
+    def of(cls, language: Language) -> "_QuickTables":
         return cls._make(getattr(language, name) for name in cls._fields)
 
 
 @kernel
 def _quick_scores(
-    source: _Stems, target: _Stems, pairs: Pairs, scattered: Floats, slots: Any, met: Floats, scores: Floats
+    source: _QuickTables,
+    target: _QuickTables,
+    pairs: Pairs,
+    scattered: Floats,
+    slots: Any,
+    met: Floats,
+    scores: Floats,
 ) -> None:
     """Once for a run of its pairs, a source scatters its translations, and gives each of its stems a slot.
 
@@ -110,12 +116,14 @@ def _quick_scores(
 
 
 @subkernel
-def _entries(table: Table, word: int) -> range:
+def _entries(table: SparseRows, word: int) -> range:
     return range(np.uint64(table.offsets[np.uint32(word)]), np.uint64(table.offsets[np.uint32(word + 1)]))
 
 
 @subkernel
-def _mean_ratio(side: _Stems, words: Ints, given: int, sums: Floats, slots: Any, in_slots: bool) -> float:
+def _mean_ratio(
+    side: _QuickTables, words: Ints, given: int, sums: Floats, slots: Any, in_slots: bool
+) -> float:
     """`sums` holds what the `given` tokens of the other sentence translate to."""
     total, product = 0.0, 1.0
     for place in range(len(words)):

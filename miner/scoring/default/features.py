@@ -7,7 +7,7 @@ from miner.kernels import kernel, subkernel
 from miner.scoring.default.differences import DIFFERENCE_FEATURES, describe_differences
 from miner.scoring.default.evidence import translated_share
 from miner.scoring.default.linked import link_tokens
-from miner.scoring.default.links import Grid, tie_words
+from miner.scoring.default.links import Workspace, tie_words
 from miner.scoring.default.tables import Language
 from miner.scoring.default.vocabulary import NAME, NUMBER, PUNCTUATION
 
@@ -58,12 +58,12 @@ _FREQUENT = 6.0
 def sentence_features(source: Language, target: Language, pairs: Pairs) -> Floats:
     """Indexed [pair, side, feature]."""
     features = np.zeros((pairs.size, 2, _SIZE), np.float32)
-    _measure(source, target, pairs, Grid.for_rows(source, target, *pairs), features)
+    _measure(source, target, pairs, Workspace.for_rows(source, target, *pairs), features)
     return features
 
 
 @kernel
-def _measure(source: Language, target: Language, pairs: Pairs, grid: Grid, features: Floats) -> None:
+def _measure(source: Language, target: Language, pairs: Pairs, grid: Workspace, features: Floats) -> None:
     for pair in range(len(features)):
         row, column = pairs.source[pair], pairs.target[pair]
         words = source.tokens[source.offsets[row] : source.offsets[row + 1]]

@@ -6,11 +6,11 @@ import numpy as np
 
 from miner.arrays import Ints, Records
 from miner.kernels import kernel, subkernel
-from miner.lexicon.lookup import Table
+from miner.lexicon.lookup import SparseRows
 from miner.scoring.default.tables import Language
 from miner.scoring.default.vocabulary import NUMBER
 from miner.text.numbers.amounts import DIFFERENT, EQUAL, Amounts, agreement
-from miner.text.spelling import LONGEST, common_letters, count_bits
+from miner.text.words.spelling import LONGEST, common_letters, count_bits
 
 _ONE, _HALF = np.float32(1), np.float32(0.5)
 
@@ -37,7 +37,7 @@ TOKEN = np.dtype(
 TIE = np.dtype(_fields(np.float32, "strength likeness there back forward_lift backward_lift"), align=True)
 
 
-class Grid(NamedTuple):
+class Workspace(NamedTuple):
     """Working memory for one pair of sentences at a time. `ties` is [left token, right token].
 
     `first` has a place for each stem and is all -1 between uses, and `places` has one for each letter.
@@ -50,13 +50,13 @@ class Grid(NamedTuple):
     places: Ints
 
     @classmethod
-    def of(cls, source: Language, target: Language, height: int, width: int) -> "Grid":
+    def of(cls, source: Language, target: Language, height: int, width: int) -> "Workspace":
         first = np.full(max(len(source.background), len(target.background)), -1, np.int32)
         tokens = np.zeros(height, TOKEN), np.zeros(width, TOKEN)
         return cls(*tokens, np.empty((height, width), TIE), first, np.zeros(32, np.int64))
 
     @classmethod
-    def for_rows(cls, source: Language, target: Language, left: Ints, right: Ints) -> "Grid":
+    def for_rows(cls, source: Language, target: Language, left: Ints, right: Ints) -> "Workspace":
         height, width = (
             int((side.offsets[rows + 1] - side.offsets[rows]).max(initial=0))
             for side, rows in ((source, left), (target, right))
@@ -66,18 +66,18 @@ class Grid(NamedTuple):
 
 def ties_of(source: Language, target: Language, left: Ints, right: Ints) -> Records:
     """The TIE of each of the words `left` with each of `right`."""
-    grid = Grid.of(source, target, len(left), len(right))
+    grid = Workspace.of(source, target, len(left), len(right))
     _tie_all(source, target, left, right, grid)
     return grid.ties
 
 
 @kernel
-def _tie_all(source: Language, target: Language, left: Ints, right: Ints, grid: Grid) -> None:
+def _tie_all(source: Language, target: Language, left: Ints, right: Ints, grid: Workspace) -> None:
     tie_words(source, target, left, right, grid)
 
 
 @subkernel
-def tie_words(source: Language, target: Language, words: Ints, other_words: Ints, grid: Grid) -> None:
+def tie_words(source: Language, target: Language, words: Ints, other_words: Ints, grid: Workspace) -> None:
     """Fill the grid's first tokens and their ties."""
     left, right, ties = grid.left[: len(words)], grid.right[: len(other_words)], grid.ties
     _gather(source, words, left)
@@ -112,7 +112,7 @@ def _gather(language: Language, words: Ints, tokens: Records) -> None:
 
 @subkernel
 def _translate(
-    table: Table, given: Records, other: Records, first: Ints, ties: Records, is_forward: bool
+    table: SparseRows, given: Records, other: Records, first: Ints, ties: Records, is_forward: bool
 ) -> None:
     """Chain the other words by stem, then walk each given word's few translations.
 

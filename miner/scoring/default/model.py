@@ -60,7 +60,7 @@ class Measures:
     pairs: Pairs
     sentences: Floats
     quick_rivals: Floats
-    room: int
+    most_pairs: int
     subjects: Floats
     given: Bools
     # How many sentences one could be paired with.
@@ -131,15 +131,15 @@ def all_features(measures: Measures, own_log_odds: Floats, near_misses: Floats, 
         *both,
         _against_typical(compared, likely),
         np.tile(typical / (likely.sum() + _USUAL_WEIGHT), (len(rivals), 1)),
-        _crowding(own_log_odds, own_log_odds[least_margin > 0], float(likely.sum())),
+        _score_density(own_log_odds, own_log_odds[least_margin > 0], float(likely.sum())),
         together,
         measures.subjects,
-        np.full(len(rivals), np.log1p(min(measures.room, _LARGEST_FITTED))),
-        _share_feature(measures.pairs.source, partnered, measures.room),
+        np.full(len(rivals), np.log1p(min(measures.most_pairs, _LARGEST_FITTED))),
+        _share_feature(measures.pairs.source, partnered, measures.most_pairs),
     )
 
 
-def _crowding(log_odds: Floats, leaders: Floats, likely: float) -> Floats:
+def _score_density(log_odds: Floats, leaders: Floats, likely: float) -> Floats:
     """The leading pairs in a band around each score, against the bands above and below and all likely pairs.
 
     Chance matches thin out quickly as the score rises, and true pairs do not.
@@ -210,7 +210,7 @@ class Model(NamedTuple):
 
         It is estimated from the probabilities that it gives, until the two agree (Saerens et al. 2002).
         """
-        sources, room = measures.pairs.source, measures.room
+        sources, most_pairs = measures.pairs.source, measures.most_pairs
         partnered = np.zeros(sources.max(initial=0) + 1)
         features = all_features(measures, self.ranker.log_odds(measures.own), near_misses, partnered)
         features[:, -1] = log_odds_of(np.array(_FIRST_GIVEN_SHARE if measures.given.any() else _FIRST_SHARE))
@@ -220,8 +220,8 @@ class Model(NamedTuple):
         contenders, rows, given = features[contending], sources[contending], measures.given[contending]
         for _ in range(12):
             partnered[rows] = probabilities(self._log_odds(contenders, given, measures.size_penalty))
-            contenders[:, -1] = _share_feature(rows, partnered, room)
-        features[:, -1] = _share_feature(sources, partnered, room)
+            contenders[:, -1] = _share_feature(rows, partnered, most_pairs)
+        features[:, -1] = _share_feature(sources, partnered, most_pairs)
         return features
 
 
@@ -234,7 +234,7 @@ def log_odds_of(probabilities: Floats) -> Floats:
     return np.asarray(np.log(bounded / (1 - bounded)), np.float32)
 
 
-def _share_feature(sources: Ints, partnered: Floats, room: int) -> Floats:
+def _share_feature(sources: Ints, partnered: Floats, most_pairs: int) -> Floats:
     """Among the other sentences. In a small input, a pair would otherwise vouch for itself."""
-    shares = (partnered.sum() - partnered[sources] + 0.2) / (room + 1)
+    shares = (partnered.sum() - partnered[sources] + 0.2) / (most_pairs + 1)
     return log_odds_of(shares.clip(_LEAST_SHARE, _MOST_SHARE))

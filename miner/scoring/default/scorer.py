@@ -102,14 +102,14 @@ class DefaultScorer(Scorer):
         quick = self._quick.get(candidates, self.score_all)
         given = self.task.given.find(candidates) != ABSENT
         rivals = quick_rivals(candidates, quick, given)
-        room = int(min(np.count_nonzero(np.bincount(rows)) for rows in candidates))
-        listed = _shortlist(candidates, quick, rivals, room, self._contenders) | given
+        most_pairs = int(min(np.count_nonzero(np.bincount(rows)) for rows in candidates))
+        listed = _shortlist(candidates, quick, rivals, most_pairs, self._contenders) | given
         if required is not None:
             listed |= np.isin(candidates.codes(), required.codes())
         pairs, rivals = candidates.take(listed), rivals[listed]
         subjects = self._subjects[0][pairs.source] + self._subjects[1][pairs.target]
         features = self._features.get(pairs, self._features_of)
-        return Measures(pairs, features, rivals, room, subjects, given[listed], self._reach)
+        return Measures(pairs, features, rivals, most_pairs, subjects, given[listed], self._reach)
 
     def measure_groups(self, measure: Measure, groups: Groups) -> Floats:
         """`measure` each group as a pair of two sentences."""
@@ -176,10 +176,10 @@ def _reach(corpus: Corpus, window: int | None) -> float:
     return len(corpus) - len(days) * max(1 - (2 * window + 1) / len(np.unique(days)), 0)
 
 
-def _shortlist(candidates: Pairs, quick: Floats, rivals: Floats, room: int, wanted: int) -> Bools:
+def _shortlist(candidates: Pairs, quick: Floats, rivals: Floats, most_pairs: int, wanted: int) -> Bools:
     """Every clear leader, as many of the next most promising as can be afforded, and the rivals of both."""
     margin, lead = rivals[:, :, 0].min(axis=1), quick - rivals[:, :, 1].mean(axis=1)
-    promise, affordable = lead + np.minimum(margin, 0), max(wanted, room // 4)
+    promise, affordable = lead + np.minimum(margin, 0), max(wanted, most_pairs // 4)
     least = np.partition(promise, -affordable)[-affordable] if len(promise) > affordable else -np.inf
     contending = ((margin > -0.05) & (lead > 0.3)) | (promise >= max(least, -0.25))
     listed: Bools = contending.copy()

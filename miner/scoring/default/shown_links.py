@@ -8,7 +8,7 @@ import numpy as np
 from miner.arrays import ABSENT, Floats, Ints
 from miner.kernels import kernel
 from miner.scoring.base import Link
-from miner.scoring.default.links import Grid, tie_words
+from miner.scoring.default.links import Workspace, tie_words
 from miner.scoring.default.tables import Language
 
 _LEAST_STRENGTH = 0.25
@@ -20,14 +20,14 @@ def shown_links(source: Language, target: Language) -> Iterator[list[Link]]:
     """Between each row and the same row of the other side: each target word's best link, if it is good."""
     rows = np.arange(len(source.offsets) - 1)
     partners, strengths = np.full(len(target.tokens), ABSENT), np.zeros(len(target.tokens), np.float32)
-    _find(source, target, Grid.for_rows(source, target, rows, rows), partners, strengths)
+    _find(source, target, Workspace.for_rows(source, target, rows, rows), partners, strengths)
     for start, end in pairwise(target.offsets.tolist()):
         links = map(Link, partners[start:end].tolist(), range(end - start), strengths[start:end].tolist())
         yield sorted(link for link in links if link.source != ABSENT)
 
 
 @kernel
-def _find(source: Language, target: Language, grid: Grid, partners: Ints, strengths: Floats) -> None:
+def _find(source: Language, target: Language, grid: Workspace, partners: Ints, strengths: Floats) -> None:
     for row in range(len(source.offsets) - 1):
         left = source.tokens[source.offsets[row] : source.offsets[row + 1]]
         right = target.tokens[target.offsets[row] : target.offsets[row + 1]]

@@ -4,7 +4,7 @@ import numpy as np
 
 from miner.arrays import Floats, Ints
 from miner.text.corpus import Corpus
-from miner.text.normalise import whole
+from miner.text.words.normalise import whole
 
 # A word starts as if it had been seen in this many paired sentences, and in as many others as is usual.
 _SMOOTHING = 1.0

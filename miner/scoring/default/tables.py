@@ -8,7 +8,7 @@ from scipy import sparse
 
 from miner.arrays import Floats, Ints, run_indexes
 from miner.kernels import ordered_map, together
-from miner.lexicon.lookup import LEAST_TRANSLATION, Table, likely_translations, twin_stems
+from miner.lexicon.lookup import LEAST_TRANSLATION, SparseRows, likely_translations, twin_stems
 from miner.lexicon.names.correspondences import Letters
 from miner.lexicon.names.matching import Alike, sound_alike
 from miner.lexicon.order import nearness
@@ -18,9 +18,9 @@ from miner.scoring.base import Learnt
 from miner.scoring.default.vocabulary import Vocabulary
 from miner.text.corpus import Corpus
 from miner.text.joining import joined_tokens
-from miner.text.normalise import stem, whole
 from miner.text.numbers.amounts import Amounts
-from miner.text.spelling import Spellings
+from miner.text.words.normalise import stem, whole
+from miner.text.words.spelling import Sounds
 
 # A small corpus cannot say which words are rare, so the lexicon's counts stand in for this many tokens.
 _BACKGROUND_TOKENS = 10_000
@@ -41,7 +41,7 @@ class Language(NamedTuple):
 
     tokens: Ints
     offsets: Ints
-    table: Table
+    table: SparseRows
     background: Floats
     nearness: Floats
     stems: Ints
@@ -49,12 +49,20 @@ class Language(NamedTuple):
     trust: Floats
     kinds: Ints
     sizes: Floats
-    spellings: Spellings
+    spellings: Sounds
     naming: Floats
     reach: Floats
     negating: Floats
     amount: Ints
     amounts: Amounts
+
+    @classmethod
+    def blank(cls) -> "Language":
+        """Without words, and with the usual types."""
+        ints, floats, offsets = np.zeros(0, np.int32), np.zeros(0, np.float32), np.zeros(1, np.int64)
+        table, near = SparseRows(offsets, ints, floats), floats.reshape(0, 0)
+        words = ints, floats, floats, ints, floats, Sounds.of([]), floats, floats, floats, ints
+        return cls(ints, offsets, table, floats, near, *words, Amounts.of([]))
 
     def joined(self, members: Ints) -> "Language":
         """Row `r` holds the sentences `members[r]`, padded with ABSENT."""
@@ -160,7 +168,7 @@ def _language(
     return Language(
         tokens,
         corpus.offsets,
-        Table.whole(table),
+        SparseRows.whole(table),
         background,
         near,
         stems.of_word[word],
@@ -168,7 +176,7 @@ def _language(
         trusted,
         own.kinds[word],
         own.sizes[word],
-        Spellings(*(column[word] for column in own.spellings)),
+        Sounds(*(column[word] for column in own.spellings)),
         np.maximum(naming, table @ other.naming_stems),
         reach,
         np.maximum(table @ other.negating_stems, own.negates[word]),

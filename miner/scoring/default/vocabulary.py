@@ -6,10 +6,10 @@ import numpy as np
 
 from miner.arrays import Bools, Floats, Ints, Pairs
 from miner.text.corpus import Corpus
-from miner.text.negation import negations
-from miner.text.normalise import stem, whole
 from miner.text.numbers.amounts import amounts_in
-from miner.text.spelling import Spellings
+from miner.text.words.negation import negations
+from miner.text.words.normalise import stem, whole
+from miner.text.words.spelling import Sounds
 
 PUNCTUATION, WORD, NAME, NUMBER = range(4)
 _USUAL_CAPITALS = 0.2
@@ -28,7 +28,7 @@ class Vocabulary:
         kinds = np.select([is_letter & is_capital, is_letter, is_digit], [NAME, WORD, NUMBER], PUNCTUATION)
         self.kinds: Ints = kinds.astype(np.int32)
         self.sizes: Floats = np.fromiter(map(len, corpus.words), np.float32)
-        self.spellings = Spellings.of(corpus.sounds)
+        self.spellings = Sounds.of(corpus.sounds)
         # One letter, such as "I", is no name, and an abbreviation is often translated.
         is_short_form = np.fromiter(map(str.isupper, corpus.words), np.bool_)
         uses = corpus.word_counts * (self.kinds == NAME) * (self.sizes > 1) * (1 - 0.4 * is_short_form)

@@ -9,11 +9,11 @@ import numpy as np
 
 from miner.arrays import Floats, Ints, Pairs
 from miner.kernels import kernel, subkernel
-from miner.lexicon.lookup import Table, translations
+from miner.lexicon.lookup import SparseRows, translations
 from miner.lexicon.table import Lexicon
 from miner.scoring.lengths import Stems, length_ratios, stems_in
 from miner.text.corpus import Corpus
-from miner.text.normalise import stem
+from miner.text.words.normalise import stem
 
 NAMES = (
     "source Model 1 cost",
@@ -43,8 +43,8 @@ class Model1(NamedTuple):
 
     source: Stems
     target: Stems
-    target_given_source: Table
-    source_given_target: Table
+    target_given_source: SparseRows
+    source_given_target: SparseRows
     target_stems: int
 
     @classmethod
@@ -54,8 +54,8 @@ class Model1(NamedTuple):
         return cls(
             Stems.of(source),
             Stems.of(target),
-            Table.of(forward, least=_LEAST_PROBABILITY),
-            Table.of(backward.T.tocsr(), least=_LEAST_PROBABILITY),
+            SparseRows.of(forward, least=_LEAST_PROBABILITY),
+            SparseRows.of(backward.T.tocsr(), least=_LEAST_PROBABILITY),
             len(terms[1]),
         )
 
@@ -70,14 +70,14 @@ def empty_cache(model: Model1) -> Floats:
 
 
 @subkernel
-def _remember(table: Table, word: int, cache: Floats) -> None:
+def _remember(table: SparseRows, word: int, cache: Floats) -> None:
     for entry in range(table.offsets[word], table.offsets[word + 1]):
         cache[table.terms[entry], 0] += table.probabilities[entry]
         cache[table.terms[entry], 1] += table.probabilities[entry] > np.float32(COVERING)
 
 
 @subkernel
-def _forget(table: Table, word: int, cache: Floats) -> None:
+def _forget(table: SparseRows, word: int, cache: Floats) -> None:
     for entry in range(table.offsets[word], table.offsets[word + 1]):
         cache[table.terms[entry], 0] = cache[table.terms[entry], 1] = cache[table.terms[entry], 2] = 0
 

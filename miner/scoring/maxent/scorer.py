@@ -4,13 +4,13 @@ import numpy as np
 from scipy.special import expit
 
 from miner.arrays import Floats, Ints, Pairs
-from miner.lexicon.lookup import Table
+from miner.lexicon.lookup import SparseRows
 from miner.scoring.base import Contribution, Learnt, Link, Scorer, Task
 from miner.scoring.lengths import LENGTH_RATIO
 from miner.scoring.maxent.matching import COVERING, NAMES, Model1, features_of
 from miner.scoring.maxent.training import weights_for
 from miner.text.corpus import Corpus
-from miner.text.normalise import stem
+from miner.text.words.normalise import stem
 
 
 class Maxent(Scorer):
@@ -61,7 +61,7 @@ def _words(corpus: Corpus, row: int) -> tuple[Ints, Ints]:
     return positions, stems[positions]
 
 
-def _probabilities(table: Table, words: Ints, others: Ints) -> Floats:
+def _probabilities(table: SparseRows, words: Ints, others: Ints) -> Floats:
     entries = (slice(table.offsets[word], table.offsets[word + 1]) for word in words)
     return np.array([(others[:, None] == table.terms[own]) @ table.probabilities[own] for own in entries])
 

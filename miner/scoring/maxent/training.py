@@ -10,12 +10,12 @@ from miner import progress
 from miner.arrays import Bools, Floats, Pairs
 from miner.errors import MinerError
 from miner.lexicon.table import Lexicon
+from miner.retrieval.exhaustive.beam import DEFAULT_BEAM, Calendar, search
 from miner.scoring.base import Task
 from miner.scoring.folds import Fold, held_out_folds, repeats, shuffled
 from miner.scoring.lengths import LENGTH_RATIO
-from miner.scoring.maxent.beam import DEFAULT_BEAM, Calendar, search
 from miner.scoring.maxent.matching import Model1, features_of
-from miner.scoring.maxent.weights import DEFAULT_MODEL, Weights
+from miner.scoring.maxent.weights import DEFAULT_MODEL, MaxentWeights
 from miner.settings import Settings
 from miner.text.corpus import Corpus
 
@@ -25,7 +25,7 @@ _HARD_NEGATIVES = 5
 _LEAST_SEED = 1000
 
 # The scorer and the search, in every feedback round, ask for the weights of one seed.
-_fitted: WeakKeyDictionary[object, Weights] = WeakKeyDictionary()
+_fitted: WeakKeyDictionary[object, MaxentWeights] = WeakKeyDictionary()
 
 
 class _Examples(NamedTuple):
@@ -40,27 +40,27 @@ def train(
     return fit(held_out_folds(source, target, lexicon, labels, _PAIRS, settings.workers)).as_dict()
 
 
-def weights_for(task: Task) -> Weights:
+def weights_for(task: Task) -> MaxentWeights:
     """The user's model, else weights fitted to the seed, else the default ones."""
     if task.settings.scorer == "maxent" and task.settings.model:
-        return Weights.read(task.settings.model)
+        return MaxentWeights.read(task.settings.model)
     if task.settings.scorer != "maxent" or task.seed is None:
-        return Weights.read(DEFAULT_MODEL)
+        return MaxentWeights.read(DEFAULT_MODEL)
     if task.seed not in _fitted:
         _fitted[task.seed] = _from_seed(*task.seed(), task.settings.workers)
     return _fitted[task.seed]
 
 
-def _from_seed(source: Corpus, target: Corpus, workers: int | None) -> Weights:
+def _from_seed(source: Corpus, target: Corpus, workers: int | None) -> MaxentWeights:
     if len(source) < _LEAST_SEED:
         progress.note(f"The seed has fewer than {_LEAST_SEED} pairs, so maxent keeps its default weights.")
-        return Weights.read(DEFAULT_MODEL)
+        return MaxentWeights.read(DEFAULT_MODEL)
     progress.note("Fitting maxent to the seed; `miner train --scorer maxent` saves the weights for --model.")
     nothing = Lexicon.empty(source.language, target.language)
     return fit(held_out_folds(source, target, nothing, None, _PAIRS, workers))
 
 
-def fit(folds: Iterable[Fold]) -> Weights:
+def fit(folds: Iterable[Fold]) -> MaxentWeights:
     """Without false pairs to learn from, fit to shuffled ones, and again with those that fool that fit."""
     models = [(fold, Model1.of(fold.source, fold.target, fold.lexicon)) for fold in folds]
     examples = [_examples(model, fold.given_pairs(), fold.labels) for fold, model in models]
@@ -72,7 +72,7 @@ def fit(folds: Iterable[Fold]) -> Weights:
     return _regression(examples)
 
 
-def _hard_negatives(fold: Fold, model: Model1, weights: Weights) -> Pairs:
+def _hard_negatives(fold: Fold, model: Model1, weights: MaxentWeights) -> Pairs:
     calendar = Calendar.of(model, fold.labels, fold.source.days, fold.target.days, None)
     rows = np.arange(len(fold.source))
     best = search(model, calendar, weights.features, rows, DEFAULT_BEAM, _HARD_NEGATIVES + 1)
@@ -85,7 +85,7 @@ def _examples(model: Model1, pairs: Pairs, labels: Bools | bool) -> _Examples:
     return _Examples(features_of(model, pairs.take(kept)), np.broadcast_to(labels, pairs.size)[kept])
 
 
-def _regression(examples: list[_Examples]) -> Weights:
+def _regression(examples: list[_Examples]) -> MaxentWeights:
     from sklearn.linear_model import LogisticRegression
 
     features, labels = (np.concatenate(column) for column in zip(*examples, strict=True))
@@ -96,4 +96,4 @@ def _regression(examples: list[_Examples]) -> Weights:
         )
     # A strong penalty keeps a few hundred labelled pairs from giving wild weights, and costs a seed nothing.
     model = LogisticRegression(C=0.1, solver="newton-cholesky").fit(features.astype(np.float64), labels)
-    return Weights(model.coef_[0].round(5), round(float(model.intercept_[0]), 5))
+    return MaxentWeights(model.coef_[0].round(5), round(float(model.intercept_[0]), 5))

@@ -9,11 +9,11 @@ from miner.arrays import Floats
 from miner.scoring.maxent.matching import NAMES
 from miner.scoring.model_file import damaged_model, read_model
 
-# Written by scripts/train_maxent.py.
+# Written by scripts/fit.py maxent.
 DEFAULT_MODEL = Path(__file__).with_name("default.json")
 
 
-class Weights(NamedTuple):
+class MaxentWeights(NamedTuple):
     """With two classes, equation 1 depends only on the difference of their weights, which is `features`."""
 
     features: Floats
@@ -28,7 +28,7 @@ class Weights(NamedTuple):
         return {"features": dict(zip(NAMES, self.features.tolist(), strict=True)), "bias": self.bias}
 
     @classmethod
-    def read(cls, path: Path) -> "Weights":
+    def read(cls, path: Path) -> "MaxentWeights":
         stored = read_model(path, "maxent")
         try:
             numbers = np.array([*(stored["features"][name] for name in NAMES), stored["bias"]], np.float64)

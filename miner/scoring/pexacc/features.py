@@ -4,13 +4,13 @@ import numpy as np
 
 from miner.arrays import Floats, Ints, Pairs
 from miner.kernels import kernel, subkernel
-from miner.lexicon.lookup import Table, project
+from miner.lexicon.lookup import SparseRows, project
 from miner.lexicon.table import Lexicon
 from miner.scoring.base import Link
 from miner.scoring.lengths import length_ratios
 from miner.scoring.pexacc.assignment import UNLINKED, best_alignment
 from miner.scoring.pexacc.spelling import similarities
-from miner.scoring.pexacc.words import Reading, Words, read, terms_of, words_of
+from miner.scoring.pexacc.words import TaggedSentence, Words, read, terms_of, words_of
 from miner.text.corpus import Corpus, Terms
 
 NAMES = ("content words", "function words", "obliqueness", "sentinels", "final punctuation")
@@ -49,8 +49,8 @@ class Features:
         ]
 
 
-def _table(lexicon: Lexicon, source: Terms, target: Terms) -> Table:
-    table = Table.of(project(lexicon, source, target)[0], least=LEAST_PROBABILITY)
+def _table(lexicon: Lexicon, source: Terms, target: Terms) -> SparseRows:
+    table = SparseRows.of(project(lexicon, source, target)[0], least=LEAST_PROBABILITY)
     # The feedback merge does not normalise, so the words of one stem may add up to more than 1.
     return table._replace(probabilities=np.minimum(table.probabilities, 1))
 
@@ -60,7 +60,9 @@ def _only_aligned(strengths: Floats) -> Floats:
 
 
 @kernel
-def _features(forward: Table, backward: Table, source: Words, target: Words, pairs: Pairs) -> Floats:
+def _features(
+    forward: SparseRows, backward: SparseRows, source: Words, target: Words, pairs: Pairs
+) -> Floats:
     features = np.zeros((len(pairs.source), 2, len(NAMES)), np.float32)
     columns = np.full(max(len(forward.offsets), len(backward.offsets)), UNLINKED, np.int32)
     for pair in range(len(pairs.source)):
@@ -73,7 +75,12 @@ def _features(forward: Table, backward: Table, source: Words, target: Words, pai
 
 @kernel
 def _one_direction(
-    table: Table, left: Reading, right: Reading, similar: Floats, columns: Ints, features: Floats
+    table: SparseRows,
+    left: TaggedSentence,
+    right: TaggedSentence,
+    similar: Floats,
+    columns: Ints,
+    features: Floats,
 ) -> None:
     features[4] = left.ending == right.ending
     strengths = _content_strengths(table, left, right, similar, columns)
@@ -95,7 +102,9 @@ def _one_direction(
 
 
 @kernel
-def _content_strengths(table: Table, left: Reading, right: Reading, similar: Floats, columns: Ints) -> Floats:
+def _content_strengths(
+    table: SparseRows, left: TaggedSentence, right: TaggedSentence, similar: Floats, columns: Ints
+) -> Floats:
     strengths = _look_up(table, left.content_terms, right.content_terms, columns)
     for i in range(strengths.shape[0]):
         for j in range(strengths.shape[1]):
@@ -105,7 +114,7 @@ def _content_strengths(table: Table, left: Reading, right: Reading, similar: Flo
 
 
 @kernel
-def _look_up(table: Table, left: Ints, right: Ints, columns: Ints) -> Floats:
+def _look_up(table: SparseRows, left: Ints, right: Ints, columns: Ints) -> Floats:
     """P(right[j] | left[i]). `columns` has a place for every term, and is UNLINKED before and after."""
     probabilities = np.zeros((len(left), len(right)), np.float32)
     for j in range(len(right)):

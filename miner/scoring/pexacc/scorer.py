@@ -9,7 +9,7 @@ from miner.arrays import Floats, Pairs
 from miner.lexicon.table import Lexicon, combine
 from miner.scoring.base import Contribution, Learnt, Link, Scorer, Task
 from miner.scoring.pexacc.features import NAMES, Features
-from miner.scoring.pexacc.weights import Weights
+from miner.scoring.pexacc.weights import PexaccWeights
 
 _MAIN_SHARE, _LEARNT_SHARE = 0.7, 0.3
 _CONFIDENT = 0.5
@@ -26,7 +26,7 @@ class Pexacc(Scorer):
     def __init__(self, task: Task, learnt: Learnt | None = None) -> None:
         super().__init__(task, learnt)
         model, languages = task.settings.model, (task.source.language, task.target.language)
-        self.weights = Weights.read(model, *languages) if model else Weights.published(*languages)
+        self.weights = PexaccWeights.read(model, *languages) if model else PexaccWeights.published(*languages)
         self._features = Features(task.source, task.target, self.lexicon)
 
     def score(self, pairs: Pairs) -> Floats:

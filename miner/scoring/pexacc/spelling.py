@@ -5,6 +5,7 @@ import numpy as np
 from miner.arrays import Floats, Ints
 from miner.kernels import kernel
 from miner.scoring.pexacc.words import Words
+from miner.text.words.spelling import count_bits
 
 LEAST_SIMILARITY = 0.7
 
@@ -21,8 +22,8 @@ def similarities(source: Words, target: Words, source_words: Ints, target_words:
             edits = int(longer * (1 - LEAST_SIMILARITY) + 1e-9)
             # Each letter that only one word holds costs an edit, which rules out nearly every pair.
             if (
-                _bit_count(source.alphabets[left] & ~target.alphabets[right]) > edits
-                or _bit_count(target.alphabets[right] & ~source.alphabets[left]) > edits
+                count_bits(source.alphabets[left] & ~target.alphabets[right]) > edits
+                or count_bits(target.alphabets[right] & ~source.alphabets[left]) > edits
                 or abs(left_end - left_start - right_end + right_start) > edits
             ):
                 continue
@@ -30,15 +31,6 @@ def similarities(source: Words, target: Words, source_words: Ints, target_words:
             if distance <= edits:
                 similar[i, j] = 1 - distance / longer
     return similar
-
-
-@kernel
-def _bit_count(bits: int) -> int:
-    count = 0
-    while bits:  # The compiler turns this loop into one instruction.
-        bits &= bits - 1
-        count += 1
-    return count
 
 
 @kernel

@@ -9,7 +9,7 @@ from miner.errors import MinerError
 from miner.lexicon.table import Lexicon
 from miner.scoring.folds import held_out_folds, shuffled
 from miner.scoring.pexacc.features import Features
-from miner.scoring.pexacc.weights import Weights
+from miner.scoring.pexacc.weights import PexaccWeights
 from miner.settings import Settings
 from miner.text.corpus import Corpus
 
@@ -34,7 +34,7 @@ def train(
     values, true, ratios = (np.concatenate(column) for column in zip(*parts, strict=True))
     weights = np.array([_regression(values[:, direction], true) for direction in (0, 1)])
     ratio = np.clip(np.quantile(ratios[true], _PASSING, method="higher"), *_LENGTH_RATIOS)
-    return Weights(weights, round(float(ratio), 2)).as_dict(source.language, target.language)
+    return PexaccWeights(weights, round(float(ratio), 2)).as_dict(source.language, target.language)
 
 
 def without_conflicts(features: Floats, labels: Bools) -> Bools:

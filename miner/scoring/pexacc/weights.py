@@ -36,14 +36,14 @@ _LENGTH_RATIOS = {frozenset({"en", "ro"}): 1.5, frozenset({"en", "de"}): 1.5}
 _DIRECTIONS = "forward", "backward"
 
 
-class Weights(NamedTuple):
+class PexaccWeights(NamedTuple):
     """`features[direction, feature]`, source to target first, and the highest length ratio that passes."""
 
     features: Floats
     length_ratio: float
 
     @classmethod
-    def published(cls, source_language: str, target_language: str) -> "Weights":
+    def published(cls, source_language: str, target_language: str) -> "PexaccWeights":
         pair = primary(source_language), primary(target_language)
         features = np.array([TABLE_1.get(pair, BASELINE), TABLE_1.get(pair[::-1], BASELINE)])
         return cls(features, _LENGTH_RATIOS.get(frozenset(pair), LENGTH_RATIO))
@@ -57,7 +57,7 @@ class Weights(NamedTuple):
         }
 
     @classmethod
-    def read(cls, path: Path, source_language: str, target_language: str) -> "Weights":
+    def read(cls, path: Path, source_language: str, target_language: str) -> "PexaccWeights":
         """A model that was trained the other way round is turned to fit."""
         stored = read_model(path, "pexacc")
         try:

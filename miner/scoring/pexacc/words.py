@@ -12,9 +12,9 @@ from miner.arrays import Ints, offsets_of
 from miner.kernels import kernel
 from miner.scoring.lengths import word_lengths
 from miner.text.corpus import Corpus, Terms, Text
-from miner.text.function_words import function_words
 from miner.text.language_codes import primary
-from miner.text.normalise import Rule, folded, is_word, romanised, stem
+from miner.text.words.function_words import function_words
+from miner.text.words.normalise import Rule, folded, is_word, romanised, stem
 
 PUNCTUATION, FUNCTION, CONTENT = 0, 1, 2
 # A word's `ending`: none, a closing quote or bracket to look behind, or else its punctuation's own code.
@@ -42,7 +42,7 @@ class Words(NamedTuple):
     alphabets: Ints
 
 
-class Reading(NamedTuple):
+class TaggedSentence(NamedTuple):
     """One sentence. Its words stand at the token positions `tokens`; `content` and `function` index those."""
 
     tokens: Ints
@@ -106,7 +106,7 @@ def _ending(key: str) -> int:
 
 
 @kernel
-def read(words: Words, row: int) -> Reading:
+def read(words: Words, row: int) -> TaggedSentence:
     sentence = words.text.tokens[words.text.offsets[row] : words.text.offsets[row + 1]]
     # One allocation for all six arrays, since this runs twice for every pair.
     tokens, content, content_words, content_terms, function, function_terms = np.empty(
@@ -128,7 +128,7 @@ def read(words: Words, row: int) -> Reading:
         else:
             function[functions], function_terms[functions] = place, words.text.term_of[word]
             functions += 1
-    return Reading(
+    return TaggedSentence(
         tokens[: contents + functions],
         content[:contents],
         content_words[:contents],

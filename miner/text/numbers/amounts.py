@@ -36,7 +36,7 @@ class Amounts(NamedTuple):
         return cls(*map(np.array, zip(Amount(), *amounts, strict=True)))
 
 
-class Found(NamedTuple):
+class Mentions(NamedTuple):
     """The tokens at `positions` stand for the `rows` of `amounts`."""
 
     positions: Ints
@@ -44,7 +44,7 @@ class Found(NamedTuple):
     amounts: Amounts
 
 
-def amounts_in(corpus: Corpus) -> Found:
+def amounts_in(corpus: Corpus) -> Mentions:
     """Each distinct run of tokens that have to do with numbers is read once."""
     language = NumberWords(corpus.language)
     is_digits, roles = corpus.initials.are(str.isdecimal), language.roles(corpus.word_keys)
@@ -77,7 +77,7 @@ def amounts_in(corpus: Corpus) -> Found:
         )
     ]
     rows = np.array(by_place, np.int32)[np.repeat(offsets_of(sizes[firsts])[distinct], sizes) + places]
-    return Found(positions[rows > 0], rows[rows > 0], Amounts.of(list(filter(None, numbers))))
+    return Mentions(positions[rows > 0], rows[rows > 0], Amounts.of(list(filter(None, numbers))))
 
 
 def _minus_signs(corpus: Corpus) -> Ints:

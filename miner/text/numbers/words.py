@@ -13,8 +13,8 @@ import regex
 from icu4py.messageformat import MessageFormat
 
 from miner.text.language_codes import primary
-from miner.text.normalise import key_of
-from miner.text.tokens import tokenise
+from miner.text.words.normalise import key_of
+from miner.text.words.tokens import tokenise
 
 SPELT, MONTH, SCALE, UNIT, MEASURE, HEDGE, MINUS, CLOCK = range(8)
 PERCENT = "%"

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from miner.arrays import Groups, Pairs
-from miner.lexicon import model1
 from miner.lexicon.table import Lexicon
+from miner.lexicon.training import model1
 from miner.pipeline.feedback import learn
 from miner.scoring.base import ScoredGroups, Task
 from miner.scoring.default.evidence import LengthFit, quick_each_way

@@ -8,14 +8,20 @@ import pytest
 import miner
 from miner.arrays import Pairs
 from miner.formats.options import OutputOptions, ReadOptions
-from miner.lexicon import storage
-from miner.lexicon.learning import learn_seed
-from miner.pipeline.alterations import LEFT_OUT, LOST_NEGATION, OTHER_NAME, OTHER_NUMBER, Alterer
-from miner.pipeline.rescoring import score_files
+from miner.lexicon.files import storage
+from miner.lexicon.training.learning import learn_seed
+from miner.pipeline.commands.score import score_files
 from miner.scoring.base import Contribution
 from miner.scoring.default.features import SENTENCE_FEATURES, sentence_features
 from miner.scoring.default.near_misses import MINED, estimated_shares, with_near_misses
 from miner.scoring.default.subjects import subject_evidence
+from miner.scoring.default.training.alterations import (
+    LEFT_OUT,
+    LOST_NEGATION,
+    OTHER_NAME,
+    OTHER_NUMBER,
+    Alterer,
+)
 from miner.settings import ScoringSettings
 from miner.text.corpus import Corpus
 from tests.invented import comparable, texts_of, translations, write_lines

@@ -7,12 +7,12 @@ from pytest import approx
 
 from miner.arrays import Pairs
 from miner.errors import MinerError
-from miner.lexicon import model1
 from miner.lexicon.table import Lexicon
+from miner.lexicon.training import model1
 from miner.scoring.base import Task
 from miner.scoring.maxent.scorer import Maxent
 from miner.scoring.maxent.training import train, weights_for
-from miner.scoring.maxent.weights import DEFAULT_MODEL, Weights
+from miner.scoring.maxent.weights import DEFAULT_MODEL, MaxentWeights
 from miner.scoring.model_file import write_model
 from miner.settings import Settings
 from miner.text.corpus import Corpus
@@ -28,7 +28,9 @@ def scorer(target, **settings):
 
 
 def test_equation_1(tmp_path):
-    write_model(tmp_path / "model", "maxent", Weights(np.array([0, 0, 0, 0, -0.25, 0, 0.5]), -1).as_dict())
+    write_model(
+        tmp_path / "model", "maxent", MaxentWeights(np.array([0, 0, 0, 0, -0.25, 0, 0.5]), -1).as_dict()
+    )
     maxent = scorer("The dog barks.", model=tmp_path / "model")
     log_odds = -0.25 * 2 + 0.5 * 4 - 1
     assert maxent.score(FIRST) == approx([exp(log_odds) / (exp(log_odds) + 1)])
@@ -51,7 +53,7 @@ def test_links_name_token_positions():
 
 @pytest.mark.parametrize("damage", [{"features": {}}, {"bias": None}, {"bias": [1]}, {"bias": "nan"}])
 def test_a_damaged_model_is_named(tmp_path, damage):
-    write_model(tmp_path / "model", "maxent", Weights.read(DEFAULT_MODEL).as_dict() | damage)
+    write_model(tmp_path / "model", "maxent", MaxentWeights.read(DEFAULT_MODEL).as_dict() | damage)
     with pytest.raises(MinerError, match="model is damaged"):
         scorer("dog", model=tmp_path / "model")
 
@@ -68,14 +70,14 @@ def test_a_seed_is_fitted_to_once():
         *cipher_corpora(50, seed=1), model1.train(*seed), SETTINGS, lambda: readings.append(1) or seed
     )
     assert_finds_new_pairs(task)
-    assert weights_for(replace(task)).bias != Weights.read(DEFAULT_MODEL).bias
+    assert weights_for(replace(task)).bias != MaxentWeights.read(DEFAULT_MODEL).bias
     assert len(readings) == 1
 
 
 @pytest.mark.parametrize("name", ["maxent", "pexacc"])
 def test_a_tiny_seed_or_another_scorer_gets_the_default_weights(name):
     task = replace(task_with(["a"], ["b"], {}, scorer=name), seed=lambda: cipher_corpora(30))
-    assert weights_for(task).as_dict() == Weights.read(DEFAULT_MODEL).as_dict()
+    assert weights_for(task).as_dict() == MaxentWeights.read(DEFAULT_MODEL).as_dict()
 
 
 @pytest.mark.parametrize("has_lexicon", [True, False])

@@ -10,7 +10,7 @@ from miner.lexicon.table import Lexicon
 from miner.scoring.model_file import write_model
 from miner.scoring.pexacc.scorer import Pexacc
 from miner.scoring.pexacc.training import train, without_conflicts
-from miner.scoring.pexacc.weights import BASELINE, TABLE_1, Weights
+from miner.scoring.pexacc.weights import BASELINE, TABLE_1, PexaccWeights
 from miner.settings import Settings
 from tests.scoring.small_tasks import cipher_corpora, lexicon_with, task_with
 
@@ -48,8 +48,8 @@ def test_links_name_token_positions():
 
 def test_published_weights():
     assert [sum(weights) for weights in TABLE_1.values()] == approx([1] * 16, abs=0.011)
-    assert Weights.published("EL", "en-GB").features[:, 0].tolist() == [0.47, 0.61]
-    assert Weights.published("fr", "en").features.tolist() == [list(BASELINE)] * 2
+    assert PexaccWeights.published("EL", "en-GB").features[:, 0].tolist() == [0.47, 0.61]
+    assert PexaccWeights.published("fr", "en").features.tolist() == [list(BASELINE)] * 2
 
 
 def test_feedback_mixes_shared_entries_and_keeps_the_others():
@@ -76,7 +76,7 @@ def test_feedback_without_a_lexicon_takes_the_learnt_one():
     ("languages", "score"), [(("de", "en"), (0.6 + 0.3) / 2), (("en", "de"), (0.5 + 0.4) / 2)]
 )
 def test_a_model_is_turned_to_fit_the_languages(tmp_path, languages, score):
-    weights = Weights(np.array([[1, 0, 0, 0, 0], [0, 1, 0, 0, 0]]), 2)
+    weights = PexaccWeights(np.array([[1, 0, 0, 0, 0], [0, 1, 0, 0, 0]]), 2)
     write_model(tmp_path / "model", "pexacc", weights.as_dict(*languages))
     pexacc = scorer(model=tmp_path / "model")
     assert pexacc.weights.features[0, 0] == (languages[0] == "de")
@@ -87,7 +87,9 @@ def test_a_model_is_turned_to_fit_the_languages(tmp_path, languages, score):
     "damage", [{"forward": {}}, {"backward": 3}, {"length_ratio": "long"}, {"length_ratio": 0}]
 )
 def test_a_damaged_model_is_named(tmp_path, damage):
-    write_model(tmp_path / "model", "pexacc", Weights.published("de", "en").as_dict("de", "en") | damage)
+    write_model(
+        tmp_path / "model", "pexacc", PexaccWeights.published("de", "en").as_dict("de", "en") | damage
+    )
     with pytest.raises(MinerError, match="model is damaged"):
         scorer(model=tmp_path / "model")
 

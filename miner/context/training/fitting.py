@@ -1,0 +1,125 @@
+"""Fits the networks of context to runs whose true pairs are known."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from miner.arrays import ABSENT, Bools, Floats, Ints
+from miner.context.evidence import Contenders, Evidence
+from miner.context.judge import Survey
+from miner.context.measuring import Measured, Proposed
+from miner.context.model import ContextModel
+from miner.context.passages import Matches, Passages
+from miner.scoring.default.network import Network
+from miner.scoring.default.training.fitting import fit_network
+
+# So that a few large tasks do not outvote the rest.
+_MOST_A_TASK = 4000
+_AKIN = 3
+
+
+class Truth(NamedTuple):
+    """For both sides: the translation that each row is part of, and the story that each document tells."""
+
+    translations: tuple[Ints, Ints]
+    stories: tuple[Ints, Ints]
+
+
+class ContextExample(NamedTuple):
+    """`right` marks the true candidates and `matching` the true matches. The doubtful ones teach nothing."""
+
+    matches: Matches
+    passages: Passages
+    proposed: Proposed
+    measured: Measured
+    right: Bools
+    doubtful: Bools
+    matching: Bools
+    doubtful_matches: Bools
+
+    def screened(self, screen: Network) -> "ContextExample":
+        kept = self.proposed.passing(screen, self.passages)
+        return self._replace(
+            proposed=self.proposed.take(kept),
+            measured=self.measured.take(kept),
+            right=self.right[kept],
+            doubtful=self.doubtful[kept],
+        )
+
+
+def example_of(survey: Survey, truth: Truth) -> ContextExample:
+    proposed = survey.measurer.propose(np.arange(len(survey.passages.match)))
+    measured = survey.measurer.measure(proposed)
+    groups, most = measured.originals, survey.measurer.most_joined
+    translation = truth.translations[0][groups.source[:, 0]]
+    inside, whole = np.ones((2, groups.size), np.bool_)
+    sizes = []
+    for rows, numbers, side in zip(groups, truth.translations, survey.sides, strict=True):
+        inside &= ((numbers[rows] == translation[:, None]) | (rows == ABSENT)).all(axis=1)
+        sizes.append(
+            np.bincount(numbers[np.unique(side.original)], minlength=translation.max(initial=0) + 1)[
+                translation
+            ]
+        )
+        whole &= (rows != ABSENT).sum(axis=1) == sizes[-1]
+    beyond_reach = (np.minimum(*sizes) > 1) | (sizes[0] > most[0]) | (sizes[1] > most[1])
+    source, target = (
+        np.append(stories, ABSENT)[blocks.documents[own]]
+        for stories, blocks, own in zip(truth.stories, survey.sides, survey.matches.pairs, strict=True)
+    )
+    # Articles from neighbouring lines often share a subject. If neither has a partner, they may well match.
+    partnered = np.intersect1d(*truth.stories)
+    akin = (
+        (source != target)
+        & (np.abs(source - target) <= _AKIN)
+        & ~np.isin(source, partnered)
+        & ~np.isin(target, partnered)
+    )
+    labels = inside & whole, inside & beyond_reach, source == target, akin | ~survey.matches.are_documents
+    return ContextExample(survey.matches, survey.passages, proposed, measured, *labels)
+
+
+def fit(examples: Sequence[ContextExample]) -> ContextModel:
+    screen = _fit([(each.proposed.features, each.right, ~each.doubtful) for each in examples], members=1)
+    examples = [each.screened(screen) for each in examples]
+    pair = _fit(
+        [
+            (
+                each.measured.features,
+                each.right,
+                each.matching[each.passages.match_of(each.measured.slots)] & ~each.doubtful,
+            )
+            for each in examples
+        ]
+    )
+    evidence, kept = [], []
+    for example in examples:
+        candidates, own = Contenders.of(example.measured, pair)
+        evidence.append(Evidence(example.matches, example.passages, candidates))
+        kept.append(own)
+    by_match = [each.match_features() for each in evidence]
+    match = _fit([(x, e.matching, ~e.doubtful_matches) for x, e in zip(by_match, examples, strict=True)])
+    context = _fit(
+        [
+            (
+                each.context_features(match.log_odds(features)),
+                example.right[own],
+                each.in_core & ~example.doubtful[own],
+            )
+            for each, features, example, own in zip(evidence, by_match, examples, kept, strict=True)
+        ]
+    )
+    return ContextModel(screen, pair, match, context)
+
+
+def _fit(parts: Sequence[tuple[Floats, Bools, Bools]], members: int = 3) -> Network:
+    """Each part is a task's features, its labels, and which of them count."""
+    random = np.random.default_rng(0)
+    places = [random.permutation(np.flatnonzero(counted))[:_MOST_A_TASK] for _, _, counted in parts]
+    features, right = (
+        np.concatenate([part[column][own] for part, own in zip(parts, places, strict=True)])
+        for column in (0, 1)
+    )
+    rough = fit_network(features, right, np.zeros(len(right), np.bool_), members=1, epochs=2)
+    return fit_network(features, right, rough.log_odds(features) < -5, members)

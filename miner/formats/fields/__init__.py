@@ -1,0 +1,1 @@
+"""What a record's fields are called, and what they hold."""

@@ -1,0 +1,111 @@
+"""A corpus in a table: which column holds what."""
+
+import re
+from collections.abc import Iterator
+from statistics import fmean
+
+from miner import progress
+from miner.formats import languages
+from miner.formats.fields import dates, field_names
+from miner.formats.fields.pair_columns import language_of
+from miner.formats.options import ReadOptions
+from miner.formats.readers.entries import Entry
+from miner.formats.readers.tables.delimited import NameTest, Table, is_identifier, mostly
+from miner.formats.sources.source import Source
+
+_SECOND_SENTENCE = re.compile(
+    r"(?:\w{4}|\b[a-z]{2,3})[.!?]{1,3}[\"'”’»]?\s+\S|[。！？।؟۔։።፧។။]\s?\w|፡፡\s?\w|\S\s?\n"
+)
+_NUMBER = re.compile(r"[\d.,-]+")
+_URL = re.compile(r"https?://\S+$")
+
+
+def name_test(options: ReadOptions) -> NameTest:
+    given = {field_names.key(name) for names in field_names.given_names(options).values() for name in names}
+    known = field_names.KNOWN | {name for name in given if name and not name.isdigit()}
+    return lambda cell: field_names.key(cell) in known and not cell.rstrip().endswith((".", "!", "?"))
+
+
+def is_written_date(cell: str) -> bool:
+    """Bare numbers could as well be ids."""
+    return not cell.isdigit() and len(cell.split()) <= 6 and bool(dates.readings(cell))
+
+
+def table_entries(source: Source, table: Table, has_bare_tabs: bool = False) -> Iterator[Entry]:
+    if not table.sample:
+        return
+    places = _places(source, table)
+    texts = places["text"]
+    is_document = _holds_documents(table, texts)
+    last = table.width - 1
+    for line, cells in table.rows:
+        if has_bare_tabs and texts == [last] and len(cells) > table.width:
+            cells[last:] = ["\t".join(cells[last:])]  # Nothing else can follow, so the tab is text.
+        if len(cells) <= max(texts) or any(map(str.strip, cells[table.width :])):
+            cause = f"{len(cells)} cells where the table has {table.width}"
+            source.bad(line, cause, "Mend the row, set --input-format text if this is no table")
+            continue
+        cells += [""] * (table.width - len(cells))
+        found = {
+            role: next((cells[place] for place in places[role] if cells[place].strip()), "")
+            for role in ("id", "date", "url", "language")
+        }
+        text = "\n".join(cells[place] for place in texts)
+        if not text.strip():
+            text = next(filter(str.strip, (cells[place] for place in places["spare text"])), "")
+        yield Entry(line, text, is_document, found["id"], found["date"], found["url"], found["language"])
+
+
+def _places(source: Source, table: Table) -> dict[str, list[int]]:
+    """Columns go by the options, then by the header, then by what they hold."""
+    places = field_names.find_fields(table.header, source.options)
+    filled = [place for place in places["spare text"] if table.column(place)]
+    if filled and not table.column(places["text"][0]):
+        places["text"], places["spare text"] = filled[:1], places["text"] + filled[1:]
+    given = field_names.given_names(source.options)
+    numbers = [str(place + 1) for place in range(table.width)]
+    for role, names in given.items():
+        if names and set(names) <= set(numbers):
+            places[role] = [int(name) - 1 for name in names]
+    for option in field_names.missing_names(table.header + numbers, source.options):
+        progress.note(f"{source.name}: no column for {option}; it has {field_names.listing(table.header)}.")
+
+    def free() -> list[int]:
+        return sorted(set(range(min(table.width, 100))).difference(*places.values()))
+
+    is_named = bool(table.header and places["text"])
+    for role, test in (("date", is_written_date), ("url", _URL.match)):
+        if not places[role] and role not in given and not is_named:
+            places[role] = [place for place in free() if mostly(test, table.column(place))][:1]
+    wordy = [place for place in free() if not mostly(is_identifier, table.column(place))]
+    places["text"] = places["text"] or [_text_place(source, table, wordy or free())]
+    if not places["id"] and "id" not in given and not is_named:
+        places["id"] = [place for place in free() if _holds_ids(table.column(place), place)][:1]
+    return places
+
+
+def _holds_ids(cells: list[str], place: int) -> bool:
+    """Past the first column, bare numbers are more likely counts or scores."""
+    return mostly(is_identifier, cells) and (place == 0 or not mostly(_NUMBER.fullmatch, cells))
+
+
+def _text_place(source: Source, table: Table, free: list[int]) -> int:
+    """The column with far more text than any other, or else the one named for the corpus's language."""
+    sizes = sorted((sum(map(len, table.column(place))), place) for place in free)
+    if len(sizes) == 1 or (sizes and sizes[-1][0] > 3 * sizes[-2][0]):
+        return sizes[-1][1]
+    for place, name in enumerate(table.header):
+        if (code := language_of(name)) and any(languages.is_same(code, own) for own in source.languages):
+            return place
+    choice = f"one of {field_names.listing(table.header)}" if table.header else "its number, from 1"
+    remedy = f"Set --text-field to {choice}, or --input-format text if this is no table"
+    raise source.error(None, "cannot tell which column holds the text", remedy)
+
+
+def _holds_documents(table: Table, places: list[int]) -> bool:
+    if len(places) > 1:
+        return True
+    if table.header and field_names.names_a_sentence(table.header[places[0]]):
+        return False
+    cells = table.column(places[0])
+    return bool(cells) and (fmean(map(len, cells)) > 400 or mostly(_SECOND_SENTENCE.search, cells, 1 / 3))

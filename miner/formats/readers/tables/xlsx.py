@@ -1,0 +1,95 @@
+"""The sheets of an Excel workbook, read a row at a time."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from typing import Any, BinaryIO
+from xml.etree.ElementTree import Element, iterparse
+
+from miner.formats.sources.source import Source
+from miner.text.spool import StringSpool
+
+_MOST_ROWS = 1 << 20
+# How Excel writes what XML cannot hold, above all the CR of a line break.
+_ESCAPED = re.compile("_x(00[01][0-9A-F]|005F)_")
+
+
+@contextmanager
+def visible_sheets(source: Source) -> Iterator[list[Any]]:
+    with source.seekable() as file:
+        sheets = []
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                sheets = _workbook(file).worksheets
+        except Exception as error:  # openpyxl passes on whatever its parsers raise.
+            _damaged(source, error)
+        yield [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+
+
+def _workbook(file: BinaryIO) -> Any:
+    from openpyxl.reader.excel import ExcelReader
+
+    reader = ExcelReader(file, read_only=True, data_only=True, keep_links=False)
+    # A workbook keeps all its text in one table, which openpyxl would hold in memory.
+    reader.shared_strings = StringSpool()
+    reader.read_strings = lambda: _spool_strings(reader)
+    with redirect_stdout(io.StringIO()):  # It prints a line about broken styles, before it raises.
+        reader.read()
+    return reader.wb
+
+
+def _spool_strings(reader: Any) -> None:
+    from openpyxl.xml.constants import SHARED_STRINGS
+
+    if (part := reader.package.find(SHARED_STRINGS)) is not None:
+        for node in _children(reader.archive.open(part.PartName[1:]), "sst"):
+            # Plain or in styled runs, but without the readings that Japanese Excel adds.
+            runs = [*node.findall("{*}t"), *node.findall("{*}r/{*}t")]
+            reader.shared_strings.extend(["".join(run.text or "" for run in runs)])
+
+
+def _children(file: BinaryIO, parent_name: str) -> Iterator[Element]:
+    """Each child of the element with this name, which is dropped once it has been used."""
+    path: list[Element] = []
+    with file:
+        for event, node in iterparse(file, ("start", "end")):
+            if event == "start":
+                path.append(node)
+                continue
+            path.pop()
+            if path and path[-1].tag.endswith(f"}}{parent_name}"):
+                yield node
+                path[-1].clear()
+
+
+def sheet_rows(source: Source, sheet: Any) -> Iterator[list[object]]:
+    """A formula gives the value that was last shown.
+
+    `iter_rows` would keep a little of every row, and trust a stated size that some programs get wrong.
+    """
+    from openpyxl.worksheet._reader import WorkSheetParser
+
+    book, count = sheet.parent, 0
+    parser = WorkSheetParser(None, sheet._shared_strings, True, book.epoch, book._date_formats)
+    try:
+        for node in _children(sheet._get_source(), "sheetData"):
+            with warnings.catch_warnings(action="ignore"):
+                number, cells = parser.parse_row(node)
+            parser.row_dimensions.clear()
+            values = {cell["column"]: cell["value"] for cell in cells if cell["value"] is not None}
+            yield from ([] for _ in range(count + 1, min(number, _MOST_ROWS)))
+            yield [_unescaped(values.get(column + 1)) for column in range(max(values, default=0))]
+            count = max(count, number)
+    except Exception as error:
+        _damaged(source, error)
+
+
+def _unescaped(value: object) -> object:
+    return _ESCAPED.sub(lambda code: chr(int(code[1], 16)), value) if isinstance(value, str) else value
+
+
+def _damaged(source: Source, error: Exception) -> None:
+    cause = f"the workbook is damaged or cut short ({type(error).__name__})"
+    source.broke_off(None, cause, "Save it again as .xlsx or CSV")

@@ -1,0 +1,1 @@
+"""Files and pipes as streams of bytes and lines."""

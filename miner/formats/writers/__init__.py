@@ -1,0 +1,1 @@
+"""Everything that miner writes for people and other tools."""

@@ -1,0 +1,1 @@
+"""What adding records to a collection involves, on either engine."""

@@ -1,0 +1,1 @@
+"""Lexicon files: miner's own, and those of other tools."""

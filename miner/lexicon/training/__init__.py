@@ -1,0 +1,1 @@
+"""Learns lexicons from pairs of sentences."""

@@ -1,0 +1,57 @@
+"""On a first run, a second process compiles the kernels that come last, while the run compiles the first.
+
+They meet in the cache on disk. If the second process fails or is late, the run compiles for itself.
+"""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+import numpy as np
+
+from miner.kernels import on_first_compile, worker_count
+from miner.settings import Settings
+
+
+@contextmanager
+def precompiling(settings: Settings) -> Iterator[None]:
+    with ExitStack() as stack:
+
+        def start() -> None:
+            quiet = subprocess.DEVNULL
+            command = [sys.executable, "-P", "-m", __name__]
+            process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+            stack.callback(process.wait)
+            stack.callback(process.kill)
+
+        if settings.scorer == "default" and worker_count(settings.workers) > 1:
+            stack.enter_context(on_first_compile(start))
+        yield
+
+
+def compile_last_kernels() -> None:
+    """By calling each on next to nothing, in the order in which a run needs them."""
+    from miner.arrays import Pairs
+    from miner.context.posteriors import Boxes, in_order
+    from miner.index.embedded.postings import Postings
+    from miner.index.protocol import Queries
+    from miner.pipeline.selection import select
+    from miner.scoring.base import Scored
+    from miner.scoring.default.evidence import quick_each_way
+    from miner.scoring.default.features import sentence_features
+    from miner.scoring.default.rivals import best_others
+    from miner.scoring.default.tables import Language
+
+    none, blank = Pairs.of([], []), Language.blank()
+    Postings.of([]).search(Queries([], blank.offsets, blank.tokens, blank.trust, blank.tokens, None), 1)
+    quick_each_way(blank, blank, none)
+    best_others(none.source, blank.trust, 0.0)
+    sentence_features(blank, blank, none)
+    select(Scored(Pairs.of([0], [0]), np.ones(1, np.float32)), 0, "greedy")
+    nothing = np.zeros(0, np.int64)
+    in_order(Boxes(*[nothing] * 5), nothing, nothing, np.zeros(0), 1.0)
+
+
+if __name__ == "__main__":
+    compile_last_kernels()

@@ -1,0 +1,76 @@
+"""What a run counted on its way. The tallies of slices add up."""
+
+from collections import Counter
+
+import numpy as np
+from pydantic import BaseModel
+
+from miner.arrays import Bools
+from miner.pipeline.mining import Mining
+from miner.pipeline.reporting.remarks import reason_for_none, remarks
+from miner.pipeline.selection import select
+
+
+class Tally(BaseModel):
+    """The lists go by side. `context` counts what is owed to it, and `why_none` explains an empty result."""
+
+    sentences: list[int] = [0, 0]
+    dropped: list[Counter[str]] = [Counter(), Counter()]
+    searches: int = 0
+    hits: int = 0
+    copies: int = 0
+    judged: int = 0
+    context: Counter[str] = Counter()
+    remarks: list[str] = []
+    why_none: str | None = None
+
+    @classmethod
+    def of(cls, mining: Mining, counted: tuple[Bools, Bools] | None = None) -> "Tally":
+        """Of all rows, or of those that are `counted`."""
+        sides, finder, verdict = (mining.source, mining.target), mining.finder, mining.standing.verdict
+        rows = counted or [np.ones(len(side.corpus), np.bool_) for side in sides]
+        return cls(
+            sentences=[int(own.sum()) for own in rows],
+            dropped=[
+                side.screened.count_dropped(own) + Counter({"repeats": int((side.repeats & own).sum())})
+                for side, own in zip(sides, rows, strict=True)
+            ],
+            searches=finder.searches,
+            hits=finder.hits,
+            copies=finder.copies.distinct().size,
+            judged=verdict.singles.pairs.size + verdict.joins.groups.size,
+            context=_owed_to_context(mining, rows[0], rows[1]),
+            remarks=list(remarks(mining)),
+            why_none=None if mining.selected.groups.size else reason_for_none(mining),
+        )
+
+    def add(self, other: "Tally") -> None:
+        """The first slice speaks for all."""
+        if not any(self.sentences):
+            self.remarks, self.why_none = other.remarks, other.why_none
+        self.sentences = [own + more for own, more in zip(self.sentences, other.sentences, strict=True)]
+        self.dropped = [own + more for own, more in zip(self.dropped, other.dropped, strict=True)]
+        self.searches += other.searches
+        self.hits += other.hits
+        self.copies += other.copies
+        self.judged += other.judged
+        self.context.update(other.context)
+
+    def notes(self, pairs: int) -> list[str]:
+        return self.remarks if pairs or not self.why_none else [f"No pairs: {self.why_none}", *self.remarks]
+
+
+def _owed_to_context(mining: Mining, sources: Bools, targets: Bools) -> Counter[str]:
+    standing, groups = mining.standing, mining.selected.groups
+    if not standing.in_context or mining.settings.unit == "document":
+        return Counter()
+    groups = groups.take(sources[groups.source[:, 0]] | targets[groups.target[:, 0]])
+    documents = select(standing.documents, 0.5, "greedy").pairs
+    matched = int((sources[documents.source] | targets[documents.target]).sum())
+    return Counter(
+        ({"documents matched": matched} if standing.documents.pairs.size else {})
+        | {
+            "pairs that fall short alone": int((standing.scores_alone(groups) < mining.threshold).sum()),
+            "pairs with joined sentences": int(groups.is_joined.sum()),
+        }
+    )

@@ -1,0 +1,133 @@
+"""Fits the two networks to mining tasks whose true pairs are known."""
+
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from miner.arrays import ABSENT, Bools, Floats, Ints
+from miner.scoring.default.model import ALL_FEATURES, Measures, Model, all_features
+from miner.scoring.default.near_misses import KINDS, Checker, check_features
+from miner.scoring.default.network import Network
+
+_UNITS = 24
+_MEMBERS = 3
+_EPOCHS = 10
+_BATCH, _RATE = 512, 0.002
+# Most negatives are easy, so only this share of those is kept, with a weight to match.
+_EASY_SHARE = 0.1
+_EASY, _LOOKS_RIGHT = -5.0, 0.5
+_TRUE_A_MISS = 8
+# A tiny input has few candidates, and one false pair spoils all its result, so those weigh more.
+_TINY, _TINY_WEIGHT = 12, 3
+
+
+class Example(NamedTuple):
+    """Near misses among given pairs count as `right`, and have their `kinds` and the `sides` changed."""
+
+    measures: Measures
+    right: Bools
+    kinds: Ints
+    sides: Ints
+
+
+def fit(examples: Sequence[Example], rest: Model | None = None) -> Model:
+    """Without any given pairs, only the ranker and the decider are fitted, and the others are from `rest`."""
+    paired, mined = (
+        [each for each in examples if each.measures.given.any() == flag] for flag in (True, False)
+    )
+    right = np.concatenate([example.right for example in mined])
+    own = np.concatenate([example.measures.own for example in mined])
+    rough = fit_network(own, right, np.zeros(len(right), np.bool_), members=1, epochs=2).log_odds(own)
+    ranker = fit_network(own, right, rough < _EASY)
+    checker = rest.checker if rest else fit_checker(paired, ranker)
+    features = _features(mined, ranker, checker)
+    # A false pair that looks right and beats its rivals is mostly a paraphrase within the seed, or a line
+    # that the seed misaligns. Fitting to those makes every probability too low.
+    log_odds, leads = ranker.log_odds(own), features[:, ALL_FEATURES.index("margin")] > 0
+    is_tiny = np.concatenate([np.full(len(each.right), each.measures.most_pairs <= _TINY) for each in mined])
+    trusted = right | ~leads | (log_odds < _LOOKS_RIGHT) | is_tiny
+    easy, weights = log_odds[trusted] < _EASY, np.where(is_tiny & ~right, _TINY_WEIGHT, 1.0)[trusted]
+    decider = fit_network(features[trusted], right[trusted], easy, members=5, weights=weights)
+    return Model(ranker, decider, rest.verifier if rest else fit_verifier(paired, ranker, checker), checker)
+
+
+def fit_verifier(examples: Sequence[Example], ranker: Network, checker: Checker) -> Network:
+    counted = np.concatenate([each.measures.given for each in examples])
+    right = np.concatenate([each.right for each in examples])[counted]
+    return fit_network(_features(examples, ranker, checker)[counted], right, np.zeros(len(right), np.bool_))
+
+
+def fit_checker(examples: Sequence[Example], ranker: Network) -> Checker:
+    """Each file gives a kind the same odds, so that the networks cannot learn how common it is where."""
+    features, kinds, files = [], [], []
+    for number, (measures, right, own_kinds, sides) in enumerate(examples):
+        # The checker is asked only about pairs that look right, and not every line of a seed is.
+        related = measures.given & right & (ranker.log_odds(measures.own) > _EASY)
+        for side, order in (1, 1), (0, -1):
+            kept = related & ((sides == side) | (own_kinds == ABSENT))
+            features.append(check_features(measures.sentences[kept, ::order], measures.sure[:, ::order]))
+            kinds.append(own_kinds[kept])
+            files.append(np.full(kept.sum(), number))
+    table, kind_of, file = map(np.concatenate, (features, kinds, files))
+    networks = []
+    for kind in range(len(KINDS)):
+        is_miss, is_true = kind_of == kind, kind_of == ABSENT
+        misses, trues = (np.bincount(file, flags)[file] for flags in (is_miss, is_true))
+        odds = _TRUE_A_MISS * misses / trues.clip(1)
+        weights = is_miss * np.minimum(1 / odds.clip(1e-9), 1) + is_true * np.minimum(odds, 1)
+        kept = weights > 0
+        network = fit_network(table[kept], is_miss[kept], is_miss[kept], members=2, weights=weights[kept])
+        networks.append(network._replace(offset=network.offset + np.log(_TRUE_A_MISS)))
+    return Checker(networks)
+
+
+def _features(examples: Sequence[Example], ranker: Network, checker: Checker) -> Floats:
+    tables = []
+    for measures, right, *_ in examples:
+        counted = right & (measures.given == measures.given.any())
+        partnered = np.bincount(measures.pairs.source, counted, 1).clip(max=1).astype(np.float64)
+        ratios = checker.ratios(measures.sentences, measures.sure)
+        tables.append(all_features(measures, ranker.log_odds(measures.own), ratios, partnered))
+    return np.concatenate(tables)
+
+
+def fit_network(
+    features: Floats,
+    right: Bools,
+    easy: Bools,
+    members: int = _MEMBERS,
+    epochs: int = _EPOCHS,
+    weights: Floats | float = 1.0,
+) -> Network:
+    """The mean of a few networks is steadier than any one, and is itself a network with one hidden layer."""
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.neural_network import MLPClassifier
+    from threadpoolctl import threadpool_limits
+
+    easy = easy & ~right
+    kept = ~easy | (np.random.default_rng(0).random(len(right)) < _EASY_SHARE)
+    weights = (weights * np.where(easy, 1 / _EASY_SHARE, 1))[kept]
+    mean, spread = features[kept].mean(axis=0), features[kept].std(axis=0) + np.float32(0.01)
+    inputs, batch = (features[kept] - mean) / spread, min(_BATCH, int(kept.sum()))
+    # Small data needs more passes to make the same number of steps.
+    epochs = max(epochs, min(epochs * 50_000 // len(inputs), 400))
+    fitted = []
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning), threadpool_limits(1):
+        for seed in range(members):
+            classifier = MLPClassifier(
+                (_UNITS,), alpha=0.2, batch_size=batch, random_state=seed, warm_start=True
+            )
+            # Large steps leave the weights jittering, and the probabilities with them.
+            for rate, passes in (_RATE, epochs), (_RATE / 8, 1 + epochs // 5):
+                classifier.set_params(learning_rate_init=rate, max_iter=passes)
+                classifier.fit(inputs, right[kept], sample_weight=weights)
+            fitted.append(classifier)
+    return Network(
+        mean,
+        np.hstack([member.coefs_[0] for member in fitted]) / spread[:, None],
+        np.concatenate([member.intercepts_[0] for member in fitted]),
+        np.concatenate([member.coefs_[1][:, 0] for member in fitted]) / members,
+        np.asarray(np.mean([member.intercepts_[1] for member in fitted])),
+    )

@@ -1,0 +1,103 @@
+"""Whether a full stop ends a sentence, or only an abbreviation, an initial or an ordinal."""
+
+from functools import lru_cache
+
+import regex
+
+from miner.text.words.function_words import listed_function_words
+from miner.text.words.normalise import key_of
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# These write "3." for "third".
+_ORDINAL_LANGUAGES = _words("bs cs da de dsb et eu fi fo hr hsb hu is lb lv nb nn no pl sk sl sr tr")
+# These stand before a name or an example, and so end no sentence.
+_LEADING = _words(
+    "mr mrs ms messrs dr prof rev ven hon fr st mt gen maj lt col brig capt cpl sgt cmdr cdr adm gov sen rep "
+    "pres supt insp mme mlle sra dra mnu nkk dkt pvt fmr doç yrd hz "
+    "e.g i.e vs v cf viz z.b d.h bzw vgl sog ca bspw"
+)
+_BEFORE_NUMBERS = _words(
+    "no nos nr rs vol fig art p pp ch sec approx jan feb mar apr jun jul aug sep sept oct nov dec රු ரூ रु रू"
+)
+# sentencex lists these as abbreviations, but they are more often words.
+_WHOLE_WORDS = _words(
+    "may march april june july no man men sat sun wed mass miss wash ill ore art arts fig ok me id is in or "
+    "up us pop ave park bay eat act add apt arc ark cap con dam den ed fed mat met pen ring sea sum tab tech"
+)
+_GERMAN_MONTHS = _words(
+    "Januar Jänner Februar März April Mai Juni Juli August September Oktober November Dezember"
+)
+_ORDINAL = regex.compile(r"(?:\d{1,3}\.?[-–/])?\d{1,3}|\d\d?\.\d\d?|[IVX]{1,5}")
+_INITIALS = regex.compile(r"(?:.*-(?=.\.))?(?:\p{LC}{1,2}\.)+\p{LC}{1,2}|(?:.*\.-?)?\p{LC}|.*\p{Ll}{3}\p{Lu}")
+# Indic scripts spell out Latin initials and shorten titles: "em. ke." for "M. K.".
+_SPELT_INITIALS = _words(
+    "एम एन एस एल एच एफ आर एक्स आई डब्ल्यू डॉ प्रो श्री "
+    "એમ એન એસ એલ એચ એફ આર આઈ ડૉ ડો "
+    "এম এন এস এল এইচ এফ "
+    "எம் என் எஸ் எல் எச் எப் எஃப் ஆர் எக்ஸ் ஆர்டி டபிள்யூ டபிள்யு திரு திருமதி செல்வி வண இரா யாழ் இல "
+    "එම් එන් එස් එල් එච් එෆ් ආර් අයි එක්ස් ඩබ්ලිව් ඩබ්ලියු වයි "
+    "ఎం ఎన్ ఎస్ ఎల్ హెచ్ ఎఫ్ ఆర్"
+)
+# Sentences in these languages end in a verb, which can be as short as an initial.
+_SHORT_VERBS = _words("છે દો લો લે દે दी दो दें ली लें थीं हो हों হয় না है हैं था थी थे ය යි වේ වී දී ඕ")
+_CASELESS_INITIAL = regex.compile(
+    r"[[\u0900-\u0dff]&&\p{L}]\p{M}*|[\p{Arabic}\p{Hebrew}\p{Ethiopic}]", regex.V1
+)
+_OPENING = regex.compile(r"^[^\p{L}\p{N}]+")
+_NEXT_WORD = regex.compile(r"[^\p{L}\p{N}]*([\p{L}\p{M}\p{N}]*)(\.?)")
+_THAI_OR_LAO_ABBREVIATION = regex.compile(r"\p{Thai}{1,5}|[ກ-ຮ]{1,3}")
+_LONGEST_ABBREVIATION = 5
+
+
+def ends_sentence(before: str, after: str, language: str, is_cased: bool) -> bool:
+    """Judge a stop by the text on both sides. `is_cased`: sentences here open with capitals."""
+    words = before.split()
+    word = _OPENING.sub("", words[-1])
+    following, its_stop = next(_NEXT_WORD.finditer(after)).groups()
+    if is_cased and following.islower():
+        return len(word) > _LONGEST_ABBREVIATION and word.isalpha() and not _is_listed(word, language)
+    lower = word.lower()
+    is_opener = not its_stop and _is_opener(following, language)
+    if lower in _LEADING or word == "Miss" or (lower in _BEFORE_NUMBERS and following[:1].isdigit()):
+        return False
+    if _ORDINAL.fullmatch(word) or word.isdigit():
+        is_list_number = len(words) == 1 or (words[-2].endswith(":") and len(word) < 3)
+        return not is_list_number and (is_opener or not _is_ordinal(word, following, language))
+    last = word.rpartition(".")[2]
+    if _THAI_OR_LAO_ABBREVIATION.fullmatch(last):
+        return False
+    if last in _SPELT_INITIALS or _CASELESS_INITIAL.fullmatch(last):
+        return word in _SHORT_VERBS
+    if _INITIALS.fullmatch(word) or _is_listed(word, language):
+        return is_opener
+    return True
+
+
+def _is_opener(word: str, language: str) -> bool:
+    """A function word has a capital only at the start of a sentence."""
+    return len(word) > 1 and word.istitle() and key_of(word) in listed_function_words(language)
+
+
+def _is_ordinal(number: str, following: str, language: str) -> bool:
+    if language not in _ORDINAL_LANGUAGES:
+        return number in ("I", "V", "X")
+    if following.islower():
+        return len(number) < 3 or language != "de"
+    if following in _GERMAN_MONTHS or following.isdigit():
+        return len(number) < 3 or language == "hu"
+    return bool(_ORDINAL.fullmatch(number))
+
+
+@lru_cache(maxsize=100_000)
+def _is_listed(word: str, language: str) -> bool:
+    """sentencex has abbreviations for many languages, and shows them only by declining to split."""
+    import sentencex
+
+    is_acronym = len(word) > 1 and word.isupper()
+    if not 0 < len(word) < 12 or is_acronym or word.lower() in _WHOLE_WORDS:
+        return False
+    return len(sentencex.segment(language, f"Xxx xxx {word}. Xxx xxx")) == 1

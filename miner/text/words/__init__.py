@@ -1,0 +1,1 @@
+"""From sentences to words, and the forms of a word."""

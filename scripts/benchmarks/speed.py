@@ -1,0 +1,67 @@
+"""Speed and memory of whole processes, against the neural peer. Prints the tables of docs/benchmarks.md."""
+
+import gzip
+import os
+import tempfile
+from pathlib import Path
+from unittest.mock import patch
+
+from benchmarks.harness import ROOT, Measured, print_table, run_miner
+from benchmarks.tasks.mining import MiningTask
+
+NEWS, SCALE = MiningTask.named("news-de-en"), MiningTask.named("scale-fr-en")
+EXAMPLES = ROOT / "examples"
+EXAMPLE = (
+    "mine",
+    *(EXAMPLES / f"news.{code}.jsonl" for code in ("de", "en")),
+    "--seed",
+    EXAMPLES / "seed.de-en.tsv",
+)
+
+
+def _print(runs: dict[str, Measured]) -> None:
+    rows = ([name, f"{run.seconds:.2f}", round(run.peak_mb)] for name, run in runs.items())
+    print_table(["work", "seconds", "MB"], rows)
+
+
+def mining(folder: Path) -> None:
+    """The peer's time on scale-fr-en is that on news-de-en, scaled by the number of sentences."""
+    run_miner(*EXAMPLE)
+    peer = NEWS.mine_with_peer(folder)
+    runs = (
+        (NEWS, "trained lexicon", NEWS.lexicons(folder)),
+        (NEWS, "`--seed`", ["--seed", NEWS.seed]),
+        (NEWS, "nothing", []),
+        (SCALE, "trained lexicon", SCALE.lexicons(folder)),
+    )
+    rows = [[NEWS.name, "the peer", peer.run.seconds, round(peer.run.peak_mb), "", peer.best_f1]]
+    for task, given, flags in runs:
+        own, slower = task.mine(folder, *flags), peer.run.seconds * task.sentences() / NEWS.sentences()
+        rows.append(
+            [task.name, given, own.run.seconds, round(own.run.peak_mb), slower / own.run.seconds, own.f1]
+        )
+    print_table(["task", "given", "seconds", "MB", "times as fast", "F1"], rows)
+
+
+def startup(_: Path) -> None:
+    with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
+        first = run_miner(*EXAMPLE)
+        later = sorted(run_miner(*EXAMPLE) for _ in range(3))[1]
+    helped = sorted(run_miner("--help") for _ in range(5))[2]
+    _print({"miner --help": helped, "the example, first run": first, "the example, later": later})
+
+
+def training(folder: Path) -> None:
+    """The median of three runs, of which the first may compile."""
+    flags = "-o", folder / "timed.lex", *NEWS.languages
+    _print({"lexicon train": sorted(run_miner("lexicon", "train", NEWS.seed, *flags) for _ in range(3))[1]})
+
+
+def large_seed(folder: Path) -> None:
+    tenfold = folder / "tenfold.tsv"
+    tenfold.write_bytes(gzip.decompress(NEWS.seed.read_bytes()) * 10)
+    run = run_miner("lexicon", "train", tenfold, "-o", folder / "timed.lex", *NEWS.languages)
+    _print({"the seed ten times over": run})
+
+
+PARTS = mining, startup, training, large_seed

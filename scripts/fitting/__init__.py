@@ -1,0 +1,1 @@
+"""A module for each set of shipped weights. Its `main` rebuilds them."""
