@@ -46,6 +46,17 @@ class SparseRows(NamedTuple):
         kinds = (matrix.indptr, np.int64), (matrix.indices, np.int32), (matrix.data, np.float32)
         return cls(*(array.astype(kind, copy=False) for array, kind in kinds))
 
+    @classmethod
+    def empty(cls, height: int, entries: int) -> "SparseRows":
+        """For a kernel to fill. It may write one entry too many."""
+        return cls(
+            np.zeros(height + 1, np.int64), np.empty(entries + 1, np.int32), np.empty(entries + 1, np.float32)
+        )
+
+    def trimmed(self) -> "SparseRows":
+        size = self.offsets[-1]
+        return SparseRows(self.offsets, self.terms[:size].copy(), self.probabilities[:size].copy())
+
     def matrix(self, width: int) -> sparse.csr_array:
         shape = len(self.offsets) - 1, width
         return sparse.csr_array((self.probabilities, self.terms, self.offsets), shape=shape)

@@ -127,13 +127,10 @@ class Pooling:
 
 def best_of_product(left: sparse.csr_array, right: sparse.csr_array) -> sparse.csr_array:
     """The likeliest entries of each row of `left @ right`, which whole would be too large."""
-    height, width = left.shape[0], right.shape[1]
-    room = height * _TRANSLATIONS + 1
-    best = SparseRows(np.zeros(height + 1, np.int64), np.empty(room, np.int32), np.empty(room, np.float32))
+    best, width = SparseRows.empty(left.shape[0], left.shape[0] * _TRANSLATIONS), right.shape[1]
     scratch = np.zeros(width, np.float32), np.empty(width + 1, np.int32), np.full(width, -1, np.int32)
     _best_of_product(SparseRows.whole(left), SparseRows.whole(right), best, *scratch)
-    size = best.offsets[-1]
-    return SparseRows(best.offsets, best.terms[:size].copy(), best.probabilities[:size].copy()).matrix(width)
+    return best.trimmed().matrix(width)
 
 
 @kernel

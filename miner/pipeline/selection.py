@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from miner.arrays import ABSENT, Floats, Groups, Ints, ranks_within
+from miner.arrays import ABSENT, Bools, Floats, Groups, Ints, ranks_within
 from miner.kernels import kernel
 from miner.pipeline.matching import heaviest_matching
 from miner.scoring.base import Scored, ScoredGroups
@@ -57,13 +57,17 @@ def expected_precision(probabilities: Floats) -> Floats:
     return np.cumsum(probabilities, dtype=np.float64) / np.arange(1, len(probabilities) + 1)
 
 
-@kernel
 def _greedy(groups: Groups) -> Ints:
     """The places of the groups that share no sentence with an earlier chosen one."""
     # Padding falls on the spare last column, which is never left taken.
     taken = np.zeros((2, max(groups.source.max(), groups.target.max()) + 2), np.bool_)
-    chosen = np.empty(len(groups.source), np.int64)
-    size = 0
+    chosen = np.zeros(groups.size, np.bool_)
+    _choose(groups, taken, chosen)
+    return np.flatnonzero(chosen)
+
+
+@kernel
+def _choose(groups: Groups, taken: Bools, chosen: Bools) -> None:
     for place in range(len(chosen)):
         free = True
         for row in groups.source[place]:
@@ -75,6 +79,4 @@ def _greedy(groups: Groups) -> Ints:
                 taken[0, row] = row != ABSENT
             for row in groups.target[place]:
                 taken[1, row] = row != ABSENT
-            chosen[size] = place
-            size += 1
-    return chosen[:size]
+            chosen[place] = True

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from miner import progress
-from miner.arrays import Bools, Floats, Ints, distinct_small, offsets_of, run_indexes
+from miner.arrays import ABSENT, Bools, Floats, Ints, distinct_small, offsets_of, run_indexes
 from miner.kernels import batches, kernel, pages
 from miner.records import Sentence
 from miner.text.basics import UNDATED
@@ -146,7 +146,9 @@ class Corpus:
 
     def sum_rows(self, by_word: Floats | Bools) -> Floats:
         """The sum, over each sentence's tokens, of a value for each word."""
-        return _sum_rows(self.tokens, self.offsets, by_word.astype(np.float64))
+        sums = np.zeros(len(self))
+        _sum_rows(self.tokens, self.offsets, by_word.astype(np.float64), sums)
+        return sums
 
     def rows_of(self, keys: Ints) -> Ints:
         """The row of each key, or -1 for a key that the corpus does not hold."""
@@ -191,7 +193,9 @@ class Corpus:
         """Give each first word, and each word of a line in capitals, its commonest case inside sentences."""
         wordlike = Initials(self.word_keys).are(is_word)
         in_capitals = self._in_capitals()
-        firsts = np.union1d(_first_words(self.tokens, self.offsets, wordlike), in_capitals)
+        firsts = np.full(len(self), ABSENT)
+        _find_first_words(self.tokens, self.offsets, wordlike, firsts)
+        firsts = np.union1d(firsts[firsts != ABSENT], in_capitals)
         inside = self.word_counts - np.bincount(self.tokens[firsts], minlength=len(self.words))
         by_count = np.argsort(inside, kind="stable")
         by_count = by_count[inside[by_count] > 0].tolist()
@@ -266,41 +270,34 @@ class Terms:
     @cached_property
     def sentence_counts(self) -> Ints:
         """In how many sentences each term stands."""
-        return _sentence_counts(self.text, len(self))
+        counts = np.zeros(len(self), np.int64)
+        _count_sentences(self.text, counts, np.zeros_like(counts))
+        return counts
 
 
 @kernel
-def _first_words(tokens: Ints, offsets: Ints, wordlike: Bools) -> Ints:
-    firsts = np.empty(len(offsets) - 1, np.int64)
-    found = 0
-    for row in range(len(offsets) - 1):
+def _find_first_words(tokens: Ints, offsets: Ints, wordlike: Bools, firsts: Ints) -> None:
+    for row in range(len(firsts)):
         for position in range(offsets[row], offsets[row + 1]):
             if wordlike[tokens[position]]:
-                firsts[found] = position
-                found += 1
+                firsts[row] = position
                 break
-    return firsts[:found]
 
 
 @kernel
-def _sum_rows(tokens: Ints, offsets: Ints, values: Floats) -> Floats:
-    sums = np.zeros(len(offsets) - 1)
+def _sum_rows(tokens: Ints, offsets: Ints, values: Floats, sums: Floats) -> None:
     for row in range(len(sums)):
         for position in range(offsets[row], offsets[row + 1]):
             sums[row] += values[tokens[position]]
-    return sums
 
 
 @kernel
-def _sentence_counts(text: Text, size: int) -> Ints:
-    counts = np.zeros(size, np.int64)
-    last_row = np.zeros(size, np.int64)
+def _count_sentences(text: Text, counts: Ints, last_row: Ints) -> None:
     for row in range(1, len(text.offsets)):
         for position in range(text.offsets[row - 1], text.offsets[row]):
             term = text.term_of[text.tokens[position]]
             counts[term] += last_row[term] != row
             last_row[term] = row
-    return counts
 
 
 @kernel

@@ -11,19 +11,23 @@ from miner.kernels import ordered_map
 from miner.lexicon.training.learning import learn_seed
 from miner.text.corpus import Corpus
 
-from benchmarks.harness import DATA, fitting_bitexts, print_table, read_rows, run_miner, write_rows
-from benchmarks.tasks.languages import language_tasks
+from benchmarks.harness import DATA, print_table, read_rows, run_miner, write_rows
+from benchmarks.tasks.languages import has_unrelated_news, language_tasks
 from benchmarks.tasks.loose_gold import by_span
 from benchmarks.tasks.mining import MiningTask
 
 FLORES = DATA / "languages" / "flores"
+# Those of its languages that the shipped weights have met in other texts.
+FITTED = "am ar bn fa fi ha hi is ja kk km my sw ta tr ur yo zh zu"
 SEED_LINES, DICTIONARY_WORDS, FEW_LINES = 100, 50, 500
 
 Row = list[object]
 
 
 def languages(folder: Path) -> None:
-    fitted = {code for path in fitting_bitexts() for code in path.name.split(".")[0].split("-")}
+    if not has_unrelated_news():
+        print("\nThe unrelated English news is missing, so these figures will be too high.")
+    fitted = FITTED.split()
     figures: dict[bool, list[list[float]]] = {True: [], False: []}
 
     def measure(bitext: Path) -> tuple[str, list[float]]:

@@ -15,7 +15,8 @@ from miner.kernels import kernel, subkernel
 from miner.lexicon.lookup import SparseRows
 from miner.prefetching import prefetch
 from miner.text.basics import MAX_TOKENS
-from miner.text.corpus import Terms
+from miner.text.corpus import Corpus
+from miner.text.words.normalise import stem, whole
 
 # The prior odds that a word comes from its language's unigram distribution, and from no given word.
 NULL_ODDS = 0.087
@@ -39,45 +40,74 @@ class _Occurrences(NamedTuple):
     null: Floats
 
 
-class Direction:
-    """P(generated term | given term). A link's prior is exp(-tension * distance from the diagonal)."""
+class _Words(NamedTuple):
+    """Words are ranked by their stems. Stem `g` has the ranks `firsts[g] : firsts[g + 1]`, and rank `r` the
+    occurrences `starts[r] : starts[r + 1]`. `generated` holds the other side's words, of `width` kinds.
+    """
 
-    def __init__(self, given: Terms, generated: Terms, tension: float) -> None:
-        self._given, self._generated = given, generated
+    firsts: Ints
+    starts: Ints
+    generated: Ints
+    width: int
+
+
+class Direction:
+    """P(generated stem | given stem). A link's prior is exp(-tension * distance from the diagonal)."""
+
+    def __init__(self, given: Corpus, generated: Corpus, pairs: Pairs, tension: float) -> None:
+        self._given, self._generated, self._pairs = given, generated, pairs
         places = (np.arange(MAX_TOKENS) + 0.5) / np.arange(MAX_TOKENS + 1).clip(1)[:, None]
         self._growth = np.exp(tension * places.clip(max=1)).astype(np.float32)
-        self._decay = 1 / self._growth
-        self._null = (NULL_ODDS * generated.counts / max(generated.counts.sum(), 1)).astype(np.float32)
-        self.table = SparseRows.whole(sparse.csr_array((len(given), len(generated))))
+        counts = generated.terms(stem).counts
+        self._null = (NULL_ODDS * counts / max(counts.sum(), 1)).astype(np.float32)
+        stems = given.terms(whole).regrouped(given.terms(stem))
+        self._ranks = np.argsort(np.argsort(stems, kind="stable")).astype(np.int32)
+        self._firsts = offsets_of(np.bincount(stems, minlength=len(given.terms(stem))))
 
-    def fit(self, pairs: Pairs, iterations: int, advance: Callable[[int], None]) -> None:
-        bitext = self._bitext(pairs)
-        uniform = 1 / max(len(self._generated), 1)
-        totals = _first_totals(bitext, self._null + np.float32(uniform))
+    def fit(self, iterations: int, advance: Callable[[int], None]) -> None:
+        self._bitext, self._word_starts = self._occurrences(self._pairs)
+        totals = _first_totals(self._bitext, self._null + np.float32(1 / max(len(self._null), 1)))
         for iteration in range(iterations):
             inverses, totals = np.reciprocal(totals, out=totals, where=totals > 0), np.zeros_like(totals)
             if iteration:
-                _next_step(bitext, self.table, inverses, totals)
+                _next_step(self._bitext, self.table, inverses, totals)
             else:
-                self.table = SparseRows(*_first_step(bitext, inverses, totals))
+                # Untouched pages cost no memory.
+                self.table: SparseRows = self._empty_rows(self._bitext.starts, int(1 / LEAST_PROBABILITY))
+                _first_step(self._bitext, self.table, inverses, totals)
             advance(1)
-        size = self.table.offsets[-1]
-        self.table = SparseRows(
-            self.table.offsets, self.table.terms[:size].copy(), self.table.probabilities[:size].copy()
-        )
-        self._pairs, self._totals, self._offsets = pairs, totals, bitext.offsets
+        self.table, self._totals = self.table.trimmed(), totals
 
     def links(self, batch: slice) -> tuple[Ints, Floats]:
-        """Of some fitted pairs: pair, given and generated position, in 32, 16 and 16 bits, and posteriors."""
-        totals = self._totals[self._offsets[batch.start] : self._offsets[batch.stop]]
-        return _links(self._bitext(self._pairs.take(batch)), self.table, totals)
+        """Of some of the pairs: pair, given and generated position, in 32, 16 and 16 bits, and posteriors."""
+        totals = self._totals[self._bitext.offsets[batch.start] : self._bitext.offsets[batch.stop]]
+        return _links(self._occurrences(self._pairs.take(batch))[0], self.table, totals)
 
-    def _bitext(self, pairs: Pairs) -> _Occurrences:
-        given, offsets = self._given.in_rows(pairs.source)
-        starts = offsets_of(np.bincount(given, minlength=len(self._given)))
-        occurrences = _occurrences(given, offsets, starts)
-        generated = self._generated.in_rows(pairs.target)
-        return _Occurrences(starts, occurrences, *generated, self._growth, self._decay, self._null)
+    def word_counts(self) -> sparse.csr_array:
+        """[given word, generated word]: the summed posteriors of all links."""
+        other = self._generated.terms(whole)
+        words = _Words(self._firsts, self._word_starts, other.in_rows(self._pairs.target)[0], len(other))
+        counts = self._empty_rows(words.starts, words.width)
+        _count_words(self._bitext, self.table, self._totals, words, counts)
+        return counts.trimmed().matrix(words.width)[self._ranks]
+
+    def _occurrences(self, pairs: Pairs) -> tuple[_Occurrences, Ints]:
+        """Also where the occurrences of each rank start."""
+        words = self._given.terms(whole)
+        ranks, offsets = words.text._replace(term_of=self._ranks[words.of_word]).in_rows(pairs.source)
+        starts = offsets_of(np.bincount(ranks, minlength=len(words)))
+        found, generated = (
+            _occurrences(ranks, offsets, starts),
+            self._generated.terms(stem).in_rows(pairs.target),
+        )
+        return _Occurrences(
+            starts[self._firsts], found, *generated, self._growth, 1 / self._growth, self._null
+        ), starts
+
+    def _empty_rows(self, starts: Ints, longest: int) -> SparseRows:
+        """With room for all that the occurrences from each start to the next meet."""
+        met = offsets_of(np.diff(self._bitext.offsets)[self._bitext.occurrences[:, 0]])[starts]
+        return SparseRows.empty(len(starts) - 1, int(np.diff(met).clip(max=longest).sum()))
 
 
 @kernel
@@ -144,17 +174,13 @@ def _first_totals(bitext: _Occurrences, row: Floats) -> Floats:
 
 
 @kernel
-def _first_step(bitext: _Occurrences, inverses: Floats, totals: Floats) -> tuple[Ints, Ints, Floats]:
+def _first_step(bitext: _Occurrences, table: SparseRows, inverses: Floats, totals: Floats) -> None:
     """An E and an M step from even probabilities, which finds the terms that meet.
 
     `inverses` are those of the last totals. The next `totals` are summed on the way, while a term's sentences
     are still in the cache.
     """
-    starts, null, room = bitext.starts, bitext.null, 1
-    # Untouched pages cost no memory.
-    for term in range(len(starts) - 1):
-        room += min((starts[term + 1] - starts[term]) * MAX_TOKENS, int(1 / LEAST_PROBABILITY) + 1)
-    table = SparseRows(np.zeros(len(starts), np.int64), np.empty(room, np.int32), np.empty(room, np.float32))
+    starts, null = bitext.starts, bitext.null
     row, counts, touched = null.copy(), np.zeros(len(null)), np.empty(len(null) + 1, np.int32)
     for term in range(len(starts) - 1):
         met = np.uint64(0)
@@ -166,7 +192,6 @@ def _first_step(bitext: _Occurrences, inverses: Floats, totals: Floats) -> tuple
                 met += np.uint64(counts[other] == 0)
                 counts[other] += _nearness(bitext, growth, decay, length, place) * inverses[start + place]
         _store(bitext, table, term, touched[:met], counts, row, totals)
-    return table.offsets, table.terms, table.probabilities
 
 
 @kernel
@@ -236,3 +261,27 @@ def _links(bitext: _Occurrences, table: SparseRows, totals: Floats) -> tuple[Int
                 found += np.uint64(posterior >= LEAST_POSTERIOR)
         _scatter(table, term, row, nothing, 0.0)
     return codes[:found], posteriors[:found]
+
+
+@kernel
+def _count_words(
+    bitext: _Occurrences, table: SparseRows, totals: Floats, words: _Words, out: SparseRows
+) -> None:
+    row, nothing = np.zeros(len(bitext.null), np.float32), np.zeros(len(bitext.null), np.float32)
+    counts, size = np.zeros(words.width), 0
+    for term in range(len(bitext.starts) - 1):
+        _scatter(table, term, row, nothing, 1.0)
+        for rank in range(words.firsts[term], words.firsts[term + 1]):
+            for occurrence in range(words.starts[rank], words.starts[rank + 1]):
+                start, length, growth, decay = _place(bitext, occurrence, totals)
+                for place in range(length):
+                    probability = row[np.uint32(bitext.generated[start + place])]
+                    weight = _nearness(bitext, growth, decay, length, place) * probability
+                    if weight >= LEAST_POSTERIOR * totals[start + place]:
+                        other = out.terms[size] = words.generated[start + place]
+                        size += counts[other] == 0
+                        counts[other] += weight / totals[start + place]
+            for entry in range(out.offsets[rank], size):
+                out.probabilities[entry], counts[out.terms[entry]] = counts[out.terms[entry]], 0
+            out.offsets[rank + 1] = size
+        _scatter(table, term, row, nothing, 0.0)

@@ -16,7 +16,7 @@ from miner.kernels import batches, ordered_map
 from miner.lexicon.table import Lexicon, normalised, renumbered
 from miner.lexicon.training.expectation import LEAST_PROBABILITY, Direction
 from miner.text.corpus import Corpus, Terms
-from miner.text.words.normalise import stem, whole
+from miner.text.words.normalise import whole
 
 ITERATIONS = 5
 TENSION = 4.0
@@ -49,57 +49,39 @@ class Aligner:
     ) -> None:
         self.source, self.target, self.pairs = source, target, pairs
         self._workers = workers
-        self._forward = Direction(source.terms(stem), target.terms(stem), tension)
-        self._backward = Direction(target.terms(stem), source.terms(stem), tension)
+        self._forward = Direction(source, target, pairs, tension)
+        self._backward = Direction(target, source, pairs.flipped(), tension)
         with progress.bar("Aligning words", 2 * iterations) as advance:
-            jobs = [(self._forward, pairs), (self._backward, pairs.flipped())]
-            list(ordered_map(lambda job: job[0].fit(job[1], iterations, advance), jobs, workers))
+            list(
+                ordered_map(
+                    lambda way: way.fit(iterations, advance), (self._forward, self._backward), workers
+                )
+            )
 
     def links(self) -> Iterator[Links]:
         """The links of any weight, batch by batch, in order of pair and position."""
         return ordered_map(self._links_of, batches(self.pairs.size, _BATCH), self._workers)
 
-    def _linked_words(self, pair: Ints, source: Ints, target: Ints) -> Pairs:
-        """The two ends of each link, as terms under the rule `whole`."""
-        ends = zip((self.source, self.target), self.pairs.take(pair), (source, target), strict=True)
-        return Pairs(
-            *(
-                side.terms(whole).of_word[side.tokens[side.offsets[rows] + places]]
-                for side, rows, places in ends
-            )
-        )
-
     def lexicon(self) -> Lexicon:
-        source, target = self.source.terms(whole), self.target.terms(whole)
-        shape = len(source), len(target)
-
-        def counted(is_forward: bool) -> sparse.csr_array:
-            table = sparse.csr_array(shape, dtype=np.float32)
-            for batch in batches(self.pairs.size, _BATCH):
-                codes, posteriors = self._one_way(batch, is_forward)
-                words = self._linked_words(*_unpacked(codes))
-                table += sparse.csr_array((posteriors, words), shape=shape)
-            return table
-
-        forward, backward = ordered_map(counted, (True, False), self._workers)
-        counts = term_counts(source, self.pairs.source), term_counts(target, self.pairs.target)
-        return lexicon_of(self.source, self.target, forward, backward, *(c.sum(axis=0) for c in counts))
-
-    def _one_way(self, batch: slice, is_forward: bool) -> tuple[Ints, Floats]:
-        """As `Direction.links`, with the source's position first."""
-        codes, posteriors = (self._forward if is_forward else self._backward).links(batch)
-        if not is_forward:
-            pair, target, source = _unpacked(codes)
-            codes = pair << 32 | source << 16 | target
-        return codes + (batch.start << 32), posteriors
+        forward, backward = ordered_map(Direction.word_counts, (self._forward, self._backward), self._workers)
+        sides = zip((self.source, self.target), self.pairs, strict=True)
+        counts = (
+            np.bincount(side.terms(whole).in_rows(rows)[0], minlength=len(side.terms(whole)))
+            for side, rows in sides
+        )
+        source, target = (each.astype(np.float32) for each in counts)
+        return lexicon_of(self.source, self.target, forward, backward.T.tocsr(), source, target)
 
     def _links_of(self, batch: slice) -> Links:
-        forward, backward = self._one_way(batch, True), self._one_way(batch, False)
-        codes, merged = np.unique(np.append(forward[0], backward[0]), return_inverse=True)
+        forward, backward = self._forward.links(batch), self._backward.links(batch)
+        pair, target, source = _unpacked(backward[0])
+        codes, merged = np.unique(
+            np.append(forward[0], pair << 32 | source << 16 | target), return_inverse=True
+        )
         posteriors = np.zeros((2, len(codes)), np.float32)
         posteriors[0, merged[: len(forward[1])]] = forward[1]
         posteriors[1, merged[len(forward[1]) :]] = backward[1]
-        return Links(*_unpacked(codes), *posteriors)
+        return Links(*_unpacked(codes + (batch.start << 32)), *posteriors)
 
 
 def _unpacked(codes: Ints) -> tuple[Ints, Ints, Ints]:

@@ -44,20 +44,24 @@ def group_margins(groups: Groups, scores: Floats, floor: float) -> Floats:
     return np.column_stack(leads)
 
 
-@kernel
 def best_others(groups: Ints, scores: Floats, floor: float) -> Floats:
     """For each entry: the best score among the others of its group, and the mean of the best few."""
-    best = np.full((groups.max() + 1 if len(groups) else 0, _NEIGHBOURS + 1), floor, np.float32)
+    best = np.full((groups.max(initial=0) + 1, _NEIGHBOURS + 1), floor, np.float32)
+    others = np.empty((len(groups), 2), np.float32)
+    _rank(groups, scores, best, others)
+    return others
+
+
+@kernel
+def _rank(groups: Ints, scores: Floats, best: Floats, others: Floats) -> None:
     for entry in range(len(groups)):
         score = scores[entry]
         for place in range(_NEIGHBOURS + 1):
             if score > best[groups[entry], place]:
                 score, best[groups[entry], place] = best[groups[entry], place], score
-    others = np.empty((len(groups), 2), np.float32)
     for entry in range(len(groups)):
         group, total = groups[entry], 0.0
         for place in range(_NEIGHBOURS + 1):
             total += best[group, place]
         others[entry, 0] = best[group, 1 if scores[entry] >= best[group, 0] else 0]
         others[entry, 1] = (total - max(scores[entry], best[group, _NEIGHBOURS])) / _NEIGHBOURS
-    return others

@@ -34,6 +34,11 @@ def language_tasks(bitext: Path, folder: Path) -> tuple[MiningTask, MiningTask]:
     return _lines(lines, language, folder / "lines"), _articles(lines, language, folder / "articles")
 
 
+def has_unrelated_news() -> bool:
+    """Without it the tasks are easier, since all their English is of the parallel text."""
+    return (DATA / "mining" / "news-de-en").is_dir() and (DATA / "dated-de-en").is_dir()
+
+
 def _deal(lines: list[Line], share: float, random: Random) -> Dealt:
     """That share of the lines goes to both sides, and each of the others to one."""
     dealt = Dealt([], [], [])
@@ -95,6 +100,8 @@ def _written(
 
 
 def _news_lines() -> list[str]:
+    if not has_unrelated_news():
+        return []
     news = MiningTask.named("news-de-en")
     translated = {target for _, target in read_rows(news.gold)}
     return ["\t".join(row[1:]) for row in read_rows(news.target) if row[0] not in translated][
@@ -103,6 +110,8 @@ def _news_lines() -> list[str]:
 
 
 def _news_articles() -> list[str]:
+    if not has_unrelated_news():
+        return []
     folder = DATA / "dated-de-en"
     translated = {row[1] for row in read_rows(folder / "gold-documents.tsv")}
     with gzip.open(folder / "crawl-1.en.jsonl.gz") as file:
