@@ -28,7 +28,7 @@ def unpack(download: Path, folder: Path) -> None:
         }
 
     def column(name: str) -> list[str]:
-        return [" ".join(line.split()) for split in _SPLITS for line in lines[f"{name}.{split}"]]
+        return [line.replace("\t", " ").strip() for split in _SPLITS for line in lines[f"{name}.{split}"]]
 
     articles = [line.partition("\t")[0] for split in _SPLITS for line in lines[f"metadata_{split}.tsv"][1:]]
     folder.mkdir(parents=True, exist_ok=True)
