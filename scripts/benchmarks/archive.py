@@ -112,23 +112,28 @@ class Bench:
 
 def _days(bench: Bench, window: int | None = WINDOW) -> Rows:
     yield "day", "adding, s", "mining, s", "both, s", "MB", "the days before at once, s", "MB", "F1 of all"
-    for day in 10, bench.last_day:
-        with empty_store(bench.server) as store:
+    with empty_store(bench.server) as early, empty_store(bench.server) as late:
+        stores, before = {10: early, bench.last_day: late}, {}
+        for day, store in stores.items():
             bench.add(store, 1, day - 1)
-            before = bench.mine(store, window)
-            steps = *bench.add(store, day, day), bench.mine(store, window, "--new")
-            bench.mine(store, window)
+            before[day] = bench.mine(store, window)
+        # One right after the other, since a machine's speed drifts.
+        timed = {
+            day: (*bench.add(store, day, day), bench.mine(store, window, "--new"))
+            for day, store in stores.items()
+        }
+        for day, steps in timed.items():
+            bench.mine(stores[day], window)
             seconds, peak = [step.seconds for step in steps], round(max(step.peak_mb for step in steps))
-            f1 = bench.f1() if day > 10 else ""
+            earlier = before[day].seconds, round(before[day].peak_mb)
             yield (
                 day,
                 sum(seconds[:2]),
                 seconds[2],
                 sum(seconds),
                 peak,
-                before.seconds,
-                round(before.peak_mb),
-                f1,
+                *earlier,
+                bench.f1() if day > 10 else "",
             )
 
 
