@@ -180,7 +180,7 @@ def test_bad_files_are_named(read, text, given, message):
 def test_skip_bad_counts_broken_lines(read, caplog):
     text = lines(FORWARD, "{de}\t{en}\t{p}") + "broken\n\tis\t1\n"
     assert forward(read(text, options=ReadOptions(skip_bad=True))) == FORWARD
-    assert "1 (broken record), 1 (blank side)" in caplog.text
+    assert "broken record: 1, blank side: 1" in caplog.text
 
 
 def test_a_compressed_miner_lexicon_is_recognised(read, tmp_path):

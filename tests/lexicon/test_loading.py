@@ -68,8 +68,8 @@ def test_seeds_are_turned_to_agree_with_the_first(tmp_path):
 def test_blank_and_overlong_pairs_are_counted(tmp_path, caplog):
     pairs = [*PAIRS[:9], ("Leer.", ""), ("a " * (MAX_TOKENS + 1), "b"), ("a" * (MAX_TOKENS + 1), "b")]
     assert list(map(len, read_seed([write(tmp_path / "seed.tsv", pairs)], ("de", "en")))) == [10, 10]
-    assert "1 (blank side)" in caplog.text
-    assert f"1 (more than {MAX_TOKENS} tokens)" in caplog.text
+    assert "blank side: 1" in caplog.text
+    assert f"more than {MAX_TOKENS} tokens: 1" in caplog.text
 
 
 def test_an_empty_seed_is_refused(tmp_path):
