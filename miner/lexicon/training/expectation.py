@@ -66,7 +66,8 @@ class Direction:
 
     def fit(self, iterations: int, advance: Callable[[int], None]) -> None:
         self._bitext, self._word_starts = self._occurrences(self._pairs)
-        totals = _first_totals(self._bitext, self._null + np.float32(1 / max(len(self._null), 1)))
+        totals = (self._null + np.float32(1 / max(len(self._null), 1)))[self._bitext.generated]
+        _scale_by_nearness(self._bitext, self._given.lengths[self._pairs.source], totals)
         for iteration in range(iterations):
             inverses, totals = np.reciprocal(totals, out=totals, where=totals > 0), np.zeros_like(totals)
             if iteration:
@@ -97,7 +98,7 @@ class Direction:
         ranks, offsets = words.text._replace(term_of=self._ranks[words.of_word]).in_rows(pairs.source)
         starts = offsets_of(np.bincount(ranks, minlength=len(words)))
         found, generated = (
-            _occurrences(ranks, offsets, starts),
+            _by_term(ranks, offsets, starts),
             self._generated.terms(stem).in_rows(pairs.target),
         )
         return _Occurrences(
@@ -106,12 +107,11 @@ class Direction:
 
     def _empty_rows(self, starts: Ints, longest: int) -> SparseRows:
         """With room for all that the occurrences from each start to the next meet."""
-        met = offsets_of(np.diff(self._bitext.offsets)[self._bitext.occurrences[:, 0]])[starts]
-        return SparseRows.empty(len(starts) - 1, int(np.diff(met).clip(max=longest).sum()))
+        return SparseRows.empty(len(starts) - 1, _most_met(self._bitext, starts, longest))
 
 
 @kernel
-def _occurrences(terms: Ints, offsets: Ints, starts: Ints) -> Ints:
+def _by_term(terms: Ints, offsets: Ints, starts: Ints) -> Ints:
     occurrences = np.empty((len(terms), 3), np.int32)
     free = starts.copy()
     for pair in range(len(offsets) - 1):
@@ -124,6 +124,17 @@ def _occurrences(terms: Ints, offsets: Ints, starts: Ints) -> Ints:
     return occurrences
 
 
+@kernel
+def _most_met(bitext: _Occurrences, starts: Ints, longest: int) -> int:
+    total = 0
+    for row in range(len(starts) - 1):
+        met = 0
+        for pair in bitext.occurrences[starts[row] : starts[row + 1], 0]:
+            met += bitext.offsets[pair + 1] - bitext.offsets[pair]
+        total += min(met, longest)
+    return total
+
+
 @subkernel
 def _scatter(table: SparseRows, term: int, row: Floats, base: Floats, factor: float) -> None:
     """Make the dense `row` a term's probabilities plus `base`; a factor of 0 wipes them again."""
@@ -133,16 +144,22 @@ def _scatter(table: SparseRows, term: int, row: Floats, base: Floats, factor: fl
 
 
 @subkernel
+def _fetch_ahead(bitext: _Occurrences, occurrence: int, by_token: Ints | Floats) -> None:
+    """Sentences lie far apart, so a later occurrence's is fetched meanwhile."""
+    ahead = bitext.offsets[bitext.occurrences[min(occurrence + 6, len(bitext.occurrences) - 1), 0]]
+    for line in range(0, 48, 16):
+        prefetch(by_token, ahead + line)
+
+
+@subkernel
 def _place(bitext: _Occurrences, occurrence: int, beside: Floats) -> tuple[Any, Any, float, float]:
     """Where the generated sentence starts, its length, and the given token's growth and decay.
 
-    The numbers are unsigned, which spares the inner loops a test for negative indexes. Sentences lie far
-    apart, so a later one is fetched meanwhile, with its part of the array `beside`.
+    The numbers are unsigned, which spares the inner loops a test for negative indexes. `beside` is an array
+    that the caller reads along with the sentence.
     """
-    ahead = bitext.offsets[bitext.occurrences[min(occurrence + 6, len(bitext.occurrences) - 1), 0]]
-    for line in range(0, 48, 16):
-        prefetch(bitext.generated, ahead + line)
-        prefetch(beside, ahead + line)
+    _fetch_ahead(bitext, occurrence, bitext.generated)
+    _fetch_ahead(bitext, occurrence, beside)
     pair, position, length = bitext.occurrences[occurrence]
     start, end = np.uint64(bitext.offsets[pair]), np.uint64(bitext.offsets[pair + 1])
     return start, end - start, bitext.growth[length, position], bitext.decay[length, position]
@@ -154,23 +171,19 @@ def _nearness(bitext: _Occurrences, growth: float, decay: float, length: int, pl
     return min(growth * bitext.decay[length, place], decay * bitext.growth[length, place])
 
 
-@subkernel
-def _add_to_totals(bitext: _Occurrences, term: int, row: Floats, totals: Floats) -> None:
-    """`row` holds the term's probabilities plus the null word's."""
-    for occurrence in range(bitext.starts[term], bitext.starts[term + 1]):
-        start, length, growth, decay = _place(bitext, occurrence, totals)
-        for place in range(length):
-            probability = row[np.uint32(bitext.generated[start + place])]
-            totals[start + place] += _nearness(bitext, growth, decay, length, place) * probability
-
-
 @kernel
-def _first_totals(bitext: _Occurrences, row: Floats) -> Floats:
-    """The denominator of each generated token's posteriors, while all given terms have the same `row`."""
-    totals = np.zeros(len(bitext.generated), np.float32)
-    for term in range(len(bitext.starts) - 1):
-        _add_to_totals(bitext, term, row, totals)
-    return totals
+def _scale_by_nearness(bitext: _Occurrences, given_lengths: Ints, totals: Floats) -> None:
+    """While all given terms are alike, this turns a token's probability into its posteriors' denominator."""
+    sums = np.zeros(MAX_TOKENS, np.float32)
+    for pair, given in enumerate(given_lengths):
+        start = np.uint64(bitext.offsets[pair])
+        length = np.uint64(bitext.offsets[pair + 1]) - start
+        for position in range(given):
+            growth, decay = bitext.growth[given, position], bitext.decay[given, position]
+            for place in range(length):
+                sums[place] += _nearness(bitext, growth, decay, length, place)
+        for place in range(length):
+            totals[start + place], sums[place] = totals[start + place] * sums[place], 0
 
 
 @kernel
@@ -234,7 +247,11 @@ def _store(
         size += np.uint64(probability >= LEAST_PROBABILITY)
     table.offsets[term + 1] = size
     _scatter(table, term, row, bitext.null, 1.0)
-    _add_to_totals(bitext, term, row, totals)
+    for occurrence in range(bitext.starts[term], bitext.starts[term + 1]):
+        start, length, growth, decay = _place(bitext, occurrence, totals)
+        for place in range(length):
+            probability = row[np.uint32(bitext.generated[start + place])]
+            totals[start + place] += _nearness(bitext, growth, decay, length, place) * probability
     _scatter(table, term, row, bitext.null, 0.0)
 
 
@@ -273,6 +290,7 @@ def _count_words(
         _scatter(table, term, row, nothing, 1.0)
         for rank in range(words.firsts[term], words.firsts[term + 1]):
             for occurrence in range(words.starts[rank], words.starts[rank + 1]):
+                _fetch_ahead(bitext, occurrence, words.generated)
                 start, length, growth, decay = _place(bitext, occurrence, totals)
                 for place in range(length):
                     probability = row[np.uint32(bitext.generated[start + place])]

@@ -37,14 +37,11 @@ def learn_seed(
 ) -> Lexicon:
     """From two corpora whose rows, or only these `rows`, translate each other."""
     rows = np.arange(len(source)) if rows is None else rows
-    pairs, nothing = Pairs.of(rows, rows), Lexicon.empty(source.language, target.language)
+    pairs = Pairs.of(rows, rows)
     if len(rows) <= _SMALL_SEED:
         # A first look shows the letters and the word order, which the second can use.
-        lexicon = nothing
-        for part in pairs.take(slice(_SAMPLE)), pairs:
-            lesson = Lesson(source, target, Groups.of(part), np.ones(part.size), nothing, lexicon, workers)
-            lexicon = lesson.at_once()
-        return lexicon
+        first = _look(source, target, pairs.take(slice(_SAMPLE)), None, workers)
+        return _look(source, target, pairs, first, workers)
     # Plain Model 1 is several times faster, and with this much text nearly as good.
     sample = rows[:: len(rows) // _SAMPLE].tolist()
     left, right = (
@@ -53,9 +50,16 @@ def learn_seed(
     lexicon, habits = together(
         workers,
         lambda: Aligner(source, target, pairs, workers=workers).lexicon(),
-        lambda: learn_seed(left, right, workers=1),
+        lambda: _look(left, right, Pairs.of(np.arange(len(left)), np.arange(len(right))), None, 1),
     )
     return replace(lexicon, letters=habits.letters, order=habits.order)
+
+
+def _look(
+    source: Corpus, target: Corpus, pairs: Pairs, before: Lexicon | None, workers: int | None
+) -> Lexicon:
+    nothing = Lexicon.empty(source.language, target.language)
+    return Lesson(source, target, Groups.of(pairs), np.ones(pairs.size), nothing, before, workers).at_once()
 
 
 class _Counts(NamedTuple):
