@@ -129,6 +129,11 @@ def offsets_of(lengths: ArrayLike) -> Ints:
     return np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
 
 
+def narrowed(offsets: Ints) -> Ints:
+    """In 32 bits if they fit. Given wider offsets, scipy copies a matrix's columns into 64 bits too."""
+    return offsets.astype(np.int32) if offsets[-1] < 2**31 else offsets
+
+
 def run_indexes(starts: Ints, lengths: Ints) -> Ints:
     """The ranges `starts[i] : starts[i] + lengths[i]`, one after another."""
     offsets = offsets_of(lengths)

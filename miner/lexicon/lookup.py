@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy import sparse
 
-from miner.arrays import Floats, Ints, offsets_of, ranks_within
+from miner.arrays import Floats, Ints, narrowed, offsets_of, ranks_within
 from miner.lexicon.table import Lexicon, normalised, renumbered, scale_rows
 from miner.text.corpus import Terms, Text
 from miner.text.words.normalise import STEM_LENGTH, stem
@@ -59,7 +59,7 @@ class SparseRows(NamedTuple):
 
     def matrix(self, width: int) -> sparse.csr_array:
         shape = len(self.offsets) - 1, width
-        return sparse.csr_array((self.probabilities, self.terms, self.offsets), shape=shape)
+        return sparse.csr_array((self.probabilities, self.terms, narrowed(self.offsets)), shape=shape)
 
 
 class Glosses(NamedTuple):

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from miner import progress
-from miner.arrays import ABSENT, Bools, Floats, Ints, distinct_small, offsets_of, run_indexes
+from miner.arrays import ABSENT, Bools, Floats, Ints, distinct_small, narrowed, offsets_of, run_indexes
 from miner.kernels import batches, kernel, pages
 from miner.records import Sentence
 from miner.text.basics import UNDATED
@@ -44,7 +44,8 @@ class Text(NamedTuple):
     def counts_in(self, rows: Ints, terms: int) -> sparse.csr_array:
         """How often each of `rows` holds each term."""
         found, offsets = self.in_rows(rows)
-        counts = sparse.csr_array((np.ones(len(found), np.float32), found, offsets), shape=(len(rows), terms))
+        parts = np.ones(len(found), np.float32), found, narrowed(offsets)
+        counts = sparse.csr_array(parts, shape=(len(rows), terms))
         counts.sum_duplicates()
         return counts
 
