@@ -13,8 +13,8 @@ from miner import progress
 from miner.arrays import Floats, Ints, Pairs
 from miner.errors import MinerError
 from miner.formats.bitext import open_bitext
-from miner.formats.languages import guess
 from miner.formats.options import OutputOptions, ReadOptions
+from miner.formats.pair_corpora import corpora_of
 from miner.formats.writers.files import check_output
 from miner.formats.writers.output import Output, output_file
 from miner.kernels import batches, ordered_map
@@ -31,14 +31,12 @@ from miner.records import Pair, Sentence
 from miner.settings import Resources
 from miner.text.basics import MAX_TOKENS, text_key
 from miner.text.corpus import Corpus
-from miner.text.spool import StringSpool
 from miner.text.words.tokens import token_spans
 
 OFFSET_COLUMNS = ("source_start", "source_end", "target_start", "target_end")
 
 _BATCH = 200
 _FOLDS = 4
-_LANGUAGE_SAMPLE = 200
 
 
 class _Phrases(NamedTuple):
@@ -103,21 +101,9 @@ def extract_phrases(
 
 def _read_pairs(paths: Sequence[Path], resources: Resources, reading: ReadOptions) -> tuple[Corpus, Corpus]:
     bitext = open_bitext(paths, reading, (resources.src_lang, resources.tgt_lang))
-    if not bitext.has_text:
-        raise MinerError(f"{paths[0]} holds ids but no sentences. Mine with --format tsv or jsonl.")
-    spool, count = StringSpool(), 0
-    for pair in bitext.pairs():
-        spool.extend([pair.source.id, pair.source.text, pair.target.id, pair.target.text])
-        count += 1
-    source, target = (
-        Corpus.from_sentences(
-            (Sentence(spool[place], spool[place + 1]) for place in range(2 * side, 4 * count, 4)),
-            language or guess(spool[4 * row + 2 * side + 1] for row in range(min(count, _LANGUAGE_SAMPLE))),
-        )
-        for side, language in enumerate(bitext.languages)
-    )
-    languages = f"{source.language}-{target.language}"
-    progress.note(f"Read {count:,} sentence pairs, {languages}{progress.listed('skipped', bitext.skipped)}.")
+    source, target, _ = corpora_of(bitext, paths[0])
+    languages, skipped = f"{source.language}-{target.language}", progress.listed("skipped", bitext.skipped)
+    progress.note(f"Read {len(source):,} sentence pairs, {languages}{skipped}.")
     if long := int((np.maximum(source.lengths, target.lengths) >= MAX_TOKENS).sum()):
         progress.note(f"In {long:,} of them, only the first {MAX_TOKENS} tokens of a side are searched.")
     return source, target

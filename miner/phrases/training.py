@@ -11,7 +11,7 @@ from miner.arrays import Bools, Floats, Ints, Pairs
 from miner.errors import MinerError
 from miner.formats.options import ReadOptions
 from miner.lexicon.orientation import Sides, is_reversed
-from miner.lexicon.table import Lexicon, combine
+from miner.lexicon.table import Lexicon
 from miner.lexicon.training.model1 import Aligner
 from miner.phrases import classifier
 from miner.phrases.aligned import LONGEST_PHRASE, Aligned, phrase_pairs, read_aligned
@@ -21,6 +21,7 @@ from miner.phrases.model import DEFAULT_MODEL, PhraseModel
 from miner.phrases.options import PhraseOptions
 from miner.phrases.spans import all_spans, overlaps, token_scores
 from miner.phrases.viterbi import grow_diag_final
+from miner.scoring.folds import held_out_folds
 from miner.settings import Settings
 from miner.text.corpus import Corpus
 
@@ -42,14 +43,10 @@ class HiddenPhrase(NamedTuple):
 
 def train(source: Corpus, target: Corpus, settings: Settings, lexicon: Lexicon) -> dict[str, Any]:
     """From a seed: a part of it is word-aligned for its phrases, and the rest gives the lexicon."""
-    rows = np.arange(len(source))
-    held_out = rows[:: max(5, -(-len(rows) // _MOST_SENTENCES))]
-    rest = np.setdiff1d(rows, held_out)
-    learnt = Aligner(source, target, Pairs.of(rest, rest), workers=settings.workers).lexicon()
-    maker = GridMaker(source, target, combine([learnt, lexicon]))
-    everything = np.concatenate([held_out, rest])
+    fold = next(held_out_folds(source, target, lexicon, None, _MOST_SENTENCES, settings.workers))
+    everything = np.append(fold.rows, np.setdiff1d(np.arange(len(source)), fold.rows))
     aligner = Aligner(source, target, Pairs.of(everything, everything), workers=settings.workers)
-    return _fit(maker, held_out, _leading_links(aligner, len(held_out)))
+    return _fit(GridMaker(fold.source, fold.target, fold.lexicon), _leading_links(aligner, len(fold.rows)))
 
 
 def train_aligned(path: Path, settings: Settings, lexicon: Lexicon, options: ReadOptions) -> dict[str, Any]:
@@ -67,7 +64,7 @@ def train_aligned(path: Path, settings: Settings, lexicon: Lexicon, options: Rea
 def fit_aligned(lines: Sequence[Aligned], lexicon: Lexicon) -> dict[str, Any]:
     source = Corpus.from_texts((line.source for line in lines), lexicon.source_language)
     target = Corpus.from_texts((line.target for line in lines), lexicon.target_language)
-    return _fit(GridMaker(source, target, lexicon), np.arange(len(lines)), [line.links for line in lines])
+    return _fit(GridMaker(source, target, lexicon), [line.links for line in lines])
 
 
 def f1_of(finder: PhraseFinder, examples: Sequence[HiddenPhrase]) -> float:
@@ -103,9 +100,9 @@ def _leading_links(aligner: Aligner, count: int) -> list[Bools]:
     return [grow_diag_final(*matrices) for matrices in both_ways]
 
 
-def _fit(maker: GridMaker, rows: Ints, links: Sequence[Bools]) -> dict[str, Any]:
+def _fit(maker: GridMaker, links: Sequence[Bools]) -> dict[str, Any]:
     chance = np.random.default_rng(0)
-    examples = list(_examples(maker, rows, links, chance))
+    examples = list(_examples(maker, links, chance))
     if len(examples) < _FEWEST_PHRASES:
         raise MinerError(
             f"Only {len(examples)} phrase pairs could be drawn from the text, and training needs "
@@ -120,9 +117,10 @@ def _fit(maker: GridMaker, rows: Ints, links: Sequence[Bools]) -> dict[str, Any]
 
 
 def _examples(
-    maker: GridMaker, rows: Ints, links: Sequence[Bools], chance: np.random.Generator
+    maker: GridMaker, links: Sequence[Bools], chance: np.random.Generator
 ) -> Iterator[HiddenPhrase]:
     """The source phrase stays in its sentence, and its translation is put into an unrelated one."""
+    rows = np.arange(len(links))
     for row, host_row, row_links in zip(rows, np.roll(rows, len(rows) // 2), links, strict=True):
         host = maker.target.tokens_of(host_row)
         for a, b, c, d in chance.permutation(phrase_pairs(row_links))[:_PHRASES_PER_SENTENCE]:

@@ -4,18 +4,19 @@ from collections import Counter
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from miner import progress
 from miner.arrays import Bools, Floats, Ints
-from miner.errors import InputError, MinerError
+from miner.errors import MinerError
 from miner.formats.bitext import open_bitext
 from miner.formats.corpus import open_corpus
-from miner.formats.languages import UNKNOWN, guess
 from miner.formats.lines import read_lines
 from miner.formats.options import ReadOptions
+from miner.formats.pair_corpora import corpora_of
 from miner.formats.sources.inputs import shown_name
 from miner.formats.writers.kept_rows import KeptRows
 from miner.index.embedded.postings import Postings
@@ -90,17 +91,9 @@ def load_pairs(
 ) -> tuple[Loaded, Loaded]:
     """The two sides of given pairs, row for row."""
     bitext = open_bitext(paths, options, (settings.src_lang, settings.tgt_lang), kept)
-    if not bitext.has_text:
-        raise InputError(paths[0], None, "holds ids but no sentences", "Give pairs with their text")
-    pairs = list(bitext.pairs())
-    scores = np.array([pair.score for pair in pairs])
-
-    def side(sentences: list[Sentence], language: str | None) -> Loaded:
-        language = language or guess([sentence.text for sentence in sentences[:1000]]) or UNKNOWN
-        return Loaded(str(paths[0]), Corpus.from_sentences(sentences, language), None, bitext.skipped, scores)
-
-    source, target = bitext.languages
-    return side([pair.source for pair in pairs], source), side([pair.target for pair in pairs], target)
+    source, target, scores = corpora_of(bitext, paths[0])
+    loaded = partial(Loaded, str(paths[0]), skipped=bitext.skipped, scores=scores)
+    return loaded(source), loaded(target)
 
 
 class PreparedSide:

@@ -24,12 +24,16 @@ _BLOCK = 50
 
 
 class Fold(NamedTuple):
-    """Row `i` of `source` goes with row `i` of `target`, and `labels[i]` says whether it translates it."""
+    """Row `i` of `source` goes with row `i` of `target`, and `labels[i]` says whether it translates it.
+
+    It was row `rows[i]` of the whole.
+    """
 
     source: Corpus
     target: Corpus
     labels: Bools
     lexicon: Lexicon
+    rows: Ints
 
     def given_pairs(self) -> Pairs:
         return Pairs.of(np.arange(len(self.labels)), np.arange(len(self.labels)))
@@ -65,7 +69,7 @@ def _fold(source: Corpus, target: Corpus, labels: Bools, rows: Ints, lexicon: Le
     left, right = (
         Corpus.from_sentences(map(side.sentence, rows), side.language) for side in (source, target)
     )
-    return Fold(left, right, labels[rows], lexicon)
+    return Fold(left, right, labels[rows], lexicon, rows)
 
 
 def _was_trained_on(lexicon: Lexicon, corpus: Corpus) -> bool:

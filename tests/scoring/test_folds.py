@@ -50,6 +50,6 @@ def test_too_few_pairs_are_refused():
 
 def test_shuffling_makes_no_true_pair():
     source = Corpus.from_texts(["Ja", "Nein"] * 50, "de")
-    pairs = shuffled(Fold(source, TARGET, np.ones(100, np.bool_), NOTHING))
+    pairs = shuffled(Fold(source, TARGET, np.ones(100, np.bool_), NOTHING, np.arange(100)))
     assert pairs.size > 30
     assert (pairs.source % 2 != pairs.target % 2).all()
