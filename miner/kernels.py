@@ -41,7 +41,9 @@ def _numba() -> Any:
     import numba
     from numba.core import event
 
-    notice = partial(progress.note, "Compiling for this machine; later runs skip this step.")
+    notice = partial(
+        progress.note, "Compiling what this work needs for the first time; the next such run skips that."
+    )
     event.register("numba:compile", _listener(notice))
     return numba
 

@@ -148,6 +148,7 @@ def test_align_takes_lists_and_progress_is_shown_only_on_request(lexicon, capsys
         (lambda: miner.mine(SOURCE, TARGET, seed=["a.tsv", ("a", "b")]), "mixes paths with text"),
         (lambda: miner.mine(SOURCE, TARGET, scorer="best"), "no scorer 'best'. Give one of default"),
         (lambda: miner.mine(SOURCE, TARGET, scorer="nowhere:Best"), "cannot be loaded: No module"),
+        (lambda: miner.mine(SOURCE, TARGET, scorer="nowhere.py:Best"), "without a folder or .py"),
         (lambda: miner.mine(SOURCE, TARGET, scorer="pathlib:Path"), "Derive it from miner.Scorer"),
         (lambda: miner.mine(SOURCE, TARGET, scorer=Lengths), "--scorer-option key: Field required"),
         (lambda: miner.mine(SOURCE, TARGET, scorer=Lengths, scorer_option="kye=1"), "it has key, weights"),

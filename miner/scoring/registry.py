@@ -64,9 +64,12 @@ def _imported(name: str) -> object:
     try:
         return resolve_name(target)
     except (ImportError, AttributeError, ValueError, SyntaxError) as error:
-        raise MinerError(
-            f"--scorer {name} cannot be loaded: {error}. Check its module and its name."
-        ) from error
+        remedy = (
+            "Give module:Class, without a folder or .py"
+            if ".py:" in name
+            else "Check its module and its name"
+        )
+        raise MinerError(f"--scorer {name} cannot be loaded: {error}. {remedy}.") from error
 
 
 def _checked(name: str, scorer: object) -> type[Scorer]:

@@ -133,6 +133,18 @@ def test_explain_on_collections_shows_the_stored_score_and_its_parts(tmp_path, f
             assert 1 / (1 + exp(-float(text.split()[-1]))) == pytest.approx(float(score), abs=1e-3)
 
 
+def test_explain_with_other_settings_warns_and_leaves_no_run(tmp_path, caplog):
+    store = "--store", tmp_path / "store"
+    for language, path in zip(("de", "en"), NEWS, strict=True):
+        run("index", "add", language, path, *store)
+    run("mine", "@de", "@en", *SEED, *store)
+    before = run("runs", "list", *store)
+    with caplog.at_level("INFO", "miner"):
+        assert "Score" in run("explain", "@de", "@en", "de-01:1", *store)
+    assert "no stored run has these settings" in caplog.text
+    assert run("runs", "list", *store) == before
+
+
 def test_runs_are_listed_and_dropped_and_give_their_changes(tmp_path):
     store = "--store", tmp_path / "store"
     mine = "mine", "@de", "@en", *SEED, "--window", 7, *store

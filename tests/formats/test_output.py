@@ -161,3 +161,10 @@ def test_a_full_standard_output_is_one_message():
 def test_output_is_utf8_in_any_locale():
     ascii_locale = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     assert "Tür".encode() in print_pairs("-", stdout=subprocess.PIPE, env=ascii_locale).stdout
+
+
+@pytest.mark.parametrize(("name", "noted"), [("a.xliff", True), ("a.txt.gz", False), ("a.TMX", False)])
+def test_an_unknown_extension_is_noted(tmp_path, caplog, name, noted):
+    with caplog.at_level("INFO", "miner"):
+        Output(tmp_path / name)
+    assert ("writes TSV" in caplog.text) == noted

@@ -21,6 +21,7 @@ from miner.records import Pair
 _FORMATS: tuple[str, ...] = get_args(OutputFormat)
 _BY_SUFFIX = {f".{name}": name for name in _FORMATS} | {".json": "jsonl", ".ndjson": "jsonl"}
 _NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".zip")
+_PLAIN = ("", ".txt", ".tab")
 _WITH_ANY_COLUMNS = ("tsv", "csv", "jsonl", "parquet")
 
 
@@ -49,6 +50,10 @@ class Output:
         if not format and suffix in _NOT_WRITTEN:
             raise MinerError(f"Cannot write {suffix} files. Name a .csv file, which spreadsheets open.")
         self.format = format or _BY_SUFFIX.get(suffix, "tsv")
+        if not format and suffix not in (*_BY_SUFFIX, *_PLAIN):
+            progress.note(
+                f"miner has no {suffix} format, and writes TSV. --format names the others, such as tmx."
+            )
         if self.format not in _FORMATS:
             raise MinerError(f"Unknown output format {format!r}. Choose from {', '.join(_FORMATS)}.")
         if self.format == "parquet":

@@ -47,8 +47,8 @@ def explain(
     own = _candidates(mining, source)
     yield "\nCandidates, by score" if own.groups.size else "\nNo candidate was found."
     for left, right, score in zip(*own.groups, own.scores[:_SHOWN], strict=False):
-        joined = f" (for {sentence_of(mining.source.corpus, left).id})" if (left[1:] != ABSENT).any() else ""
-        yield f"  {score:7.4f}  {_line(mining.target, right)}{joined}"
+        joined = f"(for {sentence_of(mining.source.corpus, left).id}) " if (left[1:] != ABSENT).any() else ""
+        yield f"  {score:7.4f}  {joined}{_line(mining.target, right)}"
 
     if targets is not None:
         yield from _pair(mining, Groups(sources[None], targets[None]), own, stored)
@@ -124,9 +124,9 @@ def _pair(mining: Mining, group: Groups, own: ScoredGroups, stored: Stored) -> I
         words_of(mining.source.corpus, group.source[0]),
         words_of(mining.target.corpus, group.target[0]),
     )
-    yield "\nWord links"
-    for i, j, strength in next(standing.scorer.all_links(standing.originals(group))):
-        yield f"  {strength:4.2f}  {left[i]} = {right[j]}"
+    if links := next(standing.scorer.all_links(standing.originals(group))):
+        yield "\nWord links"
+        yield from dict.fromkeys(f"  {strength:4.2f}  {left[i]} = {right[j]}" for i, j, strength in links)
     if mining.settings.scorer == "default":
         yield from _names(mining, group)
     if not is_joined:
@@ -150,7 +150,7 @@ def _names(mining: Mining, group: Groups) -> Iterator[str]:
         spelling = " ".join(f"{left or '-'}={right or '-'}" for left, right in name.steps)
         yield f"  {name.probability:4.2f}  {name.source} = {name.target}: {spelling}"
     if steps:
-        yield f"  Commonest in all names: {' '.join(map('='.join, steps))}"
+        yield f"  Letters that most often correspond: {' '.join(map('='.join, steps))}"
 
 
 def _outcome(mining: Mining, group: Groups, score: float) -> str:
@@ -199,7 +199,7 @@ def _context(mining: Mining, group: Groups) -> Iterator[str]:
 
 def _table(title: str, parts: list[Contribution]) -> Iterator[str]:
     yield f"\n{title:<62}{'value':>8}{'added':>8}"
-    for feature, value, added in parts:
+    for feature, value, added in sorted(parts, key=lambda part: -abs(part.added)):
         yield f"  {feature:<60}{value:8.3f}{added:+8.3f}"
     yield f"  {'sum':<68}{sum(part.added for part in parts):+8.3f}"
 

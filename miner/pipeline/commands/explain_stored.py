@@ -1,19 +1,24 @@
 """`miner explain @a @b`: mines the sentence's slice again, and shows what the run has stored beside that."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import accumulate
 
+from miner import progress
 from miner.arrays import ABSENT, Groups
 from miner.errors import MinerError
 from miner.formats.options import ReadOptions
 from miner.index.items import day_of, item_key
 from miner.index.ledger import Candidate, handle
+from miner.index.opening import open_store
 from miner.index.options import StoreOptions
 from miner.index.protocol import Store
 from miner.pipeline.commands.explain import explain
-from miner.pipeline.commands.mine_stored import open_run
+from miner.pipeline.commands.mine_stored import find_run
+from miner.pipeline.stored.head import HEAD
 from miner.pipeline.stored.plan import plan_all
+from miner.pipeline.stored.run import StoredRun
 from miner.records import Sentence
 from miner.settings import Settings
 from miner.text.basics import text_key
@@ -27,7 +32,7 @@ def explain_stored(
     sentence: str,
     partner: str | None,
 ) -> Iterator[str]:
-    with open_run(names, settings, reading, store, shared=True) as stored:
+    with _looking_at(names, settings, reading, store) as stored:
         key, found = _first_sentence(stored.store, names[0], sentence)
         item = item_key(found)
         held = [
@@ -63,6 +68,28 @@ def explain_stored(
                 return next((each for each in held if each.sentence_keys == keys), None)
 
             yield from explain(mining, opened.run, sentence, partner, kept)
+
+
+@contextmanager
+def _looking_at(
+    names: tuple[str, str], settings: Settings, reading: ReadOptions, options: StoreOptions
+) -> Iterator[StoredRun]:
+    """A run that is opened only for this is not left behind."""
+    with open_store(options) as store:
+        run, earlier = find_run(store, names, settings, reading)
+        if earlier and run not in earlier:
+            progress.note(
+                "Warning: no stored run has these settings, so the scores will differ from those you have. "
+                "Give the options that you mined with; `miner runs list` shows them."
+            )
+        try:
+            with store.state(run, exclusive=False) as blobs:
+                yield StoredRun(store, run, blobs, settings, reading)
+        finally:
+            # Unless someone has begun to mine it meanwhile.
+            with suppress(MinerError):
+                if run not in earlier and store.peek(run, HEAD) is None:
+                    store.drop_run(run)
 
 
 def _first_sentence(store: Store, collection: str, name: str) -> tuple[int, Sentence]:

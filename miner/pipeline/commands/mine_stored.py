@@ -12,6 +12,7 @@ from miner.formats.writers.files import whole_file
 from miner.formats.writers.output import Output
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
+from miner.index.protocol import Run, Store
 from miner.lexicon.files import storage
 from miner.pipeline.commands.options import RunOptions
 from miner.pipeline.reporting import inspection
@@ -32,16 +33,23 @@ _WITHOUT_COLUMNS = "bucc", "moses"
 def open_run(
     names: tuple[str, str], settings: Settings, reading: ReadOptions, options: StoreOptions, *, shared: bool
 ) -> Iterator[StoredRun]:
-    """Those who only help or look may share it."""
+    """Workers that only help may share it."""
     with open_store(options) as store:
-        collections_named(store, *names)
-        run = run_of(*names, settings)
-        upgrade(store, run, settings, reading)
-        earlier = [other for other in store.runs() if other[:2] == names]
+        run, earlier = find_run(store, names, settings, reading)
         if earlier and run not in earlier:
             progress.note("The settings have changed since the last run; starting a new run.")
         with store.state(run, exclusive=not shared) as blobs:
             yield StoredRun(store, run, blobs, settings, reading)
+
+
+def find_run(
+    store: Store, names: tuple[str, str], settings: Settings, reading: ReadOptions
+) -> tuple[Run, list[Run]]:
+    """The run that these settings make, and the stored runs of the two collections."""
+    collections_named(store, *names)
+    run = run_of(*names, settings)
+    upgrade(store, run, settings, reading)
+    return run, [other for other in store.runs() if other[:2] == names]
 
 
 @contextmanager

@@ -39,6 +39,8 @@ def summary(stored: StoredRun) -> Iterator[str]:
     yield from _notes(stored, pairs)
     if head.unfinished is None:
         yield f"Run {name_of(stored.run)} has not changed since update {len(head.updates)}."
+        if head.updates:
+            yield f"--since {len(head.updates) - 1} writes that update's changes again."
         if stored.settings.scorer not in SCORERS:
             yield "If the scorer's code or files have changed, add --refresh."
     else:

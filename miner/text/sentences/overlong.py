@@ -61,7 +61,7 @@ class OverlongTally:
     def note(self, language: str) -> None:
         for was_split, count in self._counts.items():
             remedy = (
-                "There is no punctuation to split at; add stops or line breaks"
+                "Such a stretch has no punctuation to split at; add stops or line breaks"
                 if was_split
                 else "Pass --split always to split such text into sentences"
             )
