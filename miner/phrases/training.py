@@ -120,9 +120,8 @@ def _examples(
     maker: GridMaker, links: Sequence[Bools], chance: np.random.Generator
 ) -> Iterator[HiddenPhrase]:
     """The source phrase stays in its sentence, and its translation is put into an unrelated one."""
-    rows = np.arange(len(links))
-    for row, host_row, row_links in zip(rows, np.roll(rows, len(rows) // 2), links, strict=True):
-        host = maker.target.tokens_of(host_row)
+    for row, row_links in enumerate(links):
+        host = maker.target.tokens_of((row - len(links) // 2) % len(links))
         for a, b, c, d in chance.permutation(phrase_pairs(row_links))[:_PHRASES_PER_SENTENCE]:
             place = chance.integers(len(host) + 1)
             target = np.insert(host, place, maker.target.tokens_of(row)[c:d])

@@ -48,7 +48,9 @@ def held_out_folds(
     """
     true = np.ones(len(source), np.bool_) if labels is None else labels
     if true.sum() < LEAST_PAIRS:
-        raise MinerError(f"Training needs at least {LEAST_PAIRS} translated pairs, and got {true.sum()}.")
+        raise MinerError(
+            f"Training needs at least {LEAST_PAIRS} translated pairs, and got {true.sum()}. Give more text."
+        )
     if _was_trained_on(given, source) and _was_trained_on(given.flipped(), target):
         given = Lexicon.empty(source.language, target.language)
     if given and labels is not None:

@@ -166,7 +166,7 @@ def _place(bitext: _Occurrences, occurrence: int, beside: Floats) -> tuple[Any, 
 
 
 @subkernel
-def _nearness(bitext: _Occurrences, growth: float, decay: float, length: int, place: int) -> Any:
+def _nearness(bitext: _Occurrences, growth: float, decay: float, length: Any, place: int) -> Any:
     """exp(-|x - y|) from exp(±x) and exp(±y), which saves an exp for each pair of words."""
     return min(growth * bitext.decay[length, place], decay * bitext.growth[length, place])
 
