@@ -1,7 +1,9 @@
 """Compiled kernels, and the threads that run them."""
 
+import ctypes
 import operator
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -112,3 +114,9 @@ def together(
     """The results of two unlike jobs. While one runs Python, the other can run a kernel."""
     results: list[Any] = list(ordered_map(operator.call, (one, other), workers))
     return results[0], results[1]
+
+
+def return_free_memory() -> None:
+    """glibc keeps what a thread has freed for that thread alone, where later threads may never use it."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

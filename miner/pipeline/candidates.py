@@ -8,7 +8,7 @@ import numpy as np
 
 from miner import progress
 from miner.arrays import Ints, Pairs, ranks_within
-from miner.kernels import batches, ordered_map, worker_count
+from miner.kernels import batches, ordered_map, return_free_memory, worker_count
 from miner.pipeline.junk import Copies
 from miner.pipeline.sides import PreparedSide
 from miner.retrieval.base import Search
@@ -16,6 +16,8 @@ from miner.retrieval.registry import search_class
 from miner.scoring.base import Scorer
 
 _CHUNK = 1000
+# Sentences of both sides, from which memory matters more than the time to fetch it again.
+_LARGE = 300_000
 
 
 class _Chunk(NamedTuple):
@@ -58,6 +60,8 @@ class Finder:
                     found.append(chunk.kept)
                     self._count(chunk)
                     advance(chunk.searches)
+            if len(self.source.corpus) + len(self.target.corpus) > _LARGE:
+                return_free_memory()
         return Pairs.join(found)
 
     def _chunk(self, scorer: Scorer, search: Search, rows: Ints) -> _Chunk:
