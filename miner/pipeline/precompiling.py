@@ -31,11 +31,12 @@ def precompiling(settings: Settings) -> Iterator[None]:
 
 
 def compile_last_kernels() -> None:
-    """By calling each on next to nothing, in the order in which a run needs them."""
+    """By calling each on next to nothing, in the order in which a run needs them.
+
+    But the slowest comes first: a run that finds it unfinished starts on it all over again.
+    """
     from miner.arrays import Pairs
     from miner.context.posteriors import Boxes, in_order
-    from miner.index.embedded.postings import Postings
-    from miner.index.protocol import Queries
     from miner.pipeline.selection import select
     from miner.scoring.base import Scored
     from miner.scoring.default.evidence import quick_each_way
@@ -44,10 +45,9 @@ def compile_last_kernels() -> None:
     from miner.scoring.default.tables import Language
 
     none, blank = Pairs.of([], []), Language.blank()
-    Postings.of([]).search(Queries([], blank.offsets, blank.tokens, blank.trust, blank.tokens, None), 1)
+    sentence_features(blank, blank, none)
     quick_each_way(blank, blank, none)
     best_others(none.source, blank.trust, 0.0)
-    sentence_features(blank, blank, none)
     select(Scored(Pairs.of([0], [0]), np.ones(1, np.float32)), 0, "greedy")
     nothing = np.zeros(0, np.int64)
     in_order(Boxes(*[nothing] * 5), nothing, nothing, np.zeros(0), 1.0)
