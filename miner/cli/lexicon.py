@@ -44,7 +44,7 @@ def train(
     if len(seed) > 2:
         raise MinerError(f"A seed is one file or two line-aligned files, not {len(seed)}. Join them first.")
     check_output(output, seed)
-    source, target = read_parallel([seed], languages.pair, reading, workers=training.workers)
+    source, target = read_parallel([seed], languages.pair, reading)
     train = learn_seed if training.iterations is None and training.tension is None else model1.train
     _save(train(source, target, **training.model_dump(exclude_none=True)), output)
 

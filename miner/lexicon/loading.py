@@ -44,7 +44,7 @@ def given_lexicon(
         [read_lexicons(resources.lexicon, languages, options, corpora=corpora)] if resources.lexicon else []
     )
     if resources.seed:
-        seed = read_seed(resources.seed, languages, options, corpora, resources.workers)
+        seed = read_seed(resources.seed, languages, options, corpora)
         parts.insert(0, learn_seed(*seed, workers=resources.workers))
     return _labelled(combine(parts), languages)
 

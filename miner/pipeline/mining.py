@@ -59,9 +59,7 @@ class Mining:
         self.languages = source.corpus.language, target.corpus.language
 
         def seed() -> tuple[Corpus, Corpus]:
-            return read_seed(
-                settings.seed, self.languages, options, Sides.of_corpora(*corpora), settings.workers
-            )
+            return read_seed(settings.seed, self.languages, options, Sides.of_corpora(*corpora))
 
         if lexicon is None:
             lexicon = load_lexicon(settings, *corpora, options)

@@ -10,7 +10,7 @@ from miner.errors import InputError
 from miner.formats.bitext import Bitext, open_bitext
 from miner.formats.languages import UNKNOWN, Languages, guess, pair_from_file_name
 from miner.formats.options import ReadOptions
-from miner.kernels import ordered_map, pages
+from miner.kernels import pages
 from miner.lexicon.orientation import Sides, check_languages, is_reversed
 from miner.text.basics import MAX_TOKENS
 from miner.text.corpus import Corpus
@@ -25,22 +25,17 @@ def read_seed(
     languages: Languages = (None, None),
     options: ReadOptions | None = None,
     corpora: Sides | None = None,
-    workers: int | None = None,
 ) -> tuple[Corpus, Corpus]:
     """Several seeds, one a file, as two corpora in which row i translates row i.
 
     A seed whose sides are the other way round is flipped. The words of `corpora` tell, or else the
     common words of `languages` and the words of the first seed.
     """
-    return read_parallel([[path] for path in paths], languages, options or ReadOptions(), corpora, workers)
+    return read_parallel([[path] for path in paths], languages, options or ReadOptions(), corpora)
 
 
 def read_parallel(
-    seeds: Sequence[Sequence[Path]],
-    languages: Languages,
-    options: ReadOptions,
-    corpora: Sides | None = None,
-    workers: int | None = None,
+    seeds: Sequence[Sequence[Path]], languages: Languages, options: ReadOptions, corpora: Sides | None = None
 ) -> tuple[Corpus, Corpus]:
     """`read_seed` for seeds that are each one file or two line-aligned files."""
     spools, size = (StringSpool(), StringSpool()), 0
@@ -77,8 +72,9 @@ def read_parallel(
         progress.note(
             f"{name}: {size - before:,} seed pairs{progress.listed('skipped', bitext.skipped + skipped)}."
         )
-    source, target = ordered_map(
-        lambda side: Corpus.from_texts(spools[side], languages[side] or UNKNOWN), (0, 1), workers
+    source, target = (
+        Corpus.from_texts(spool, language or UNKNOWN)
+        for spool, language in zip(spools, languages, strict=True)
     )
     return source, target
 

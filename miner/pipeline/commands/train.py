@@ -57,7 +57,7 @@ def train_model(
             raise MinerError(
                 "Nothing to train on. Give parallel text, as in `miner train seed.tsv -o model.json`."
             )
-        seed = read_parallel(seeds, languages, reading, workers=settings.workers)
+        seed = read_parallel(seeds, languages, reading)
         weights = train(
             *seed, settings, load_lexicon(settings.model_copy(update={"seed": ()}), *seed, reading)
         )
