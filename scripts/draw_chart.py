@@ -29,10 +29,10 @@ def main() -> None:
     accuracy.set(
         xticks=range(len(TASKS)), xticklabels=["-".join(task.split("-")[-2:]) for task in TASKS], title="F1"
     )
-    seconds = [figure(rows, work) for work in ("news-de-en, miner", "news-de-en, the peer")]
+    seconds = [figure(rows, work) for work in ("news-de-en, trained lexicon", "news-de-en, the peer")]
     colours = [COLOURS["miner with a seed"], COLOURS["neural peer"]]
     speed.bar_label(speed.bar(["miner", "peer"], seconds, color=colours), fmt="%.0f")
-    speed.set_title("Seconds for de-en")
+    speed.set_title("Seconds for de-en,\nlexicon trained")
     for axes in accuracy, speed:
         axes.spines[["top", "right"]].set_visible(False)
         axes.margins(y=0.1)

@@ -53,6 +53,10 @@ class Plan(Versioned):
     def size(self) -> int:
         return sum(each.size for each in self.slices)
 
+    @property
+    def is_large(self) -> bool:
+        return self.size > LARGEST_SLICE
+
 
 def plan_all(
     store: Store, collections: Sequence[Collection], window: int | None, *, is_refresh: bool

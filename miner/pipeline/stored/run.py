@@ -4,6 +4,7 @@ import datetime
 import gc
 import shlex
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from hashlib import blake2b
 
@@ -87,6 +88,11 @@ class StoredRun:
         needed = {HEAD, INHERITED, *self.knowledge.blob_names}
         if spent := [name for name in self.blobs.names() if name not in needed]:
             self.blobs.delete(spent)
+        if self.settings.window is None and any(plan.is_large for plan in self.plans):
+            # The next day will ask the store's indexes, and should not pay for all this text.
+            with suppress(MinerError):
+                for collection in self.collections:
+                    self.store.index(collection.name, "sentences")
 
     def start_from(self, candidates: list[Candidate]) -> None:
         """Make an earlier result the first update."""

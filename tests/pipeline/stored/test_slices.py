@@ -66,6 +66,23 @@ def test_parts_give_the_pairs_of_one_and_a_missing_part_gets_done(crawl, mine, s
 
 
 @on_one_engine
+@pytest.mark.parametrize(("window", "indexed"), [(None, {"xx", "yy"}), (1, set())])
+def test_a_large_run_without_a_window_builds_the_indexes_for_the_next_day(
+    crawl, mine, store, monkeypatch, window, indexed
+):
+    opened, original = set(), type(store).index
+
+    def noting(self, name, unit):
+        opened.add(name)
+        return original(self, name, unit)
+
+    monkeypatch.setattr(type(store), "index", noting)
+    crawl(range(8))
+    mine(window=window)
+    assert opened == indexed
+
+
+@on_one_engine
 def test_an_update_that_is_killed_at_any_step_ends_the_same(crawl, mine, store, monkeypatch):
     def second_update(steps):
         crawl(range(3))
