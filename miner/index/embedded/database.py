@@ -13,6 +13,8 @@ from miner.index.locking import LOCK_WAIT_SECONDS, wait_for_lock
 from miner.text.basics import text_key
 
 _APPLICATION_ID = int.from_bytes(b"mine")
+# Keys are hashes, so in a large store each new row changes a page of its own. These hold a batch's pages.
+_WRITE_CACHE_KB = 48_000
 
 
 def _version(connection: sqlite3.Connection) -> int:
@@ -49,6 +51,7 @@ class Database:
             self._has_tables(connection)
             self._upgrade(connection)
             connection.execute("PRAGMA foreign_keys = ON")
+            connection.execute(f"PRAGMA cache_size = -{_WRITE_CACHE_KB}")
             if begin:
                 connection.execute("BEGIN IMMEDIATE")
             yield connection
