@@ -32,6 +32,12 @@ def main() -> None:
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         sys.exit(f"miner: {place}{error.strerror or error}. Check the path, its permissions and free space.")
+    except Exception as error:
+        from miner.scoring.registry import plugin_fault
+
+        if not (fault := plugin_fault(error)):
+            raise
+        sys.exit(f"{fault}miner: the code of --scorer failed, as shown above.")
     finally:
         # The last collection would walk every object, only for the process to end.
         gc.freeze()

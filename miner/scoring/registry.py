@@ -1,6 +1,7 @@
 """Finds a scorer by its name. Each is imported on use, so a run loads only its own kernels."""
 
 import sys
+import traceback
 from importlib.metadata import entry_points
 from inspect import isabstract
 from pathlib import Path
@@ -15,6 +16,7 @@ from miner.settings import SCORERS, Settings, WeightedStaccOptions
 ENTRY_POINTS = "miner.scorers"
 
 _loaded: dict[str, type[Scorer]] = {}
+_plugin_packages: set[str] = set()
 
 
 def scorer_class(name: str) -> type[Scorer]:
@@ -51,6 +53,14 @@ def note_ignored(settings: Settings) -> None:
         progress.note(f"{flag_name(name)} has no effect with {causes[name]}.")
 
 
+def plugin_fault(error: Exception) -> str | None:
+    """The traceback from where a plugin's own code begins, if the error came through it."""
+    trace = error.__traceback__
+    while trace and trace.tb_frame.f_globals.get("__name__", "").partition(".")[0] not in _plugin_packages:
+        trace = trace.tb_next
+    return "".join(traceback.format_exception(type(error), error, trace)) if trace else None
+
+
 def _imported(name: str) -> object:
     target = name if ":" in name else SCORERS.get(name)
     if target is None:
@@ -58,6 +68,7 @@ def _imported(name: str) -> object:
         if (target := installed.get(name)) is None:
             known = ", ".join(SCORERS | installed)
             raise MinerError(f"--scorer: there is no scorer {name!r}. Give one of {known}, or module:Class.")
+    _plugin_packages.update({target.replace(":", ".").partition(".")[0]} - {"miner"})
     # As `python` would, and last, so that a file here hides no installed package.
     if ":" in name and str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))

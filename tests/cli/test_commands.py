@@ -243,6 +243,22 @@ def test_a_collection_refuses_text_in_another_language(tmp_path):
         run(*add, write_lines(tmp_path / "crawl.txt", english))
 
 
+@pytest.mark.parametrize(
+    ("code", "line"),
+    [
+        ("class Own(miner.Scorer):\n    def score(self, pairs):\n        return weights\n", 4),
+        ("Own = weights\n", 2),
+    ],
+    ids=["scoring", "importing"],
+)
+def test_a_fault_in_a_plugin_shows_only_its_own_lines(tmp_path, code, line):
+    (tmp_path / "own.py").write_text(f"import miner\n{code}")
+    done = process("mine", *NEWS, "--scorer", "own:Own", cwd=tmp_path)
+    assert done.returncode == 1
+    assert re.findall(r'File ".*?([\w.]+)", line (\d+)', done.stderr) == [("own.py", str(line))]
+    assert "NameError: name 'weights'" in done.stderr and "--scorer failed" in done.stderr
+
+
 def test_a_closed_pipe_is_no_error():
     command = [sys.executable, "-m", "miner", "eval", *[str(EXAMPLES / "gold.tsv")] * 2]
     reader, writer = os.pipe()
