@@ -57,7 +57,8 @@ def add(
         added = add_files(store, name, files, lang, reading_options, id_prefix=id_prefix, replace=replace)
     progress.note(
         f"@{name}: {added.new:,} new, {added.changed:,} changed, {added.unchanged:,} unchanged and"
-        f" {added.duplicates:,} duplicate records; {added.sentences:,} sentences indexed."
+        f" {added.duplicates:,} duplicate records; {added.sentences:,} sentences indexed"
+        " from the new and changed ones."
     )
 
 
