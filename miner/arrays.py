@@ -27,6 +27,11 @@ class Pairs(NamedTuple):
         return cls(np.ascontiguousarray(source, np.int32), np.ascontiguousarray(target, np.int32))
 
     @classmethod
+    def row_for_row(cls, count: int) -> "Pairs":
+        """The pairs of two corpora that translate each other line by line."""
+        return cls.of(np.arange(count), np.arange(count))
+
+    @classmethod
     def join(cls, parts: Iterable["Pairs"]) -> "Pairs":
         sources, targets = zip(cls.of([], []), *parts, strict=True)
         return cls(np.concatenate(sources), np.concatenate(targets))

@@ -36,7 +36,7 @@ class Fold(NamedTuple):
     rows: Ints
 
     def given_pairs(self) -> Pairs:
-        return Pairs.of(np.arange(len(self.labels)), np.arange(len(self.labels)))
+        return Pairs.row_for_row(len(self.labels))
 
 
 def held_out_folds(

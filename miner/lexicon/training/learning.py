@@ -50,7 +50,7 @@ def learn_seed(
     lexicon, habits = together(
         workers,
         lambda: Aligner(source, target, pairs, workers=workers).lexicon(),
-        lambda: _look(left, right, Pairs.of(np.arange(len(left)), np.arange(len(right))), None, 1),
+        lambda: _look(left, right, Pairs.row_for_row(len(left)), None, 1),
     )
     return replace(lexicon, letters=habits.letters, order=habits.order)
 

@@ -97,7 +97,7 @@ def train(
     workers: int | None = None,
 ) -> Lexicon:
     """Learn a lexicon from two corpora whose rows translate each other. `tension` 0 is plain Model 1."""
-    pairs = Pairs.of(np.arange(len(source)), np.arange(len(target)))
+    pairs = Pairs.row_for_row(len(source))
     return Aligner(source, target, pairs, iterations=iterations, tension=tension, workers=workers).lexicon()
 
 

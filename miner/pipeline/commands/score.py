@@ -39,7 +39,7 @@ def score_files(
     kept = KeptRows() if output and keep_columns else None
     source, target = load_pairs(paths, settings, reading, kept)
     with mining_in_memory(source, target, settings, reading) as mining:
-        pairs = Pairs.of(np.arange(len(source.corpus)), np.arange(len(target.corpus)))
+        pairs = Pairs.row_for_row(len(source.corpus))
         junk = ~(mining.source.screened.usable & mining.target.screened.usable)
         if not settings.keep_junk:
             junk |= mining.finder.is_copy(pairs)

@@ -116,7 +116,7 @@ class DefaultScorer(Scorer):
         if not groups.is_joined.any():
             return measure(*self._languages, groups.firsts())
         source, target = map(Language.joined, self._languages, groups)
-        return measure(source, target, Pairs.of(np.arange(groups.size), np.arange(groups.size)))
+        return measure(source, target, Pairs.row_for_row(groups.size))
 
     @property
     def characters(self) -> tuple[Floats, Floats]:

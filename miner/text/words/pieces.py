@@ -9,7 +9,7 @@ import unicodedata
 import numpy as np
 from scipy import sparse
 
-from miner.arrays import Floats, Ints
+from miner.arrays import Floats, Ints, narrowed
 from miner.kernels import kernel, subkernel
 
 # In bits: about four letters of English, two syllables of Korean. A word's opening is also taken longer.
@@ -50,7 +50,7 @@ class Pieces:
         return self._membership(np.append(0, np.cumsum(known))[offsets], numbers[known])
 
     def _membership(self, offsets: Ints, numbers: Ints) -> sparse.csr_array:
-        parts = np.ones(len(numbers), np.float32), numbers.astype(np.int32), offsets.astype(np.int32)
+        parts = np.ones(len(numbers), np.float32), numbers.astype(np.int32), narrowed(offsets)
         return sparse.csr_array(parts, shape=(len(offsets) - 1, len(self)))
 
 
