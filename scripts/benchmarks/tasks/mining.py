@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from miner.formats.options import ReadOptions
+from miner.kernels import worker_count
 from miner.pipeline.reporting.evaluation import evaluate_files
 
 from benchmarks.harness import DATA, ROOT, Measured, measure, read_rows, run_miner
@@ -63,7 +64,10 @@ class MiningTask(NamedTuple):
 
     def mine_with_peer(self, folder: Path) -> Outcome:
         script, output = ROOT / "scripts" / "neural_peer.py", folder / "peer.tsv"
-        return self.outcome(measure(sys.executable, script, self.source, self.target, output), output)
+        # Its work is matrix products, so a limit on their threads in the environment would handicap it.
+        every_core = "env", f"OPENBLAS_NUM_THREADS={worker_count(None)}"
+        run = measure(*every_core, sys.executable, script, self.source, self.target, output)
+        return self.outcome(run, output)
 
     def sentences(self) -> int:
         return len(read_rows(self.source)) + len(read_rows(self.target))
