@@ -25,3 +25,12 @@ def test_with_nothing_given(work, task, source, target, least):
     if not (DATA / task).is_dir():
         pytest.skip(f"MINER_DATA has no {task}")
     assert f1(work(DATA / task / source, DATA / task / target), DATA / task) > least
+
+
+@pytest.mark.parametrize("language", ["ja", "ta"])
+def test_a_short_text_in_another_word_order_is_not_joined_up(language):
+    if not (path := DATA / "languages" / "wmt" / f"{language}-en.tsv.gz").exists():
+        pytest.skip(f"MINER_DATA has no {path.name}")
+    source, target = ([row[side] for row in read_rows(path)[:60]] for side in (0, 1))
+    links = list(miner.align(source, target, src_lang=language, tgt_lang="en", split="never"))
+    assert sum(link.source.id == link.target.id and "+" not in link.source.id for link in links) >= 56

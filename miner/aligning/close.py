@@ -11,7 +11,8 @@ from miner.kernels import kernel, subkernel
 from miner.scoring.default.links import Workspace, tie_words
 from miner.scoring.default.tables import Language
 
-TENSION = 5.0
+# How strongly links are drawn to the diagonal. Languages that order their words alike suit the highest.
+TENSIONS = 5.0, 3.0, 1.5
 
 
 class Ties(NamedTuple):
@@ -22,7 +23,12 @@ class Ties(NamedTuple):
     lifts: Floats
 
 
-def close_scores(source: Odds, target: Odds, shapes: Ints, beads: Beads) -> Floats:
+def likeliest_tension(source: Odds, target: Odds, shapes: Ints, sure: Beads) -> float:
+    """Too high a one would favour joins, in which a word that has moved seems to have moved less far."""
+    return max(TENSIONS, key=lambda tension: close_scores(source, target, shapes, tension, sure).sum())
+
+
+def close_scores(source: Odds, target: Odds, shapes: Ints, tension: float, beads: Beads) -> Floats:
     """The mean of both directions' ratios, with all that `tie_words` knows and a pull to the diagonal."""
     bead, pairs = beads.groups(shapes).members()
     # Beads overlap, so each pair of sentences is tied only once.
@@ -30,7 +36,7 @@ def close_scores(source: Odds, target: Odds, shapes: Ints, beads: Beads) -> Floa
     grid = Workspace.for_rows(source.language, target.language, *pairs)
     ties = _ties(source.language, target.language, pairs.take(firsts), grid)
     starts = np.searchsorted(bead, np.arange(len(beads.shape) + 1))
-    return _close_scores(source, target, beads, shapes, ties, pair, starts)
+    return _close_scores(source, target, beads, shapes, ties, pair, starts, tension)
 
 
 @kernel
@@ -61,7 +67,14 @@ def _ties(source: Language, target: Language, pairs: Pairs, grid: Workspace) -> 
 
 @kernel
 def _close_scores(
-    source: Odds, target: Odds, beads: Beads, shapes: Ints, ties: Ties, pairs: Ints, starts: Ints
+    source: Odds,
+    target: Odds,
+    beads: Beads,
+    shapes: Ints,
+    ties: Ties,
+    pairs: Ints,
+    starts: Ints,
+    tension: float,
 ) -> Floats:
     """Bead b holds the sentence pairs `pairs[starts[b] : starts[b + 1]]`."""
     scores = np.empty(len(beads.shape), np.float32)
@@ -69,8 +82,8 @@ def _close_scores(
         i, j, shape = beads.source[bead], beads.target[bead], beads.shape[bead]
         left = source.language.offsets[i - shapes[shape, 0]]
         right = target.language.offsets[j - shapes[shape, 1]]
-        heres = _growth(source.language.offsets[i] - left)
-        theres = _growth(target.language.offsets[j] - right)
+        heres = _growth(source.language.offsets[i] - left, tension)
+        theres = _growth(target.language.offsets[j] - right, tension)
         source_lifts, target_lifts = np.zeros(len(heres)), np.zeros(len(theres))
         for pair in pairs[starts[bead] : starts[bead + 1]]:
             for tie in range(ties.offsets[pair], ties.offsets[pair + 1]):
@@ -78,27 +91,27 @@ def _close_scores(
                 nearness = min(heres[here], theres[there]) / max(heres[here], theres[there])
                 source_lifts[here] += nearness * ties.lifts[tie, 0]
                 target_lifts[there] += nearness * ties.lifts[tie, 1]
-        backward = _log_ratio(source, left, source_lifts, heres, len(theres))
-        scores[bead] = (backward + _log_ratio(target, right, target_lifts, theres, len(heres))) / 2
+        backward = _log_ratio(source, left, source_lifts, heres, len(theres), tension)
+        scores[bead] = (backward + _log_ratio(target, right, target_lifts, theres, len(heres), tension)) / 2
     return scores
 
 
 @kernel
-def _growth(length: int) -> Floats:
-    """exp(TENSION * x) for each token's place x from 0 to 1. The ratio of two is their nearness."""
-    growth, step = np.empty(length), np.exp(TENSION / max(length, 1))
+def _growth(length: int, tension: float) -> Floats:
+    """exp(tension * x) for each token's place x from 0 to 1. The ratio of two is their nearness."""
+    growth, step = np.empty(length), np.exp(tension / max(length, 1))
     for place in range(length):
         growth[place] = growth[place - 1] * step if place else np.sqrt(step)
     return growth
 
 
 @subkernel
-def _log_ratio(odds: Odds, start: int, lifts: Floats, growth: Floats, given: int) -> float:
-    total, product, end = 0.0, 1.0, np.exp(-TENSION)
+def _log_ratio(odds: Odds, start: int, lifts: Floats, growth: Floats, given: int, tension: float) -> float:
+    total, product, end = 0.0, 1.0, np.exp(-tension)
     for place in range(len(lifts)):
         word = odds.language.tokens[start + place]
         # The integral of the nearness over the given side.
-        spread = max(given, 1) * (2 - 1 / growth[place] - growth[place] * end) / TENSION
+        spread = max(given, 1) * (2 - 1 / growth[place] - growth[place] * end) / tension
         product *= odds.missed[word] + odds.found[word] * lifts[place] / spread
         if place % 32 == 31:
             total, product = total + np.log(product), 1.0

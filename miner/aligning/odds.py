@@ -42,7 +42,8 @@ def _odds(own: Language, by_chance: Floats) -> Odds:
     A word that nothing in the other text translates to therefore counts neither for nor against a bead.
     """
     # The weight of Model 1 against the unigram model: missing a well-known word costs more.
-    share = 0.4 + 0.5 * own.trust
+    # With more, the misses of a lexicon from a short text outweigh its finds, and joins that blur them win.
+    share = 0.2 + 0.55 * own.trust
     # The usual full stop would tie any two sentences, since it stands at the same place in both.
     lasts = own.stems[own.tokens[own.offsets[1:][np.diff(own.offsets) > 0] - 1]]
     is_usual = np.bincount(lasts, minlength=len(own.background)) > len(lasts) / 4

@@ -85,8 +85,9 @@ def learn_from(
     task = Task(source.corpus, target.corpus, lexicon, Settings(workers=settings.workers))
     # A sentence's rivals are its neighbours. They must share its fold, or they would know its partner's
     # words while it does not. So folds are stretches of text, with the unlinked sentences in them.
+    # The link beyond each end is left out too: a word that it shares would seem to translate to all of it.
     run = int(np.clip(links.size // _LEAST_STRETCHES, 1, _STRETCH))
-    learnt = learn(task, ScoredGroups(links, np.ones(links.size)), before, run)
+    learnt = learn(task, ScoredGroups(links, np.ones(links.size)), before, run, margin=1)
     left, right = _next_link(learnt.pairs.source, source.size), _next_link(learnt.pairs.target, target.size)
     pairs = Pairs.of(
         np.append(np.arange(source.size), learnt.pairs.source[right]),

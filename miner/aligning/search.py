@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from miner.aligning.close import close_scores
+from miner.aligning.close import close_scores, likeliest_tension
 from miner.aligning.coarse import corridor_of
 from miner.aligning.form import Form, FormTables, Outline, fill_form_scores, form_scores, refitted
 from miner.aligning.lattice import Lattice, Posterior, posterior_of
@@ -21,7 +21,7 @@ _WORD_WEIGHT = 0.8
 # Beads get a close look if they are this likely when the quick scores count half.
 _PLAUSIBLE = 1e-3
 _EM_STEPS = 3
-_ROWS, _BEADS = 1000, 5000
+_ROWS, _BEADS, _SAMPLED_BEADS = 1000, 5000, 500
 
 
 class BeadSearch:
@@ -47,12 +47,17 @@ class BeadSearch:
         """The plausible beads, by all the evidence. The form is refitted as it goes."""
         scores = self._quick_scores(form)
         scores /= 2
-        beads = self._posterior(form, scores, _PLAUSIBLE).beads
+        plausible = self._posterior(form, scores, _PLAUSIBLE)
+        beads, sure = plausible.beads, np.flatnonzero(plausible.probabilities > 0.5)
         parts = map(beads.take, batches(len(beads.shape), _BEADS))
         source, target = ordered_map(
             lambda sides: close_odds(*sides), [self._languages, self._languages[::-1]], self._workers
         )
-        found = ordered_map(partial(close_scores, source, target, self._shapes), parts, self._workers)
+        sample = beads.take(sure[:: 1 + len(sure) // _SAMPLED_BEADS])
+        tension = likeliest_tension(source, target, self._shapes, sample)
+        found = ordered_map(
+            partial(close_scores, source, target, self._shapes, tension), parts, self._workers
+        )
         words = _WORD_WEIGHT * np.concatenate([np.zeros(0), *found])
         places = self._corridor.cells(beads.source, beads.target), beads.shape
         scores.fill(-np.inf)

@@ -13,13 +13,15 @@ _MOST_PAIRS = 200_000
 _NOVEL_SHARE = 0.04
 
 
-def learn(task: Task, confident: ScoredGroups, before: Learnt | None = None, run: int = 1) -> Learnt:
+def learn(
+    task: Task, confident: ScoredGroups, before: Learnt | None = None, run: int = 1, margin: int = 0
+) -> Learnt:
     """`confident` comes best first. A pair counts as much as its score, from 0 to 1."""
     groups, sureness = confident.take(np.argsort(confident.groups.firsts().codes()[:_MOST_PAIRS]))
     known = task.lexicon, before.lexicon if before else None
     lexicon, held_out, folds = Lesson(
         task.source, task.target, groups, sureness, *known, task.settings.workers
-    ).in_folds(run)
+    ).in_folds(run, margin)
     group, pairs = groups.members()
     return Learnt(pairs, lexicon, held_out, folds[group])
 

@@ -10,7 +10,7 @@ from scipy import sparse, stats
 
 from miner.aligning import coarse, form, lattice
 from miner.aligning.choice import consistent, threshold_for
-from miner.aligning.close import TENSION, close_scores
+from miner.aligning.close import TENSIONS, close_scores, likeliest_tension
 from miner.aligning.corridor import Corridor
 from miner.aligning.edition import Edition
 from miner.aligning.lattice import Beads, Lattice, Posterior, posterior_of, shapes_up_to
@@ -133,20 +133,30 @@ def lifts_of(given, other, left, right):
     return ties_of(given, other, left, right)["forward_lift"]
 
 
-def test_close_scores_favour_the_diagonal(languages):
+@pytest.mark.parametrize("tension", TENSIONS)
+def test_close_scores_favour_the_diagonal(languages, tension):
     def plain(given, odds, left, right):
         x, y = ((np.arange(len(side)) + 0.5) / len(side) for side in (left, right))
-        nearness = np.exp(-TENSION * abs(x[:, None] - y))
-        integral = (2 - np.exp(-TENSION * y) - np.exp(-TENSION * (1 - y))) / TENSION
+        nearness = np.exp(-tension * abs(x[:, None] - y))
+        integral = (2 - np.exp(-tension * y) - np.exp(-tension * (1 - y))) / tension
         lifts = (nearness * lifts_of(given, odds.language, left, right)).mean(axis=0) / integral
         return np.log(odds.missed[right] + odds.found[right] * lifts).sum()
 
     (source, target), beads = languages, beads_in(BENT)
     back, there = close_odds(source, target), close_odds(target, source)
-    for score, i, j, shape in zip(close_scores(back, there, SHAPES, beads), *beads, strict=True):
+    for score, i, j, shape in zip(close_scores(back, there, SHAPES, tension, beads), *beads, strict=True):
         left, right = tokens(source, i, SHAPES[shape, 0]), tokens(target, j, SHAPES[shape, 1])
         expected = (plain(source, there, left, right) + plain(target, back, right, left)) / 2
         assert score == pytest.approx(expected, abs=1e-3)
+
+
+def test_the_tension_follows_the_word_order(languages):
+    source, target = languages
+    backwards = np.concatenate([tokens(target, end, 1)[::-1] for end in range(1, 7)])
+    beads = Beads(np.arange(1, 7), np.arange(1, 7), np.zeros(6, np.int64))
+    for other, tension in (target, max(TENSIONS)), (target._replace(tokens=backwards), min(TENSIONS)):
+        odds = close_odds(source, other), close_odds(other, source)
+        assert likeliest_tension(*odds, SHAPES, beads) == tension
 
 
 def test_a_word_gains_nothing_from_chance(languages):

@@ -101,17 +101,19 @@ class Lesson:
     def at_once(self) -> Lexicon:
         return self._lexicon(self._count(np.arange(len(self._sureness))))
 
-    def in_folds(self, run: int) -> tuple[Lexicon, list[Lexicon], Ints]:
+    def in_folds(self, run: int, margin: int) -> tuple[Lexicon, list[Lexicon], Ints]:
         """The lexicon of all pairs, one without each fold, and the folds, dealt `run` pairs at a time.
 
         A pair would vouch for itself, right or wrong, so it must be judged by a lexicon that never saw it.
+        The `margin` pairs before and after each run are left out with it.
         """
         rows = np.arange(len(self._sureness))
         folds = int(np.clip(0 if self._is_rich else 1 + _FOLDED_PAIRS // max(len(rows), 1), *_FOLDS))
-        dealt = rows // run % folds
-        without = [self._count(rows[dealt != fold]) for fold in range(folds)]
-        together = _Counts._make(sum(parts) / (folds - 1) for parts in zip(*without, strict=True))
-        return self._lexicon(together), list(map(self._lexicon, without)), dealt
+        near = (rows[:, None] + np.arange(-margin, margin + 1)).clip(0, len(rows) - 1) // run % folds
+        kept = [rows[(near != fold).all(axis=1)] for fold in range(folds)]
+        without, times = list(map(self._count, kept)), max(sum(map(len, kept)), 1) / max(len(rows), 1)
+        together = _Counts._make(sum(parts) / times for parts in zip(*without, strict=True))
+        return self._lexicon(together), list(map(self._lexicon, without)), rows // run % folds
 
     def _count(self, rows: Ints) -> _Counts:
         left, right = self._sides
