@@ -102,15 +102,16 @@ def log_density(deviation: Floats, variance: Floats) -> Floats:
 
 
 def first_form(shapes: Ints, ratio: float) -> Form:
+    """Where one side's sentences are several times as long, the commonest shape joins as many."""
     agreement, joins = np.zeros((_ENDINGS, _ENDINGS)), np.zeros((_ENDINGS, 2))
     skips = np.full(_KINDS, np.log(_FIRST_SKIP))
-    return Form(
-        ratio, _FIRST_SPREAD, np.log(_first_shapes(shapes)), agreement, (joins, joins), (skips, skips)
-    )
+    commonest = np.exp([-ratio, ratio]).round().clip(1, shapes.max())
+    weights = np.log(_first_shapes(shapes, commonest))
+    return Form(ratio, _FIRST_SPREAD, weights, agreement, (joins, joins), (skips, skips))
 
 
-def _first_shapes(shapes: Ints) -> Floats:
-    weights = _FIRST_JOIN ** (shapes.sum(axis=1) - 2.0)
+def _first_shapes(shapes: Ints, commonest: Floats | float = 1.0) -> Floats:
+    weights = _FIRST_JOIN ** np.abs(shapes - commonest).sum(axis=1)
     shares: Floats = weights / weights.sum()
     return shares
 

@@ -110,8 +110,9 @@ def test_unrelated_texts_get_a_warning(files, notes, seed, seeded):
     assert "do not seem to be translations" in notes()
 
 
-def test_lines_that_are_paragraphs_are_split(files):
-    pairs = sentences(40, 6)
+@pytest.mark.parametrize("draw", [1, 3, 6])
+def test_lines_that_are_paragraphs_are_split(files, draw):
+    pairs = sentences(40, draw)
     paths = files(map(" ".join, in_groups(side(pairs, 0), 4)), side(pairs, 1))
     assert ids(align(*paths)) == [(f"{n // 4 + 1}:{n % 4 + 1}", str(n + 1)) for n in range(40)]
     assert ids(align(*paths, "--split", "never"))[0] == ("1", "1+2+3+4")
