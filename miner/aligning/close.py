@@ -1,5 +1,7 @@
 """The word score of a plausible bead: Model 1 against chance, with spellings and word order."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -25,18 +27,24 @@ class Ties(NamedTuple):
 
 def likeliest_tension(source: Odds, target: Odds, shapes: Ints, sure: Beads) -> float:
     """Too high a one would favour joins, in which a word that has moved seems to have moved less far."""
-    return max(TENSIONS, key=lambda tension: close_scores(source, target, shapes, tension, sure).sum())
+    scores_at = _scorer(source, target, shapes, sure)
+    return max(TENSIONS, key=lambda tension: scores_at(tension).sum())
 
 
 def close_scores(source: Odds, target: Odds, shapes: Ints, tension: float, beads: Beads) -> Floats:
     """The mean of both directions' ratios, with all that `tie_words` knows and a pull to the diagonal."""
+    return _scorer(source, target, shapes, beads)(tension)
+
+
+def _scorer(source: Odds, target: Odds, shapes: Ints, beads: Beads) -> Callable[[float], Floats]:
+    """The beads' scores by tension. Tying their words is most of the work, and is done once."""
     bead, pairs = beads.groups(shapes).members()
     # Beads overlap, so each pair of sentences is tied only once.
     _, firsts, pair = np.unique(pairs.codes(), return_index=True, return_inverse=True)
     grid = Workspace.for_rows(source.language, target.language, *pairs)
     ties = _ties(source.language, target.language, pairs.take(firsts), grid)
     starts = np.searchsorted(bead, np.arange(len(beads.shape) + 1))
-    return _close_scores(source, target, beads, shapes, ties, pair, starts, tension)
+    return partial(_close_scores, source, target, beads, shapes, ties, pair, starts)
 
 
 @kernel

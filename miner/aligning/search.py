@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from miner.aligning.choice import DEFAULT_THRESHOLD
 from miner.aligning.close import close_scores, likeliest_tension
 from miner.aligning.coarse import corridor_of
 from miner.aligning.form import Form, FormTables, Outline, fill_form_scores, form_scores, refitted
@@ -48,7 +49,7 @@ class BeadSearch:
         scores = self._quick_scores(form)
         scores /= 2
         plausible = self._posterior(form, scores, _PLAUSIBLE)
-        beads, sure = plausible.beads, np.flatnonzero(plausible.probabilities > 0.5)
+        beads, sure = plausible.beads, np.flatnonzero(plausible.probabilities > DEFAULT_THRESHOLD)
         parts = map(beads.take, batches(len(beads.shape), _BEADS))
         source, target = ordered_map(
             lambda sides: close_odds(*sides), [self._languages, self._languages[::-1]], self._workers
