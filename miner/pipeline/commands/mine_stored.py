@@ -37,7 +37,10 @@ def open_run(
     with open_store(options) as store:
         run, earlier = find_run(store, names, settings, reading)
         if earlier and run not in earlier:
-            progress.note("The settings have changed since the last run; starting a new run.")
+            progress.note(
+                "No stored run has these settings; starting a new run, in which every pair is new. "
+                "`miner runs list` shows the options of the others."
+            )
         with store.state(run, exclusive=not shared) as blobs:
             yield StoredRun(store, run, blobs, settings, reading)
 
@@ -77,22 +80,21 @@ def mined_from_store(
             yield iter(())
             return
         chosen = stored.ledger.pairs
-        if options.since is not None:
-            chosen = partial(
-                changes.changes_after, stored.ledger, changes.update_at(stored.head, options.since)
-            )
+        since = None if options.since is None else changes.update_at(stored.head, options.since)
+        if since is not None:
+            chosen = partial(changes.changes_after, stored.ledger, since)
         elif options.new:
             chosen = stored.additions
         stored.update(options.refresh)
         _write_side_outputs(stored, options, gold)
-        if output and options.since is not None:
+        if output and since is not None:
             pairs, again = tee(chosen())
             kinds = ([change_of(pair)] for pair in again)
             output.write(pairs, stored.slicer.languages, ["change"], kinds)
         elif output:
             output.write(chosen(), stored.slicer.languages)
         yield chosen()
-        lines = [*summary.summary(stored), *(summary.gold_summary(stored, gold) if gold else ())]
+        lines = [*summary.summary(stored, since), *(summary.gold_summary(stored, gold) if gold else ())]
         stored.commit()
         for line in lines:
             progress.note(line)

@@ -1,5 +1,6 @@
 """An update in words, and a stored run as a report."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -10,18 +11,20 @@ from miner.pipeline.reporting.evaluation import evaluate
 from miner.pipeline.reporting.inspection import stages_found, stages_read, with_samples
 from miner.pipeline.reporting.signature import signature
 from miner.pipeline.reporting.summary import expecting, measured, work_done
+from miner.pipeline.stored.changes import changes_after
 from miner.pipeline.stored.choice import partners
 from miner.pipeline.stored.head import name_of
 from miner.pipeline.stored.run import StoredRun
 from miner.progress import counted, listed
+from miner.records import Pair, Withdrawn
 from miner.report.content import Report, Sample
 from miner.scoring.base import Link
 from miner.scoring.registry import scorer_class
 from miner.settings import SCORERS
 
 
-def summary(stored: StoredRun) -> Iterator[str]:
-    """Of an update that is yet to be committed."""
+def summary(stored: StoredRun, since: int | None) -> Iterator[str]:
+    """Of an update that is yet to be committed, and of the changes after the update `since`."""
     head, tally, (pairs, total) = stored.head, stored.tally, stored.ledger.totals()
     for side, (label, collection) in enumerate(zip(("Source", "Target"), stored.collections, strict=True)):
         read = f"{label} @{collection.name} ({stored.slicer.languages[side]}): "
@@ -36,10 +39,14 @@ def summary(stored: StoredRun) -> Iterator[str]:
     if withdrawn := stored.turnover[1]:
         result += f"; added {stored.turnover[0]:,} and withdrew {withdrawn:,}"
     yield result + expecting(_precision(stored, pairs, total))
+    if since is not None:
+        kinds = Counter(map(type, changes_after(stored.ledger, since)))
+        added, gone = counted(kinds[Pair], "addition"), counted(kinds[Withdrawn], "withdrawal")
+        yield f"Since {f'update {since}' if since else 'the start'}: {added} and {gone}"
     yield from _notes(stored, pairs)
     if head.unfinished is None:
         yield f"Run {name_of(stored.run)} has not changed since update {len(head.updates)}."
-        if head.updates:
+        if head.updates and since is None:
             yield f"--since {len(head.updates) - 1} writes that update's changes again."
         if stored.settings.scorer not in SCORERS:
             yield "If the scorer's code or files have changed, add --refresh."

@@ -136,7 +136,7 @@ def test_options_that_choose_what_is_written_share_one_run(add, mine, store, not
     assert len(mine(threshold=0, refresh=True)) > len(shallow)
 
 
-def test_since_gives_every_change_after_an_update_or_a_time(add, mine):
+def test_since_gives_every_change_after_an_update_or_a_time(add, mine, notes):
     (left, right), *_ = sorted(GOLD)
     add("xx", SOURCE[:250])
     add("xx", [left])
@@ -151,7 +151,9 @@ def test_since_gives_every_change_after_an_update_or_a_time(add, mine):
         changes = mine(since=when)
         gone = {pair for pair in changes if isinstance(pair, miner.Withdrawn)}
         assert (gone, set(changes) - gone) == (set(then) - set(states[3]), set(states[3]) - set(then))
+    notes()
     assert texts_of(mine(since=2)) == {(left, right)}
+    assert "Since update 2: 0 additions and 1 withdrawal\n" in (said := notes()) and "--since" not in said
     with pytest.raises(miner.MinerError, match="has had 3 updates"):
         mine(since=4)
 
