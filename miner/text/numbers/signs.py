@@ -1,5 +1,7 @@
 """The marks that change what a number says. Tokens cannot tell a minus from a hyphen, so these read text."""
 
+import re
+
 import regex
 
 _MINUS = r"\-−–－"
@@ -9,6 +11,9 @@ _SIGNED = regex.compile(rf"(?<![\p{{L}}--\p{{Han}}]){_SIGN}", regex.V1)
 _MARKS = regex.compile(rf"{_SIGNED.pattern}|[\p{{Sc}}%％]", regex.V1)
 _THOUSANDS = regex.compile(r"(?<=\d)(?<!\b0)[.,'’](?=\d{3}(?!\d))")
 _BETWEEN_DIGITS = regex.compile(r"(?<=\d)(?:[.,]| ?[\p{Dash}:/] ?)(?=\d)")
+# The patterns above look behind at every character. These rule out most texts several times as fast.
+_MAY_BE_SIGNED = re.compile(rf"[{_MINUS}+].?\d")
+_MAY_BE_PARTED = re.compile(r"\d\D{1,3}\d")
 _DASH = regex.compile(r"\p{Dash}")
 _PLAIN = str.maketrans("−–－％＄￥￡", "---%$¥£")
 
@@ -20,8 +25,11 @@ def marks_in(text: str) -> str:
 
 def with_lasting_marks(text: str) -> str:
     """Minus signs as ~, and what parts digits as |, so that they are kept when punctuation is dropped."""
-    text = _SIGNED.sub(lambda sign: "+" if sign[0] == "+" else "~", text).translate(_PLAIN)
-    return _BETWEEN_DIGITS.sub("|", _THOUSANDS.sub("", text))
+    if _MAY_BE_SIGNED.search(text):
+        text = _SIGNED.sub(lambda sign: "+" if sign[0] == "+" else "~", text)
+    if _MAY_BE_PARTED.search(text):
+        text = _BETWEEN_DIGITS.sub("|", _THOUSANDS.sub("", text))
+    return text if text.isascii() else text.translate(_PLAIN)
 
 
 def minus_signs(text: str) -> list[bool]:
