@@ -11,7 +11,7 @@ import os
 import random
 import time
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -156,6 +156,29 @@ def _daily(bench: Bench) -> Rows:
     yield day, 100 * float(f1), len(before), len(ages), max(ages, default="")
 
 
+def _late_days(bench: Bench) -> Rows:
+    days = range(bench.last_day - 3, bench.last_day + 1)
+    files = (path for side in LANGUAGES for path in bench.files(side, days[0], days[-1]))
+    late = {json.loads(line)["id"] for path in files for line in path.read_text().splitlines()}
+
+    def touching_late(pairs: Iterable[Sequence[str]]) -> set[tuple[str, ...]]:
+        return {tuple(ids) for ids in pairs if late.intersection(ids)}
+
+    def f1() -> float:
+        found = touching_late(row[1:3] for row in read_rows(bench.folder / "pairs.tsv"))
+        gold = touching_late(read_rows(TASK.gold))
+        return 200 * len(found & gold) / (len(found) + len(gold))
+
+    yield "no window", f"F1 of days {days[0]} to {days[-1]}"
+    with empty_store(bench.server) as store:
+        for first, last in (1, days[0] - 1), *zip(days, days, strict=True):
+            bench.add(store, first, last)
+            bench.mine(store, None)
+    yield "day by day", f1()
+    TASK.mine(bench.folder, "--lexicon", bench.lexicon)
+    yield "one run over the files", f1()
+
+
 def _workers(bench: Bench) -> Rows:
     yield "workers", "parts, s", "last step, s", "MB", "share of one's time", "same file"
     cores, output = sorted(os.sched_getaffinity(0))[:2], bench.folder / "pairs.tsv"
@@ -208,6 +231,11 @@ def unwindowed(folder: Path) -> None:
     print_rows(_days(Bench.of(folder), None))
 
 
+def late_days(folder: Path) -> None:
+    """With no window, a day reads only its hits. What that costs in F1."""
+    print_rows(_late_days(Bench.of(folder)))
+
+
 def ten_copies(folder: Path) -> None:
     print_rows(_days(Bench.of(folder, copies=10)))
 
@@ -227,4 +255,4 @@ def selection(_: Path) -> None:
     print_rows(_selection())
 
 
-PARTS = days, days_on_elasticsearch, unwindowed, ten_copies, daily, workers, selection
+PARTS = days, days_on_elasticsearch, unwindowed, late_days, ten_copies, daily, workers, selection
