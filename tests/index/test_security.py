@@ -18,7 +18,8 @@ from tests.engines import require_java
 from tests.index.samples import RUN, article, found, paired, queries
 
 
-@pytest.fixture(scope="module")
+# Workers take over each other's tests, and each return to this module would start the server again.
+@pytest.fixture(scope="session")
 def server():
     require_java()
     with running(tls=True, heap="384m") as started:
