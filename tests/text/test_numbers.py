@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from miner.text.corpus import Corpus
 from miner.text.numbers.amounts import DIFFERENT, EQUAL, ROUGHLY, agreement, amounts_in
-from miner.text.numbers.signs import marks_in
+from miner.text.numbers.signs import marks_in, with_lasting_marks
 
 
 def found_in(text, language):
@@ -102,6 +102,21 @@ def test_a_sentence_reads_the_same_among_others(texts, language):
 
 def test_marks():
     assert marks_in("A well-known −5 % of $3, in 2010-11") == "-%$"
+
+
+@pytest.mark.parametrize(
+    ("text", "marked"),
+    [
+        ("-5, −$3 and +2", "~5, ~$3 and +2"),
+        ("气温-5", "气温~5"),
+        ("COVID-19, 10%-15%", "COVID-19, 10%-15%"),
+        ("2-0, 5 -10, 9:30 and 1/2/3", "2|0, 5|10, 9|30 and 1|2|3"),
+        ("1,000,000.5 and 0.125", "1000000|5 and 0|125"),
+        ("5％", "5%"),
+    ],
+)
+def test_marks_that_change_a_number_last(text, marked):
+    assert with_lasting_marks(text) == marked
 
 
 @pytest.mark.parametrize("text", ["万" * 9, "5" + " trillion" * 40, "9" * 400])

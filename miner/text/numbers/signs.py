@@ -1,19 +1,18 @@
 """The marks that change what a number says. Tokens cannot tell a minus from a hyphen, so these read text."""
 
-import re
-
 import regex
 
 _MINUS = r"\-−–－"
-# Not in 2-0, COVID-19, 5 -10 or 10%-15%.
-_SIGN = rf"(?<![\p{{Latin}}\p{{Cyrillic}}\p{{Greek}}\p{{M}}\d)%.{_MINUS}]|\d )[{_MINUS}+](?=[\p{{Sc}}%]?\d)"
-_SIGNED = regex.compile(rf"(?<![\p{{L}}--\p{{Han}}]){_SIGN}", regex.V1)
+# Each pattern opens with its mark and then looks behind, so that a search can skip from mark to mark.
+_SIGNED = regex.compile(
+    rf"[{_MINUS}+](?=[\p{{Sc}}%]?\d)"
+    # Not in 2-0, COVID-19, 5 -10 or 10%-15%.
+    rf"(?<!(?:[[\p{{L}}--\p{{Han}}]\p{{Latin}}\p{{Cyrillic}}\p{{Greek}}\p{{M}}\d)%.{_MINUS}]|\d ).)",
+    regex.V1,
+)
 _MARKS = regex.compile(rf"{_SIGNED.pattern}|[\p{{Sc}}%％]", regex.V1)
-_THOUSANDS = regex.compile(r"(?<=\d)(?<!\b0)[.,'’](?=\d{3}(?!\d))")
-_BETWEEN_DIGITS = regex.compile(r"(?<=\d)(?:[.,]| ?[\p{Dash}:/] ?)(?=\d)")
-# The patterns above look behind at every character. These rule out most texts several times as fast.
-_MAY_BE_SIGNED = re.compile(rf"[{_MINUS}+].?\d")
-_MAY_BE_PARTED = re.compile(r"\d\D{1,3}\d")
+_THOUSANDS = regex.compile(r"[.,'’](?<=\d.)(?<!\b0.)(?=\d{3}(?!\d))")
+_BETWEEN_DIGITS = regex.compile(r"\d\K(?:[.,]| ?[\p{Dash}:/] ?)(?=\d)")
 _DASH = regex.compile(r"\p{Dash}")
 _PLAIN = str.maketrans("−–－％＄￥￡", "---%$¥£")
 
@@ -25,10 +24,8 @@ def marks_in(text: str) -> str:
 
 def with_lasting_marks(text: str) -> str:
     """Minus signs as ~, and what parts digits as |, so that they are kept when punctuation is dropped."""
-    if _MAY_BE_SIGNED.search(text):
-        text = _SIGNED.sub(lambda sign: "+" if sign[0] == "+" else "~", text)
-    if _MAY_BE_PARTED.search(text):
-        text = _BETWEEN_DIGITS.sub("|", _THOUSANDS.sub("", text))
+    text = _SIGNED.sub(lambda sign: "+" if sign[0] == "+" else "~", text)
+    text = _BETWEEN_DIGITS.sub("|", _THOUSANDS.sub("", text))
     return text if text.isascii() else text.translate(_PLAIN)
 
 
