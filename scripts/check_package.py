@@ -50,6 +50,8 @@ def main() -> None:
     news = "mine news.de.jsonl news.en.jsonl --seed seed.de-en.tsv"
     with tempfile.TemporaryDirectory() as folder:
         work = Path(shutil.copytree(ROOT / "examples", Path(folder, "work")))
+        seed = (work / "seed.de-en.tsv").read_bytes().splitlines(keepends=True)
+        (work / "short.de-en.tsv").write_bytes(b"".join(seed[:100]))
         pip("wheel", "--no-deps", "--wheel-dir", folder, ROOT)
         from_wheel, from_git = Path(folder, "wheel-lowest-versions"), Path(folder, "git-newest-versions")
         pip(
@@ -57,7 +59,7 @@ def main() -> None:
         )
         others = (
             f"{news} --scorer pexacc --threshold 0 --report report.html",
-            "train seed.de-en.tsv -o model.json",
+            "train short.de-en.tsv -o model.json",
         )
         mine(from_wheel, work, news, f"{news} {cluster}", *others)
         pip("install", "--no-compile", "--target", from_git, f"git+{ROOT.as_uri()}")

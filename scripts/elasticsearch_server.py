@@ -79,9 +79,19 @@ def missing_tools() -> list[str]:
 
 @contextmanager
 def running(
-    nodes: int = 1, *, security: bool = False, tls: bool = False, port: int | None = None, heap: str = "768m"
+    nodes: int = 1,
+    *,
+    security: bool = False,
+    tls: bool = False,
+    port: int | None = None,
+    heap: str = "768m",
+    brief: bool = False,
 ) -> Iterator[Server]:
-    """A cluster that is ready for requests. TLS implies security."""
+    """A cluster that is ready for requests. TLS implies security.
+
+    A `brief` one does without Java's optimising compiler, which takes half of the CPU on small requests.
+    """
+    java_options = f"-Xms{heap} -Xmx{heap}" + " -XX:TieredStopAtLevel=1" * brief
     with tempfile.TemporaryDirectory(prefix="miner-es-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         home = _install(folder)
@@ -114,16 +124,16 @@ def running(
                     "http.port": str(http[node]),
                     "transport.port": str(free[node]),
                 }
-                server.nodes.append(_start_node(home, folder / f"node-{node}", settings | own, heap))
+                server.nodes.append(_start_node(home, folder / f"node-{node}", settings | own, java_options))
                 stack.callback(server.kill, node)
             _wait_until_ready(server, folder)
             yield server
 
 
-def shared_server(heap: str = "768m") -> AbstractContextManager[Server]:
+def shared_server(heap: str = "768m", *, brief: bool = False) -> AbstractContextManager[Server]:
     """The server that MINER_TEST_ES_URL names, or else a new one."""
     url = os.environ.get("MINER_TEST_ES_URL")
-    return nullcontext(Server([url])) if url else running(heap=heap)
+    return nullcontext(Server([url])) if url else running(heap=heap, brief=brief)
 
 
 @contextmanager
@@ -218,7 +228,9 @@ def _free_ports(count: int) -> list[int]:
         return [listening.getsockname()[1] for listening in sockets]
 
 
-def _start_node(home: Path, folder: Path, settings: dict[str, str], heap: str) -> subprocess.Popen[bytes]:
+def _start_node(
+    home: Path, folder: Path, settings: dict[str, str], java_options: str
+) -> subprocess.Popen[bytes]:
     config = shutil.copytree(home / "config", folder / "config")
     settings = settings | {"path.data": str(folder / "data"), "path.logs": str(folder / "logs")}
     (config / "elasticsearch.yml").write_text("".join(f"{key}: {value}\n" for key, value in settings.items()))
@@ -227,7 +239,7 @@ def _start_node(home: Path, folder: Path, settings: dict[str, str], heap: str) -
     variables = {
         "ES_PATH_CONF": str(config),
         "ES_TMPDIR": str(folder / "tmp"),
-        "ES_JAVA_OPTS": f"-Xms{heap} -Xmx{heap}",
+        "ES_JAVA_OPTS": java_options,
     }
     # Elasticsearch refuses to run as root.
     user = "nobody" if os.geteuid() == 0 else None
@@ -266,6 +278,7 @@ def main() -> None:
     parser.add_argument("--tls", action="store_true", help="serve HTTPS; implies --security")
     parser.add_argument("--port", type=int, help="of the first node; else a free one")
     parser.add_argument("--heap", default="768m", help="of each node")
+    parser.add_argument("--brief", action="store_true", help="for tests: starts sooner, searches slower")
     parser.add_argument("command", nargs="*", help="run this, then stop the server")
     options = vars(parser.parse_args())
     command = options.pop("command")

@@ -1,4 +1,6 @@
+import gc
 import logging
+import os
 
 import pytest
 from hypothesis import settings
@@ -12,6 +14,12 @@ pytest_plugins = ["tests.engines"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    """As in the `miner` process. The test workers start later, and inherit the variable."""
+    gc.set_threshold(200_000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(scope="session")

@@ -31,7 +31,7 @@ def require_java():
 def es_server():
     if not os.environ.get("MINER_TEST_ES_URL"):
         require_java()
-    with elasticsearch_server.shared_server() as server:
+    with elasticsearch_server.shared_server(brief=True) as server:
         yield server
 
 

@@ -204,7 +204,8 @@ def test_the_signature_knows_a_model_by_its_content(tmp_path, notes):
 
 @pytest.mark.parametrize("scorer", ["default", "pexacc", "maxent"])
 def test_a_trained_model_is_used(tmp_path, scorer):
-    run("train", *SEED, "--scorer", scorer, "-o", tmp_path / "model.json")
+    short = write_lines(tmp_path / "short.de-en.tsv", Path(SEED[1]).read_text("utf-8").splitlines()[:100])
+    run("train", "--seed", short, "--scorer", scorer, "-o", tmp_path / "model.json")
     flags = *NEWS, "--lexicon", tmp_path / "seed.lex", "--scorer", scorer, "--threshold", 0.1
     run("lexicon", "train", SEED[1], "-o", tmp_path / "seed.lex")
     trained = rows(run("mine", *flags, "--model", tmp_path / "model.json"))

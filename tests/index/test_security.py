@@ -22,7 +22,7 @@ from tests.index.samples import RUN, article, found, paired, queries
 @pytest.fixture(scope="session")
 def server():
     require_java()
-    with running(tls=True, heap="384m") as started:
+    with running(tls=True, heap="384m", brief=True) as started:
         yield started
 
 
