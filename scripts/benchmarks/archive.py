@@ -11,7 +11,7 @@ import os
 import random
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +20,7 @@ import numpy as np
 
 import miner
 from miner.arrays import Pairs
+from miner.formats.bitext import open_bitext
 from miner.formats.options import ReadOptions
 from miner.index.adding.files import add_files
 from miner.index.opening import open_store
@@ -160,14 +161,12 @@ def _late_days(bench: Bench) -> Rows:
     days = range(bench.last_day - 3, bench.last_day + 1)
     files = (path for side in LANGUAGES for path in bench.files(side, days[0], days[-1]))
     late = {json.loads(line)["id"] for path in files for line in path.read_text().splitlines()}
-
-    def touching_late(pairs: Iterable[Sequence[str]]) -> set[tuple[str, ...]]:
-        return {tuple(ids) for ids in pairs if late.intersection(ids)}
+    gold = list(filter(late.intersection, read_gold(TASK.gold, ReadOptions())))
 
     def f1() -> float:
-        found = touching_late(row[1:3] for row in read_rows(bench.folder / "pairs.tsv"))
-        gold = touching_late(read_rows(TASK.gold))
-        return 200 * len(found & gold) / (len(found) + len(gold))
+        pairs = open_bitext([bench.folder / "pairs.tsv"], ReadOptions()).pairs()
+        found = [pair for pair in pairs if pair.source.id in late or pair.target.id in late]
+        return 100 * float(evaluate(found, gold).f_scores()[-1])
 
     yield "no window", f"F1 of days {days[0]} to {days[-1]}"
     with empty_store(bench.server) as store:

@@ -25,7 +25,11 @@ def _print(runs: dict[str, Measured]) -> None:
 
 
 def mining(folder: Path) -> None:
-    """The peer's time on scale-fr-en is that on news-de-en, scaled by the number of sentences."""
+    """The peer's time on scale-fr-en is that on news-de-en, scaled by the number of sentences.
+
+    A short run feels a cold disk or a busy moment far more than the peer's does, so miner gives
+    the median of three.
+    """
     run_miner(*EXAMPLE)
     peer = NEWS.mine_with_peer(folder)
     runs = (
@@ -36,7 +40,8 @@ def mining(folder: Path) -> None:
     )
     rows = [[NEWS.name, "the peer", peer.run.seconds, round(peer.run.peak_mb), "", peer.best_f1]]
     for task, given, flags in runs:
-        own, slower = task.mine(folder, *flags), peer.run.seconds * task.sentences() / NEWS.sentences()
+        own = sorted(task.mine(folder, *flags) for _ in range(3))[1]
+        slower = peer.run.seconds * task.sentences() / NEWS.sentences()
         rows.append(
             [task.name, given, own.run.seconds, round(own.run.peak_mb), slower / own.run.seconds, own.f1]
         )
