@@ -133,6 +133,33 @@ def test_explain_on_collections_shows_the_stored_score_and_its_parts(tmp_path, f
             assert 1 / (1 + exp(-float(text.split()[-1]))) == pytest.approx(float(score), abs=1e-3)
 
 
+@pytest.mark.parametrize("is_stored", [False, True])
+def test_explain_names_the_pair_that_won(tmp_path, lexicon, is_stored):
+    pairs = translations(40, seed=5)
+    longest, partner = max(pairs, key=lambda pair: len(pair[0]))
+    half = longest[: len(longest) // 2]
+    sides = [
+        write_lines(tmp_path / "xx.txt", [*(left for left, _ in pairs), half]),
+        write_lines(tmp_path / "yy.txt", [right for _, right in pairs]),
+    ]
+    flags = "--lexicon", lexicon, *INVENTED, "--scorer", "stacc", "--store", tmp_path / "store"
+    if is_stored:
+        for path in sides:
+            run("index", "add", path.stem, path, "--lang", path.stem, *flags[-2:])
+        sides = "@xx", "@yy"
+    score, source, target, *_ = next(row for row in rows(run("mine", *sides, *flags)) if row[4] == partner)
+    lost = run("explain", *sides, half, target, *flags)
+    assert re.search(f"not selected.*\n  {re.escape(source)} is paired with .*, at {score}\n", lost)
+    assert " is paired with " not in run("explain", *sides, source, target, *flags)
+
+
+def test_explain_says_why_a_query_is_empty(tmp_path):
+    sides = [
+        write_lines(tmp_path / name, [text]) for name, text in (("de", "Es regnet."), ("en", "It pours."))
+    ]
+    assert "Try a --seed" in run("explain", *sides, 1, "--scorer", "stacc")
+
+
 def test_explain_with_other_settings_warns_and_leaves_no_run(tmp_path, caplog):
     store = "--store", tmp_path / "store"
     for language, path in zip(("de", "en"), NEWS, strict=True):

@@ -1,6 +1,6 @@
 """Why a sentence got its partner, or why it did not."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import combinations
 
 import numpy as np
@@ -12,6 +12,7 @@ from miner.lexicon.names.mining import names_in
 from miner.pipeline.mining import Mining
 from miner.pipeline.reporting.inspection import traces
 from miner.pipeline.sides import PreparedSide
+from miner.records import Pair
 from miner.scoring.base import Contribution, ScoredGroups
 from miner.text.corpus import Corpus
 from miner.text.joining import sentence_of, words_of
@@ -20,8 +21,8 @@ _SHOWN = 10
 _NOTICEABLE = 0.0001
 
 
-# What a stored run holds of a group.
-Stored = Callable[[Groups], Candidate | None]
+# What a stored run holds of a group, and the pairs that it selected instead.
+Stored = Callable[[Groups], tuple[Candidate | None, list[Pair]]]
 
 
 def explain(
@@ -29,7 +30,7 @@ def explain(
     run: Callable[[], None],
     sentence: str,
     partner: str | None,
-    stored: Stored = lambda _: None,
+    stored: Stored = lambda _: (None, []),
 ) -> Iterator[str]:
     """Each is named by id or text. The whole `run` is made, since rivals and feedback decide a score."""
     if mining.settings.unit == "document":
@@ -92,7 +93,8 @@ def _place(mining: Mining, group: Groups, among: Groups) -> int | None:
 def _search(mining: Mining, source: int) -> Iterator[str]:
     trace = next(traces(mining, np.array([source], np.int32)))
     yield "\nQuery, as stem^weight"
-    yield "  " + " ".join(f"{term}^{weight:.2f}" for term, weight in trace.terms)
+    query = " ".join(f"{term}^{weight:.2f}" for term, weight in trace.terms)
+    yield f"  {query or 'Empty: no word leads to one in the target. Try a --seed or --lexicon.'}"
     yield f"\nHits, by BM25 ({min(len(trace.hits), _SHOWN)} of {len(trace.hits)})"
     for hit, score in trace.hits[:_SHOWN]:
         yield f"  {score:7.2f}  {hit.id}: {_printable(hit.text)}"
@@ -109,16 +111,19 @@ def _pair(mining: Mining, group: Groups, own: ScoredGroups, stored: Stored) -> I
         yield f"\nJoined source {_line(mining.source, group.source[0])}"
     yield f"\nTarget {_line(mining.target, group.target[0])}"
     score = own.scores[place] if place is not None else None if is_joined else _scores(mining, pair)[0]
-    kept = stored(group)
+    kept, winners = stored(group)
     has_moved = kept and (score is None or abs(score - kept.score) > _NOTICEABLE)
     if kept:
         yield f"Score {kept.score:.6f}, {'' if kept.is_selected else 'not '}selected in the stored run"
+        yield from _instead(winners)
         if has_moved and score is not None:
             yield f"With today's text and lexicon it would score {score:.6f}."
     elif score is None:
         yield "Not selected: the run did not put this join forward"
     else:
         yield f"Score {score:.6f}, {_outcome(mining, group, score)}"
+    if not kept:
+        yield from _instead(_winners(mining, group))
 
     left, right = (
         words_of(mining.source.corpus, group.source[0]),
@@ -137,6 +142,20 @@ def _pair(mining: Mining, group: Groups, own: ScoredGroups, stored: Stored) -> I
     yield from _context(mining, group)
     if kept and has_moved and kept.reasons:
         yield from _table("Features when it was mined", list(map(Contribution._make, kept.reasons)))
+
+
+def _winners(mining: Mining, group: Groups) -> Iterable[Pair]:
+    """The selected pairs that hold a sentence of `group`, unless it is selected itself."""
+    if _place(mining, group, mining.selected.groups) is not None:
+        return ()
+    own, chosen = map(mining.standing.originals, (group, mining.selected.groups))
+    shared = [np.isin(rows, wanted[wanted != ABSENT]) for rows, wanted in zip(chosen, own, strict=True)]
+    return mining.pairs(mining.selected.take(np.flatnonzero(np.hstack(shared).any(axis=1))))
+
+
+def _instead(winners: Iterable[Pair]) -> Iterator[str]:
+    for score, source, target in winners:
+        yield _printable(f"  {source.id} is paired with {target.id}, at {score:.6f}")
 
 
 def _names(mining: Mining, group: Groups) -> Iterator[str]:

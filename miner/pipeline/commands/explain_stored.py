@@ -19,7 +19,7 @@ from miner.pipeline.commands.mine_stored import find_run
 from miner.pipeline.stored.head import HEAD
 from miner.pipeline.stored.plan import plan_all
 from miner.pipeline.stored.run import StoredRun
-from miner.records import Sentence
+from miner.records import Pair, Sentence
 from miner.settings import Settings
 from miner.text.basics import text_key
 
@@ -59,13 +59,16 @@ def explain_stored(
         with slicer.opened(plan, part, lexicon, teachers) as opened:
             mining = opened.mining
 
-            def kept(group: Groups) -> Candidate | None:
+            def kept(group: Groups) -> tuple[Candidate | None, list[Pair]]:
                 corpora = mining.source.corpus, mining.target.corpus
                 keys = [
                     corpus.keys[rows[rows != ABSENT]].tolist()
                     for corpus, rows in zip(corpora, group, strict=True)
                 ]
-                return next((each for each in held if each.sentence_keys == keys), None)
+                own = next((each for each in held if each.sentence_keys == keys), None)
+                rivals = stored.ledger.holding(own.claims) if own and not own.is_selected else []
+                winners = [each.pair for each in rivals if each.is_selected]
+                return own, sorted(winners, key=lambda pair: (-pair.score, pair.source.id, pair.target.id))
 
             yield from explain(mining, opened.run, sentence, partner, kept)
 
