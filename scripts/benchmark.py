@@ -38,7 +38,7 @@ def main() -> None:
     parser.add_argument(
         "--keep", type=Path, help="keep files, such as trained lexicons, here, and reuse them"
     )
-    parser.add_argument("--checkout", type=Path, help="run the commands of the miner in this folder")
+    parser.add_argument("--checkout", type=Path, help="run the miner, and the peer, of this folder")
     parser.add_argument(
         "--flores", type=Path, help="first fill languages/flores from flores200_dataset.tar.gz"
     )

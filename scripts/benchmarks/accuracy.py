@@ -68,7 +68,9 @@ def default(folder: Path) -> None:
 
 def peer(folder: Path) -> None:
     tasks = [*SEEDED, MiningTask.named("belopsem-oc-es")]
-    print_table(["the peer", "best F1"], ([task.name, task.mine_with_peer(folder).best_f1] for task in tasks))
+    runs = ((task.name, task.mine_with_peer(folder)) for task in tasks)
+    rows = ([name, found.best_f1, found.run.seconds] for name, found in runs)
+    print_table(["the peer", "best F1", "seconds"], rows)
 
 
 def unrelated(folder: Path) -> None:

@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from miner.kernels import worker_count
+
 ROOT = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("MINER_DATA", ROOT.parent / "shared" / "data"))
 # Names the folder of another version of miner, whose commands are then the ones to run.
@@ -42,10 +44,20 @@ def measure(*command: object) -> Measured:
     return Measured(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), done.stderr)
 
 
+def _python(*variables: str) -> list[str]:
+    elsewhere = [f"PYTHONPATH={os.environ[CHECKOUT]}"] if CHECKOUT in os.environ else []
+    return ["env", *elsewhere, *variables, sys.executable]
+
+
 def run_miner(*args: object, core: int | None = None) -> Measured:
     pinned = [] if core is None else ["taskset", "-c", core]
-    elsewhere = ["env", f"PYTHONPATH={os.environ[CHECKOUT]}"] if CHECKOUT in os.environ else []
-    return measure(*pinned, *elsewhere, sys.executable, "-P", "-m", "miner", *args)
+    return measure(*pinned, *_python(), "-P", "-m", "miner", *args)
+
+
+def run_peer(source: Path, target: Path, output: Path) -> Measured:
+    script = Path(os.environ.get(CHECKOUT, ROOT), "scripts", "neural_peer.py")
+    # Its work is matrix products, so a limit on their threads in the environment would handicap it.
+    return measure(*_python(f"OPENBLAS_NUM_THREADS={worker_count(None)}"), script, source, target, output)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from unittest.mock import patch
 
-from benchmarks.harness import ROOT, Measured, print_table, run_miner
+from benchmarks.harness import ROOT, Measured, print_table, read_rows, run_miner, run_peer, write_rows
 from benchmarks.tasks.mining import MiningTask
 
 NEWS, SCALE = MiningTask.named("news-de-en"), MiningTask.named("scale-fr-en")
@@ -30,7 +30,10 @@ def mining(folder: Path) -> None:
     A short run feels a cold disk or a busy moment far more than the peer's does, so miner gives
     the median of three.
     """
+    # Untimed: miner compiles its kernels, and the peer fetches its model.
     run_miner(*EXAMPLE)
+    few = write_rows(folder / "few.tsv", read_rows(NEWS.source)[:10])
+    run_peer(few, few, folder / "peer.tsv")
     peer = NEWS.mine_with_peer(folder)
     runs = (
         (NEWS, "trained lexicon", NEWS.lexicons(folder)),

@@ -1,15 +1,13 @@
 """The benchmarks' mining tasks, and what a run on one scores."""
 
 import re
-import sys
 from pathlib import Path
 from typing import NamedTuple
 
 from miner.formats.options import ReadOptions
-from miner.kernels import worker_count
 from miner.pipeline.reporting.evaluation import evaluate_files
 
-from benchmarks.harness import DATA, ROOT, Measured, measure, read_rows, run_miner
+from benchmarks.harness import DATA, Measured, read_rows, run_miner, run_peer
 
 
 class Outcome(NamedTuple):
@@ -63,11 +61,8 @@ class MiningTask(NamedTuple):
         )
 
     def mine_with_peer(self, folder: Path) -> Outcome:
-        script, output = ROOT / "scripts" / "neural_peer.py", folder / "peer.tsv"
-        # Its work is matrix products, so a limit on their threads in the environment would handicap it.
-        every_core = "env", f"OPENBLAS_NUM_THREADS={worker_count(None)}"
-        run = measure(*every_core, sys.executable, script, self.source, self.target, output)
-        return self.outcome(run, output)
+        output = folder / "peer.tsv"
+        return self.outcome(run_peer(self.source, self.target, output), output)
 
     def sentences(self) -> int:
         return len(read_rows(self.source)) + len(read_rows(self.target))
