@@ -5,7 +5,7 @@ import numpy as np
 
 from benchmarks.harness import ROOT
 
-COLOURS = {"miner with a seed": "#1f5fa8", "miner with nothing": "#8db8e3", "neural peer": "#b0b0b0"}
+COLOURS = {"miner with a seed": "#1f5fa8", "miner with nothing": "#8db8e3", "LaBSE": "#b0b0b0"}
 TASKS = ["news-de-en", "news-fr-en", "news-ru-en", "bucc-zh-en", "belopsem-hsb-de", "belopsem-oc-es"]
 
 
@@ -30,8 +30,8 @@ def main() -> None:
         xticks=range(len(TASKS)), xticklabels=["-".join(task.split("-")[-2:]) for task in TASKS], title="F1"
     )
     seconds = [figure(rows, work) for work in ("news-de-en, trained lexicon", "news-de-en, the peer")]
-    colours = [COLOURS["miner with a seed"], COLOURS["neural peer"]]
-    speed.bar_label(speed.bar(["miner", "peer"], seconds, color=colours), fmt="%.0f")
+    colours = [COLOURS["miner with a seed"], COLOURS["LaBSE"]]
+    speed.bar_label(speed.bar(["miner", "LaBSE"], seconds, color=colours), fmt="%.0f")
     speed.set_title("Seconds for de-en,\nlexicon trained")
     for axes in accuracy, speed:
         axes.spines[["top", "right"]].set_visible(False)
