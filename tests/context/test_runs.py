@@ -201,6 +201,18 @@ def test_explain_and_the_report_show_the_context(mine, files, seed, tmp_path):
     assert "not selected" in explained("a0:2", f"{name}:2")
 
 
+def test_explain_gives_no_score_alone_to_a_pair_that_had_none(files):
+    settings = Settings(hits=1, rounds=0, **LANGUAGES)
+    with open_mining(*files(), settings, ReadOptions(), StoreOptions()) as mining:
+        mining.run()
+        scored = mining.standing.in_context.scored
+        singles = scored.take(~scored.groups.is_joined)
+        was_scored = mining.standing.alone.pairs.find(singles.groups.firsts()) >= 0
+        for rows, said in (was_scored, "the pair scores"), (~was_scored, "the pair was not put forward"):
+            _, source, target = next(mining.pairs(singles.take(rows)))
+            assert f"without it {said}" in "\n".join(explain(mining, lambda: None, source.id, target.id))
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
