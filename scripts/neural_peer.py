@@ -7,7 +7,6 @@ The first run downloads the model from Hugging Face, and keeps a copy with 8-bit
 
 import sys
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +14,7 @@ from ctranslate2 import Encoder
 from tokenizers import Tokenizer
 
 from miner.arrays import Floats, Ints, Pairs
-from miner.kernels import batches, worker_count
+from miner.kernels import batches, ordered_map, worker_count
 from miner.pipeline.selection import select
 from miner.scoring.base import Scored
 
@@ -53,8 +52,7 @@ def embed(texts: list[str]) -> Floats:
     def encode(batch: slice) -> Floats:
         return np.array(encoder.forward_batch([tokens[row] for row in order[batch]]).pooler_output)
 
-    with ThreadPoolExecutor(workers) as pool:
-        vectors = np.concatenate(list(pool.map(encode, batches(len(order), 8))))
+    vectors = np.concatenate(list(ordered_map(encode, batches(len(order), 8), workers)))
     vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
     return vectors[np.argsort(order)]
 
