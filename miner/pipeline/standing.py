@@ -97,12 +97,11 @@ class Standing:
         return scored.scores[np.searchsorted(scored.pairs.codes(), wanted.codes())]
 
     def scores_alone(self, groups: Groups) -> Floats:
-        """The run's scores without context: 0 if never put forward, and for a join that of its best part."""
+        """The run's scores without context: nan if never put forward, and for a join its best part's."""
         group, members = groups.members()
-        scores = np.zeros(groups.size, np.float32)
-        np.maximum.at(
-            scores, group, np.append(self.alone.scores, 0)[self.alone.pairs.find(self.originals(members))]
-        )
+        places = self.alone.pairs.find(self.originals(members))
+        scores = np.full(groups.size, np.nan, np.float32)
+        np.fmax.at(scores, group, np.append(self.alone.scores, np.nan)[places])
         return scores
 
     def reasons(self, groups: Groups) -> Iterator[list[Contribution]]:

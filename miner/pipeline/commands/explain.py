@@ -196,11 +196,11 @@ def _context(mining: Mining, group: Groups) -> Iterator[str]:
         yield "\nContext did not score this pair: it lies in no matched passage, or stood no chance there."
         return
     group = groups.take(slice(place, place + 1))
-    if (standing.alone.pairs.find(standing.originals(group.members()[1])) == ABSENT).all():
+    if np.isnan(score := standing.scores_alone(group)[0]):
         yield "\nContext: without it the pair was not put forward, so 'the sentences alone' is at its lowest"
     else:
         alone = "its best part scores" if group.is_joined[0] else "the pair scores"
-        yield f"\nContext: without it {alone} {standing.scores_alone(group)[0]:.4f}"
+        yield f"\nContext: without it {alone} {score:.4f}"
     if not np.isnan(match := standing.document_matches(group)[0]):
         left, right = (
             side.corpus.sentence(rows[0, 0]).document

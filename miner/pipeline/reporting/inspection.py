@@ -100,7 +100,7 @@ def without_context(mining: Mining, groups: Groups) -> list[tuple[float | None, 
     if not standing.in_context or mining.settings.unit == "document":
         return [(None, None)] * groups.size
     matches = [None if np.isnan(match) else match for match in standing.document_matches(groups).tolist()]
-    return list(zip(standing.scores_alone(groups).tolist(), matches, strict=True))
+    return list(zip(np.nan_to_num(standing.scores_alone(groups)).tolist(), matches, strict=True))
 
 
 def stages_read(tally: Tally) -> Iterator[Stage]:

@@ -70,7 +70,9 @@ def _owed_to_context(mining: Mining, sources: Bools, targets: Bools) -> Counter[
     return Counter(
         ({"documents matched": matched} if standing.documents.pairs.size else {})
         | {
-            "pairs found only with context": int((standing.scores_alone(groups) < mining.threshold).sum()),
+            "pairs found only with context": int(
+                (np.nan_to_num(standing.scores_alone(groups)) < mining.threshold).sum()
+            ),
             "pairs with joined sentences": int(groups.is_joined.sum()),
         }
     )
