@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from miner.encoder.options import EncoderOptions
 from miner.options import Flag, Options
 
 SCORERS = {
@@ -78,7 +79,7 @@ class WeightedStaccOptions(StaccOptions):
     alpha: Annotated[float, Field(ge=0), Flag(METHODS, "STACC: smoothness of word weights.", "X")] = 250.0
 
 
-class ScoringSettings(WeightedStaccOptions, Resources):
+class ScoringSettings(EncoderOptions, WeightedStaccOptions, Resources):
     """How pairs are scored, and which scores are good enough."""
 
     scorer: Annotated[
@@ -121,6 +122,8 @@ class ScoringSettings(WeightedStaccOptions, Resources):
             raise ValueError("give --threshold or --precision, not both")
         if self.stage and self.scorer != "default":
             raise ValueError("--stage adds to the default scorer; leave out --scorer")
+        if self.encoder and self.scorer != "default":
+            raise ValueError("--encoder adds to the default scorer; leave out --scorer")
         if self.stage_option and not self.stage:
             raise ValueError("--stage-option needs --stage")
         return self

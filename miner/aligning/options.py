@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from miner.encoder.options import EncoderOptions
 from miner.formats.options import OUTPUT
 from miner.options import Flag, Options
 from miner.settings import Resources
@@ -12,7 +13,7 @@ from miner.settings import Resources
 LINKS = "Links"
 
 
-class AlignSettings(Resources):
+class AlignSettings(EncoderOptions, Resources):
     """Everything that decides which links come out."""
 
     max_join: Annotated[

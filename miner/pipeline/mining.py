@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +12,9 @@ import numpy as np
 from miner.arrays import Bools, Floats, Groups, Ints, Pairs
 from miner.context.judge import Context
 from miner.context.sections import Sections
+from miner.encoder.dictionary import with_dictionary
+from miner.encoder.embeddings import Embeddings
+from miner.encoder.models import Encoder
 from miner.errors import MinerError
 from miner.formats.languages import unload_detector
 from miner.formats.options import ReadOptions
@@ -25,6 +29,7 @@ from miner.lexicon.training.seeds import read_seed
 from miner.pipeline.candidates import CandidateFinder, Candidates
 from miner.pipeline.feedback import learn
 from miner.pipeline.scores.cascade import Cascade
+from miner.pipeline.scores.encoder import EncoderStage
 from miner.pipeline.scores.table import ScoreTable
 from miner.pipeline.selection import LOWEST_PROBABILITY, count_for_precision
 from miner.pipeline.self_training import SelfTraining
@@ -33,10 +38,12 @@ from miner.records import Pair, Sentence
 from miner.scoring.base import Archive, ScoredGroups, Scorer, Task
 from miner.scoring.registry import scorer_class
 from miner.settings import Settings
+from miner.text.basics import UNDATED
 from miner.text.corpus import Corpus
 from miner.text.joining import sentence_of
 
 _LARGE = 100_000
+_EMBEDDED_SHARE, _EMBEDDED_SHARE_OF_GIVEN = 0.05, 0.25
 
 
 class EarlierPairs(NamedTuple):
@@ -86,15 +93,27 @@ class Mining:
         def seed() -> tuple[Corpus, Corpus]:
             return read_seed(settings.seed, self.languages, options, Sides.of_corpora(*corpora))
 
-        if lexicon is None:
-            lexicon = load_lexicon(settings, *corpora, options)
         originals = self.source.original, self.target.original
         given = Pairs(*originals).distinct() if len(source.scores) else Pairs.of([], [])
-        self.task = Task(
-            *corpora, lexicon, settings, seed if settings.seed else None, options, given, archive
-        )
-        self.finder = CandidateFinder(self.source, self.target, store.searches_per_worker)
+        known = load_lexicon(settings, *corpora, options) if lexicon is None else lexicon
+        self.task = Task(*corpora, known, settings, seed if settings.seed else None, options, given, archive)
+        self._in_flight = store.searches_per_worker
+        self.encoder = Encoder(settings.encoder, settings.workers) if settings.encoder else None
+        if lexicon is None:
+            self.task = replace(self.task, lexicon=self.with_dictionary(known))
+        self.finder = CandidateFinder(self.source, self.target, self._in_flight)
         self.cascade, self.training = self._start(earlier)
+
+    def with_dictionary(self, lexicon: Lexicon) -> Lexicon:
+        """From the encoder, if there is one."""
+        return with_dictionary(lexicon, self.encoder, self.corpora, self._pairs_at_first_sight)
+
+    def _pairs_at_first_sight(self, lexicon: Lexicon) -> float:
+        scorer = scorer_class(self.settings.scorer)(replace(self.task, lexicon=lexicon))
+        candidates = Candidates((self.source.original, self.target.original), self.task.given)
+        finder = CandidateFinder(self.source, self.target, self._in_flight)
+        cascade = Cascade(scorer, candidates, None, self.source.rows)
+        return SelfTraining(cascade, finder, ScoredGroups.join([])).trial()
 
     def _start(self, earlier: EarlierPairs | None) -> tuple[Cascade, SelfTraining]:
         task, (source, target) = self.task, self.sides
@@ -110,8 +129,24 @@ class Mining:
                 Sections(side.side, side.original, self.settings, side.loaded.markup) for side in self.sides
             )
             context = Context(task, next(sections), next(sections), self.finder.is_copy)
-        cascade = Cascade(scorer, candidates, context, source.rows)
+        cascade = Cascade(scorer, candidates, context, source.rows, self._encoder_stage())
         return cascade, SelfTraining(cascade, self.finder, known)
+
+    def _encoder_stage(self) -> EncoderStage | None:
+        if not self.encoder:
+            return None
+        share = _EMBEDDED_SHARE_OF_GIVEN if self.task.given.size else _EMBEDDED_SHARE
+        embeddings = Embeddings(self.encoder, self.corpora, self.settings.encoder_budget, share)
+        source, target = (np.unique(side.original[side.rows]) for side in self.sides)
+        return EncoderStage(embeddings, self.task, (source, target), self._could_be_found)
+
+    def _could_be_found(self, pairs: Pairs) -> Bools:
+        settings = self.settings
+        allowed = np.full(pairs.size, settings.search != "documents")
+        if settings.window is not None:
+            source, target = (corpus.days[rows] for corpus, rows in zip(self.corpora, pairs, strict=True))
+            allowed &= (abs(source - target) <= settings.window) | (source == UNDATED) | (target == UNDATED)
+        return allowed if settings.keep_junk else allowed & ~self.finder.is_copy(pairs)
 
     def run(self, gold: Sequence[tuple[str, str]] = ()) -> None:
         self.finder.watched = self._rows_of(gold)

@@ -26,6 +26,7 @@ _PATIENCE = 2
 _MANY_DOCUMENTS = 500
 # A document that is matched this surely is not searched for again, nor are its sentences.
 _SETTLED = 0.95
+_ENCODER_SHARES, _ENCODER_GAIN, _ROUNDS_AFTER_ENCODER = (0.7, 0.9), 1.02, 3
 
 
 class SelfTraining:
@@ -55,12 +56,19 @@ class SelfTraining:
         self._search_for(rows[in_sample])
         if in_sample.all():
             self._train(rows, self._most_rounds)
+            self._ask_encoder(rows)
             return
         # One round is kept for when all the text has been searched.
         self._train(rows[in_sample], self._most_rounds - 1)
         self._cascade.limit_to(rows)
         self._search_for(rows[~in_sample])
         self._train(None, min(self._most_rounds, len(self.history) + 1))
+        self._ask_encoder(None)
+
+    def trial(self) -> int:
+        """In place of `run`: how many pairs the first search is worth."""
+        self._search_for(self._source.rows[self._sample()])
+        return training_pairs_of(self._cascade, self._known).worth
 
     def run_for(self, sources: Ints, targets: Ints, *, backward: bool) -> None:
         """Only these rows look for partners, and the targets' sentences only if going `backward` too."""
@@ -70,6 +78,7 @@ class SelfTraining:
         self._cascade.search_documents(sources, targets)
         self._search_rivals()
         self._train(sources, self._most_rounds)
+        self._ask_encoder(sources)
 
     def lexicon(self) -> Lexicon:
         """With all that the pairs teach, even where that was too little for a round of training."""
@@ -117,6 +126,18 @@ class SelfTraining:
             patience = _PATIENCE if rows is not None and pairs.are_few else 0
             if rounds_without_gain > patience:
                 break
+
+    def _ask_encoder(self, rows: Ints | None) -> None:
+        """The pairs that it confirms teach the lexicon, which puts other pairs in doubt."""
+        if not self._cascade.encoder:
+            return
+        for share in _ENCODER_SHARES:
+            before = training_pairs_of(self._cascade, self._known).worth
+            self._cascade.ask_encoder(share)
+            if training_pairs_of(self._cascade, self._known).worth <= _ENCODER_GAIN * before:
+                break
+            self._train(rows, len(self.history) + min(self._most_rounds, _ROUNDS_AFTER_ENCODER))
+        self._cascade.ask_encoder(1)
 
     def _can_skip(self, pairs: TrainingPairs) -> bool:
         if (

@@ -23,6 +23,7 @@ def stages_of(
     candidates: Candidates,
     words: Judgement,
     context: "ContextStage | None",
+    encoder: Stage | None,
     plugin: Plugin | None,
     literals: tuple[Literals, Literals] | None,
 ) -> list[Stage]:
@@ -30,6 +31,7 @@ def stages_of(
     stages: list[Stage | None] = [
         WordStage(scorer, candidates, words),
         context,
+        encoder,
         PluginStage(plugin) if plugin else None,
         NearMissStage(),
         LiteralStage(literals) if literals else None,

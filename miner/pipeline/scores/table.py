@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from typing import Protocol, Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from miner.evidence.network import Contribution
 from miner.pipeline.selection import select, select_groups
 from miner.scoring.base import Scored, ScoredGroups
 
-WORDS, CONTEXT, NEAR_MISSES = "words", "context", "near misses"
+WORDS, CONTEXT, ENCODER, NEAR_MISSES = "words", "context", "encoder", "near misses"
 LITERALS = "another address or placeholder"
 
 
@@ -82,6 +83,11 @@ class ScoreTable:
             document_match=self.document_match[which],
             added={name: column[which] for name, column in self.added.items()},
         )
+
+    def before(self, stage: Stage) -> Floats:
+        """The scores as they stood when that stage had its turn."""
+        earlier = takewhile(lambda each: each is not stage, self.stages)
+        return probabilities(np.nansum([self.added[each.name] for each in earlier], axis=0))
 
     def scored_by(self, stage: str) -> Bools:
         return ~np.isnan(self.added[stage]) if stage in self.added else np.zeros(len(self), np.bool_)

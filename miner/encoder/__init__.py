@@ -1,0 +1,1 @@
+"""A neural sentence encoder, and what can be learnt from its vectors."""

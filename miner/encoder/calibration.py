@@ -1,0 +1,98 @@
+"""Finds out, within the run, what a cosine says about a pair. Nothing here is fitted beforehand."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from miner.arrays import Floats, probabilities
+
+# Beyond these log odds, earlier evidence says little more about the cosine.
+_LOG_ODDS = -6.0, 5.0
+_MOST_LOG_RATIO = 10.0
+# With fewer right pairs than this, or fewer wrong ones, a cosine counts for less.
+_ENOUGH = 10
+# Slopes are drawn to 0, as by so many pairs without any.
+_RIDGE = 3.0
+_STEPS = 20
+# In standard deviations between right and wrong pairs: where a cosine starts to count, and counts fully.
+# Below that, the encoder sees little but the names that both sides share, and those have been counted.
+_DISTANCES = 0.8, 1.6
+# Among nearest neighbours that words have missed: the first guess at a right one's log odds, and how much
+# the words still count.
+_FIRST_LOG_ODDS, _WORD_WEIGHT = -3.0, 0.3
+_LEAST_MARGIN = 0.02
+
+
+def stretched(cosines: Floats) -> Floats:
+    """Fisher's transformation, under which cosines are nearly Gaussian."""
+    return np.arctanh(cosines.astype(np.float64).clip(-0.99, 0.99))
+
+
+def _design(log_odds: Floats) -> Floats:
+    return np.column_stack([np.ones(len(log_odds)), log_odds.clip(*_LOG_ODDS)])
+
+
+def _regression(design: Floats, values: Floats, weights: Floats) -> Floats:
+    ridge = np.diag([1e-6, _RIDGE])
+    return np.linalg.solve((design.T * weights) @ design + ridge, (design.T * weights) @ values)
+
+
+class Calibration(NamedTuple):
+    """A Gaussian for the cosines of right pairs and one for those of wrong pairs, with one variance.
+
+    Their means follow the earlier log odds. A wrong pair that shares many words has a high cosine too, and
+    that must not count twice. Where the encoder does not know a language, the two Gaussians coincide.
+    """
+
+    right: Floats
+    wrong: Floats
+    variance: float
+    trust: float
+
+    @classmethod
+    def of(cls, cosines: Floats, log_odds: Floats) -> "Calibration":
+        """By EM, with the earlier `log_odds` as priors. Pairs whose cosine is nan are passed over."""
+        cosines, log_odds = cosines[~np.isnan(cosines)], log_odds[~np.isnan(cosines)]
+        priors = probabilities(log_odds).astype(np.float64)
+        # The hopeless pairs may be countless, and it is the close calls that matter.
+        kept = np.argsort(-log_odds, kind="stable")[: int(2 * priors.sum()) + 300]
+        cosines, log_odds, is_right = cosines[kept], log_odds[kept], priors[kept]
+        design, values = _design(log_odds), stretched(cosines)
+        enough = min(is_right.sum() / _ENOUGH, (1 - is_right).sum() / _ENOUGH, 1)
+        for _ in range(_STEPS):
+            weights = np.stack([is_right, 1 - is_right])
+            lines = np.stack([_regression(design, values, own) for own in weights])
+            variance = (weights * (values - lines @ design.T) ** 2).sum() / max(len(values), 1) + 1e-4
+            fit = cls(lines[0], lines[1], variance, 1)
+            is_right = probabilities(log_odds + fit.log_ratios(cosines, log_odds)).astype(np.float64)
+        distance = (fit.right[0] - fit.wrong[0]) / np.sqrt(fit.variance)
+        return fit._replace(trust=float(enough * np.interp(distance, _DISTANCES, (0, 1))))
+
+    def log_ratios(self, cosines: Floats, log_odds: Floats) -> Floats:
+        design = _design(log_odds)
+        right, wrong = design @ self.right, design @ self.wrong
+        ratios = (right - wrong).clip(0) * (stretched(cosines) - (right + wrong) / 2) / self.variance
+        return np.asarray(self.trust * ratios.clip(-_MOST_LOG_RATIO, _MOST_LOG_RATIO), np.float32)
+
+
+def neighbour_log_odds(margins: Floats, before: Floats, after: Floats) -> Floats:
+    """For sentences that are each other's nearest neighbours, with their log odds around `Calibration`.
+
+    The words may have missed such a pair altogether. Its margin over the next neighbours then decides
+    (Artetxe and Schwenk 2019), as compared by EM with the margins of the pairs that are likely already.
+    """
+    is_open, values = after < 0, np.log(margins.astype(np.float64).clip(_LEAST_MARGIN))
+    if min(is_open.sum(), (~is_open).sum()) < _ENOUGH:
+        return after
+    words = _WORD_WEIGHT * (before - before[is_open].mean())
+    log_odds, base = np.maximum(after, _FIRST_LOG_ODDS), _FIRST_LOG_ODDS
+    for _ in range(_STEPS):
+        weights = np.stack([probabilities(log_odds), probabilities(-log_odds)])
+        means = weights @ values / weights.sum(axis=1)
+        variance = (weights * (values - means[:, None]) ** 2).sum() / len(values) + 1e-4
+        ratios = max(means[0] - means[1], 0) * (values - means.mean()) / variance
+        log_odds = np.where(is_open, base + words + ratios, after)
+        # A Newton step towards as many right pairs beforehand as were found.
+        priors, found = probabilities(base + words[is_open]), probabilities(log_odds[is_open]).sum()
+        base += np.clip((found - priors.sum()) / (priors @ (1 - priors) + 1), -1, 1)
+    return np.asarray(np.maximum(log_odds, after), np.float32)

@@ -1,0 +1,54 @@
+"""The encoder that the user has named or given."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from miner.arrays import Floats
+from miner.encoder.neighbours import unit
+from miner.encoder.options import GivenEncoder
+from miner.encoder.sources import files_of
+from miner.errors import MinerError
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from miner.encoder.network import Network
+
+_SHORT_NAMES = {"labse": "sentence-transformers/LaBSE"}
+_LIBRARIES = "ctranslate2", "huggingface_hub", "safetensors", "tokenizers"
+
+
+class Encoder:
+    """`network` is None for a Python object, of which only `encode` is known."""
+
+    def __init__(self, name: str, workers: int | None) -> None:
+        self.name, self.workers = str(name), workers
+        self.network = None if isinstance(name, GivenEncoder) else _network_of(name, workers)
+        self._model: Any = name.model if isinstance(name, GivenEncoder) else self.network
+
+    def vectors(self, texts: Sequence[str]) -> Floats:
+        """Of unit length, in the 16 bits in which they are kept and stored."""
+        vectors = np.asarray(self._model.encode(list(texts)), np.float32)
+        if vectors.ndim != 2 or len(vectors) != len(texts) or not np.isfinite(vectors).all():
+            raise MinerError(f"The encoder {self.name} must give one vector for each text, and no nan.")
+        return unit(vectors).astype(np.float16)
+
+
+def _network_of(name: str, workers: int | None) -> "Network":
+    if not all(map(find_spec, _LIBRARIES)):
+        raise MinerError("--encoder needs more libraries. Run `pip install 'miner[encoder]'`.")
+    from miner.encoder.conversion import converted
+
+    return _loaded(converted(files_of(_SHORT_NAMES.get(name.lower(), name))), workers)
+
+
+@lru_cache(maxsize=1)
+def _loaded(folder: "Path", workers: int | None) -> "Network":
+    """A site's languages, and a stored run's slices, share one."""
+    from miner.encoder.network import Network
+
+    return Network(folder, workers)
