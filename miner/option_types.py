@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Literal, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypedDict
 
 if TYPE_CHECKING:
     from pydantic import SecretStr
@@ -12,6 +12,10 @@ if TYPE_CHECKING:
 
 File = str | PathLike[str]
 Text = File | Iterable[Any]
+
+
+class SupportsEncode(Protocol):
+    def encode(self, texts: list[str], /) -> Any: ...
 
 
 class _SharedOptions(TypedDict, total=False):
@@ -25,6 +29,10 @@ class _SharedOptions(TypedDict, total=False):
     """A lexicon or dictionary. Repeatable."""
     workers: int | None
     """Threads; all cores if not set. Never changes the result."""
+    encoder: File | SupportsEncode | None
+    """Ask a model about the doubtful pairs: labse, a hub name or a folder."""
+    encoder_budget: int | str | None
+    """Most to embed: a share such as 10%, a number of sentences, or all."""
     precision: float | None
     """Cut where this precision, such as 0.95, is expected."""
     input_format: (

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from miner.encoder.options import EncoderOptions
+from miner.encoder_options import EncoderOptions
 from miner.options import Flag, Options
 
 SCORERS = {
@@ -70,6 +70,14 @@ class Resources(Options):
     ] = None
 
 
+class Knowledge(EncoderOptions, Resources):
+    """All that `mine`, `align` and `score` can be given about their languages."""
+
+    @property
+    def has_nothing_given(self) -> bool:
+        return not (self.seed or self.lexicon or self.encoder)
+
+
 class StaccOptions(Options):
     k_best: Annotated[int, Field(ge=1), Flag(METHODS, "STACC: translations kept for a word.", "N")] = 4
     min_prefix: Annotated[int, Field(ge=1), Flag(METHODS, "STACC: shortest common prefix.", "N")] = 4
@@ -79,7 +87,7 @@ class WeightedStaccOptions(StaccOptions):
     alpha: Annotated[float, Field(ge=0), Flag(METHODS, "STACC: smoothness of word weights.", "X")] = 250.0
 
 
-class ScoringSettings(EncoderOptions, WeightedStaccOptions, Resources):
+class ScoringSettings(WeightedStaccOptions, Knowledge):
     """How pairs are scored, and which scores are good enough."""
 
     scorer: Annotated[

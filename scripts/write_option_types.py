@@ -21,7 +21,7 @@ HEAD = '''"""The options, for type checkers. Written by scripts/write_option_typ
 import datetime
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Literal, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypedDict
 
 if TYPE_CHECKING:
     from pydantic import SecretStr
@@ -30,11 +30,16 @@ if TYPE_CHECKING:
 
 File = str | PathLike[str]
 Text = File | Iterable[Any]
+
+class SupportsEncode(Protocol):
+    def encode(self, texts: list[str], /) -> Any: ...
 '''
 # Python may give these in forms that the function converts first.
 WIDER = {
     "seed": "Text",
     "lexicon": "Text",
+    "encoder": "File | SupportsEncode",
+    "encoder_budget": "int | str",
     "scorer": "str | type[Scorer]",
     "scorer_option": "Mapping[str, Any] | Sequence[str]",
     "stage": "str | type[Scorer]",

@@ -5,15 +5,14 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from miner.encoder.options import EncoderOptions
 from miner.formats.options import OUTPUT
 from miner.options import Flag, Options
-from miner.settings import Resources
+from miner.settings import Knowledge
 
 LINKS = "Links"
 
 
-class AlignSettings(EncoderOptions, Resources):
+class AlignSettings(Knowledge):
     """Everything that decides which links come out."""
 
     max_join: Annotated[

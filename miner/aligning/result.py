@@ -14,6 +14,9 @@ from miner.aligning.options import AlignSettings
 from miner.aligning.reading import NamedText
 from miner.aligning.rounds import Alignment
 from miner.arrays import ABSENT, Ints
+from miner.encoder import labse
+from miner.encoder.embeddings import Spent
+from miner.encoder_options import EncoderOptions
 from miner.formats.languages import UNKNOWN
 from miner.lexicon.orientation import swapped_sides
 from miner.lexicon.table import Lexicon
@@ -37,6 +40,7 @@ class AlignmentResult:
     lexicon: Lexicon
     settings: AlignSettings
     found: Alignment
+    embedded: Spent | None = None
 
     @property
     def languages(self) -> tuple[str, str]:
@@ -106,6 +110,8 @@ class AlignmentResult:
             without = "unlinked or unfit" if self.settings.clean else "unlinked"
             yield f"{read}, {size - sizes[number].sum():,} {without}{not_read}"
         yield from self._documents()
+        if self.embedded:
+            yield self.embedded.describe()
         shapes = Counter(map("{}-{}".format, *sizes)).most_common()
         shown = shapes if len(shapes) <= 5 else [*shapes[:4], ("other", sum(n for _, n in shapes[4:]))]
         details = f" ({', '.join(f'{shape}: {count:,}' for shape, count in shown)})" if shown else ""
@@ -113,6 +119,8 @@ class AlignmentResult:
             links.size, "link", self.threshold, float(scores.mean()) if links.size else None, details
         )
         yield from self._unfit_links()
+        if self.settings.has_nothing_given:
+            yield from labse.mention(self.languages)
 
     def warnings(self) -> Iterator[str]:
         source, target = self.languages
@@ -143,6 +151,7 @@ class AlignmentResult:
             "threshold": f"{self.threshold:.4g}",
             "lexicon": short_fingerprint(self.lexicon),
             **({"clean": "yes"} if self.settings.clean else {}),
+            **self.settings.model_dump(include=set(EncoderOptions.model_fields), exclude_none=True),
         }
         return "|".join(f"{name}:{value}" for name, value in parts.items())
 

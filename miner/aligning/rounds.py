@@ -1,5 +1,6 @@
 """Aligns, learns from the sure links, and aligns again."""
 
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
@@ -8,13 +9,15 @@ import numpy as np
 from miner import progress
 from miner.aligning.choice import DEFAULT_THRESHOLD, consistent
 from miner.aligning.documents import paired_by_content, paired_by_name, target_order
-from miner.aligning.lattice import Posterior, shapes_up_to
+from miner.aligning.encoder import encoder_evidence
+from miner.aligning.lattice import Beads, Posterior, shapes_up_to
 from miner.aligning.options import AlignSettings
 from miner.aligning.prior import BeadPrior, first_prior, outline_of
 from miner.aligning.search import BeadSearch
 from miner.aligning.side import TextSide
 from miner.aligning.timing import Clock, fit_clock
 from miner.arrays import Bools, Floats, Groups, Pairs, Places, Rows, renamed
+from miner.encoder.embeddings import Embeddings
 from miner.evidence.features import sentence_features
 from miner.evidence.tables import SideTables, WordTables, tables_of
 from miner.evidence.vocabulary import Vocabulary
@@ -65,7 +68,13 @@ class _Attempt(NamedTuple):
     posterior: Posterior
 
 
-def align(source: TextSide, target: TextSide, lexicon: Lexicon, settings: AlignSettings) -> Alignment:
+def align(
+    source: TextSide,
+    target: TextSide,
+    lexicon: Lexicon,
+    settings: AlignSettings,
+    embeddings: Embeddings | None = None,
+) -> Alignment:
     texts = _Texts(source, target, settings)
     priors, sure, order = texts.first_priors(), 0.0, texts.named_order
     learnt = None
@@ -84,10 +93,20 @@ def align(source: TextSide, target: TextSide, lexicon: Lexicon, settings: AlignS
                 break
             learnt = learn_from(links, source, target, lexicon, settings, learnt)
             texts.clock = fit_clock(source.times, target.times, links)
-        links, probabilities = texts.links(best.search.rescore(priors[0]), order)
+        opinion = partial(texts.opinion, embeddings, order) if embeddings else None
+        links, probabilities = texts.links(best.search.rescore(priors[0], opinion), order)
     joined = map(WordTables.joined, best.tables, links)
     features = sentence_features(next(joined), next(joined), Pairs.row_for_row(links.size))
     return Alignment(links, probabilities, features, order)
+
+
+def links_at_first_sight(
+    source: TextSide, target: TextSide, settings: AlignSettings, lexicon: Lexicon
+) -> float:
+    """How many sure links the lexicon finds without any learning."""
+    texts = _Texts(source, target, settings)
+    best = texts.best_attempt(lexicon, None, texts.first_priors(), False, texts.named_order)
+    return float((best.posterior.probabilities**2).sum())
 
 
 def learn_from(
@@ -168,8 +187,14 @@ class _Texts:
 
     def links(self, posterior: Posterior, order: Rows) -> tuple[Groups, Floats]:
         kept = consistent(posterior, self._shapes)
-        source, target = posterior.beads.take(kept).groups(self._shapes)
-        return Groups(source, renamed(target, order)), posterior.probabilities[kept]
+        return self._groups(posterior.beads.take(kept), order), posterior.probabilities[kept]
+
+    def opinion(self, embeddings: Embeddings, order: Rows, beads: Beads, probabilities: Floats) -> Floats:
+        return encoder_evidence(embeddings, self._groups(beads, order), probabilities)
+
+    def _groups(self, beads: Beads, order: Rows) -> Groups:
+        source, target = beads.groups(self._shapes)
+        return Groups(source, renamed(target, order))
 
     def _orders(self, tables: SideTables) -> list[Rows]:
         """By name, and by content if that differs."""

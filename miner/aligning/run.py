@@ -1,6 +1,7 @@
 """`miner align`, from two texts to all that is written."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,10 @@ from miner.aligning.choice import DEFAULT_THRESHOLD
 from miner.aligning.options import AlignFiles, AlignSettings
 from miner.aligning.reading import NamedText, read_input
 from miner.aligning.result import AlignmentResult
-from miner.aligning.rounds import LEAST_TRAINING_PAIRS, align, learn_from
+from miner.aligning.rounds import LEAST_TRAINING_PAIRS, align, learn_from, links_at_first_sight
+from miner.encoder.dictionary import with_dictionary
+from miner.encoder.embeddings import Embeddings
+from miner.encoder.models import Encoder
 from miner.errors import MinerError
 from miner.formats.options import OutputOptions, ReadOptions
 from miner.formats.writers.output import Output
@@ -23,14 +27,19 @@ from miner.pipeline.sides import collection_name
 from miner.records import Pair
 from miner.report.side_by_side import SideBySide, write_side_by_side
 
+_EMBEDDED_SHARE = 0.5
+
 
 def align_inputs(
     source: NamedText, target: NamedText, settings: AlignSettings, reading: ReadOptions
 ) -> AlignmentResult:
-    lexicon = load_lexicon(settings, source.side.corpus, target.side.corpus, reading)
-    return AlignmentResult(
-        source, target, lexicon, settings, align(source.side, target.side, lexicon, settings)
-    )
+    sides, corpora = (source.side, target.side), (source.side.corpus, target.side.corpus)
+    encoder = Encoder(settings.encoder, settings.workers) if settings.encoder else None
+    lexicon = load_lexicon(settings, *corpora, reading)
+    lexicon = with_dictionary(lexicon, encoder, corpora, partial(links_at_first_sight, *sides, settings))
+    embeddings = Embeddings(encoder, corpora, settings.encoder_budget, _EMBEDDED_SHARE) if encoder else None
+    found = align(*sides, lexicon, settings, embeddings)
+    return AlignmentResult(source, target, lexicon, settings, found, embeddings.spent if embeddings else None)
 
 
 def align_files(

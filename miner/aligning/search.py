@@ -7,7 +7,7 @@ import numpy as np
 
 from miner.aligning.choice import DEFAULT_THRESHOLD
 from miner.aligning.coarse import corridor_of
-from miner.aligning.lattice import Lattice, Posterior, posterior_of
+from miner.aligning.lattice import Beads, Lattice, Posterior, posterior_of
 from miner.aligning.mixture import quick_mixture, rescoring_mixture
 from miner.aligning.prior import BeadPrior, Outline, PriorTables, fill_prior_scores, prior_scores, refitted
 from miner.aligning.quick import add_quick_scores
@@ -23,6 +23,9 @@ _WORD_WEIGHT = 0.8
 _PLAUSIBLE = 1e-3
 _EM_STEPS = 3
 _ROWS, _BEADS, _SAMPLED_BEADS = 1000, 5000, 500
+
+# Further evidence on beads, in logs, given their probabilities so far.
+Opinion = Callable[[Beads, Floats], Floats]
 
 
 class BeadSearch:
@@ -44,7 +47,7 @@ class BeadSearch:
         """Every bead of the corridor, by its prior and its stems."""
         return self._posterior(prior, self._quick_scores(prior), LOWEST_PROBABILITY)
 
-    def rescore(self, prior: BeadPrior) -> Posterior:
+    def rescore(self, prior: BeadPrior, opinion: Opinion | None = None) -> Posterior:
         """The plausible beads, by all the evidence. The prior is refitted as it goes."""
         scores = self._quick_scores(prior)
         scores /= 2
@@ -62,14 +65,22 @@ class BeadSearch:
         words = _WORD_WEIGHT * np.concatenate([np.zeros(0), *found])
         places = self._corridor.cells(beads.source, beads.target), beads.shape
         scores.fill(-np.inf)
-        for _ in range(_EM_STEPS):
+        for step in range(_EM_STEPS + bool(opinion)):
             scores[places] = words + prior_scores(PriorTables.of(prior, *self._outlines, self._shapes), beads)
             posterior = self._posterior(prior, scores, LOWEST_PROBABILITY)
             prior = self.refitted(prior, posterior)
+            if opinion and step == 1:
+                words += opinion(
+                    beads, self._probabilities(beads, self._posterior(prior, scores, _PLAUSIBLE))
+                )
         return posterior
 
     def refitted(self, prior: BeadPrior, posterior: Posterior) -> BeadPrior:
         return refitted(prior, *self._outlines, self._shapes, posterior)
+
+    def _probabilities(self, beads: Beads, posterior: Posterior) -> Floats:
+        places = posterior.beads.groups(self._shapes).find(beads.groups(self._shapes))
+        return np.append(posterior.probabilities, 0)[places]
 
     def _quick_scores(self, prior: BeadPrior) -> Floats:
         corridor, shapes, (source, target) = self._corridor, self._shapes, self._mixtures

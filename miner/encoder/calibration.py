@@ -11,6 +11,8 @@ _LOG_ODDS = -6.0, 5.0
 _MOST_LOG_RATIO = 10.0
 # With fewer right pairs than this, or fewer wrong ones, a cosine counts for less.
 _ENOUGH = 10
+# So many times that show for sure whether it counts.
+_SETTLED = 4
 # Slopes are drawn to 0, as by so many pairs without any.
 _RIDGE = 3.0
 _STEPS = 20
@@ -34,7 +36,8 @@ def _design(log_odds: Floats) -> Floats:
 
 def _regression(design: Floats, values: Floats, weights: Floats) -> Floats:
     ridge = np.diag([1e-6, _RIDGE])
-    return np.linalg.solve((design.T * weights) @ design + ridge, (design.T * weights) @ values)
+    weighted = design.T * weights
+    return np.asarray(np.linalg.solve(weighted @ design + ridge, weighted @ values))
 
 
 class Calibration(NamedTuple):
@@ -47,7 +50,9 @@ class Calibration(NamedTuple):
     right: Floats
     wrong: Floats
     variance: float
-    trust: float
+    trust: float = 1
+    # Whether there were pairs enough to be sure of that.
+    is_settled: bool = False
 
     @classmethod
     def of(cls, cosines: Floats, log_odds: Floats) -> "Calibration":
@@ -58,15 +63,20 @@ class Calibration(NamedTuple):
         kept = np.argsort(-log_odds, kind="stable")[: int(2 * priors.sum()) + 300]
         cosines, log_odds, is_right = cosines[kept], log_odds[kept], priors[kept]
         design, values = _design(log_odds), stretched(cosines)
-        enough = min(is_right.sum() / _ENOUGH, (1 - is_right).sum() / _ENOUGH, 1)
+        enough = min(is_right.sum(), (1 - is_right).sum()) / _ENOUGH
         for _ in range(_STEPS):
             weights = np.stack([is_right, 1 - is_right])
             lines = np.stack([_regression(design, values, own) for own in weights])
             variance = (weights * (values - lines @ design.T) ** 2).sum() / max(len(values), 1) + 1e-4
-            fit = cls(lines[0], lines[1], variance, 1)
+            fit = cls(lines[0], lines[1], variance)
             is_right = probabilities(log_odds + fit.log_ratios(cosines, log_odds)).astype(np.float64)
         distance = (fit.right[0] - fit.wrong[0]) / np.sqrt(fit.variance)
-        return fit._replace(trust=float(enough * np.interp(distance, _DISTANCES, (0, 1))))
+        trust = min(enough, 1) * np.interp(distance, _DISTANCES, (0, 1))
+        return fit._replace(trust=float(trust), is_settled=bool(enough >= _SETTLED))
+
+    @property
+    def is_useless(self) -> bool:
+        return self.is_settled and not self.trust
 
     def log_ratios(self, cosines: Floats, log_odds: Floats) -> Floats:
         design = _design(log_odds)

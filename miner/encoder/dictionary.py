@@ -19,8 +19,9 @@ from miner.text.words.normalise import whole
 WordVectors = Callable[[Sequence[str]], Floats]
 
 _WORDS, _NEIGHBOURS = 20_000, 10
+# Translations share out a softmax of their CSLS, in which having none takes part with this value.
 _TEMPERATURE, _NO_TRANSLATION, _LEAST_PROBABILITY = 0.07, 0.03, 0.02
-_EVIDENCE = DICTIONARY_EVIDENCE
+# Languages that a model lacks have had up to 0.35, where they were close to one that it knows.
 _CLEAR_AGREEMENT, _LEAST_GAIN = 0.4, 1.1
 
 
@@ -35,7 +36,7 @@ def with_dictionary(
 ) -> Lexicon:
     """A rich lexicon is left as it is. So is any other, if the model does not know the languages.
 
-    Where that is in doubt, both are tried: `merit` is the number of pairs that a lexicon finds at first sight.
+    Where that is in doubt, both are tried: `merit` counts the pairs that a lexicon finds at first sight.
     """
     if not encoder or not encoder.network or given.is_rich:
         return given
@@ -102,4 +103,4 @@ def _table(found: Neighbours, width: int) -> tuple[sparse.csr_array, Floats]:
     shares = weights / (1 + totals[:, None])
     row, rank = np.nonzero(shares >= _LEAST_PROBABILITY)
     entries = shares[row, rank].astype(np.float32), (row, found.rows[row, rank])
-    return sparse.csr_array(entries, shape=(len(shares), width)), _EVIDENCE * totals / (1 + totals)
+    return sparse.csr_array(entries, shape=(len(shares), width)), DICTIONARY_EVIDENCE * totals / (1 + totals)

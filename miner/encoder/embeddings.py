@@ -5,16 +5,20 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from miner.arrays import ABSENT, Bools, Floats, Groups, Ints, Rows
+from miner.arrays import ABSENT, Bools, Floats, Groups, Ints, Rows, log_odds_of
+from miner.encoder.calibration import Calibration
 from miner.encoder.neighbours import unit
-from miner.encoder.options import ALL
+from miner.encoder_options import ALL
 from miner.kernels import batches
+from miner.progress import counted
 from miner.text.corpus import Corpus
 
 # Without a budget, a run may embed this many sentences however small it is.
 _LEAST_SENTENCES = 1000
 # What a sentence costs besides its tokens.
 _OVERHEAD = 3
+_SURE, _SURE_PAIRS, _LEAST_DOUBT = 0.9, 60, 0.004
+_TRIAL_SHARE = 0.3
 _BATCH = 5000
 
 
@@ -23,13 +27,20 @@ class VectorSource(Protocol):
 
 
 class Spent(NamedTuple):
-    sentences: int
-    tokens: int
-    all_tokens: int
+    """`heeded` counts the runs, or slices of one, in which the encoder had a say."""
+
+    sentences: int = 0
+    tokens: int = 0
+    all_tokens: int = 0
+    heeded: int = 0
 
     def describe(self) -> str:
+        share = self.tokens / max(self.all_tokens, 1)
+        line = f"Encoder: embedded {counted(self.sentences, 'sentence')}, {share:.1%} of the text"
         return (
-            f"embedded {self.sentences:,} sentences, {self.tokens / max(self.all_tokens, 1):.1%} of the text"
+            line
+            if self.heeded
+            else f"{line}; it did not tell right pairs from wrong ones, and changed no score"
         )
 
 
@@ -45,17 +56,49 @@ class Embeddings:
         self._places = np.full(len(self._tokens), ABSENT, np.int32)
         self._vectors: Floats = np.zeros((0, 1), np.float16)
         self._costs, self._budget = _costs_and_budget(self._tokens, budget, usual_share)
-        self.takes_all = budget == ALL
+        self.takes_all, self._is_heeded = budget == ALL, False
 
     def numbers(self, side: int, rows: Rows) -> Ints:
         return np.where(rows == ABSENT, ABSENT, rows + side * len(self._corpora[0]))
 
-    def members(self, groups: Groups) -> Ints:
+    def _members(self, groups: Groups) -> Ints:
         """[group, member]: the numbers of the sentences on both sides."""
         return np.hstack([self.numbers(side, rows) for side, rows in enumerate(groups)])
 
-    def tokens_in(self, groups: Groups) -> Ints:
-        return np.asarray(np.append(self._tokens, 0)[self.members(groups)].sum(axis=1))
+    def _tokens_in(self, groups: Groups) -> Ints:
+        return np.asarray(np.append(self._tokens, 0)[self._members(groups)].sum(axis=1))
+
+    def consult(
+        self, groups: Groups, scores: Floats, share: float, among: Bools | slice = slice(None)
+    ) -> Calibration:
+        """Embed the doubtful ones `among` the groups, up to that share of the budget, and calibrate.
+
+        An encoder that proves useless on the first of them is asked no further.
+        """
+        if self.takes_all:
+            self.embed(self._members(groups).ravel(), 1)
+        wanted = self._doubtful(groups.take(among), scores[among])
+        for part in _TRIAL_SHARE, share:
+            self.embed(wanted, part)
+            fit = Calibration.of(self.cosines(groups), log_odds_of(scores))
+            if fit.is_useless:
+                break
+        self._is_heeded = bool(fit.trust)
+        return fit
+
+    def _doubtful(self, groups: Groups, scores: Floats) -> Ints:
+        """The sentences that are worth embedding, best first.
+
+        A few sure pairs show what a right one looks like. The others follow by their doubt for each token.
+        """
+        sure = np.flatnonzero(scores > _SURE)
+        is_known = self._has(groups.take(sure))
+        wanted, sure = max(_SURE_PAIRS - is_known.sum(), 0), sure[~is_known]
+        sure = sure[:: max(len(sure) // max(wanted, 1), 1)][:wanted]
+        doubt = np.minimum(scores, 1 - scores)
+        places = np.flatnonzero(doubt >= _LEAST_DOUBT)
+        places = places[np.argsort(-doubt[places] / self._tokens_in(groups.take(places)), kind="stable")]
+        return self._members(groups.take(np.append(sure, places))).ravel()
 
     def embed(self, numbers: Ints, share: float) -> None:
         """In their order, until that `share` of the budget is spent."""
@@ -68,8 +111,8 @@ class Embeddings:
             self._places[numbers] = len(self._vectors) + np.arange(len(numbers))
             self._vectors = np.concatenate([self._vectors, *parts] if len(self._vectors) else parts)
 
-    def has(self, groups: Groups) -> Bools:
-        return np.asarray((np.append(self._places, 0)[self.members(groups)] != ABSENT).all(axis=1))
+    def _has(self, groups: Groups) -> Bools:
+        return np.asarray((np.append(self._places, 0)[self._members(groups)] != ABSENT).all(axis=1))
 
     def rows(self, side: int) -> Rows:
         """Those that are embedded."""
@@ -83,7 +126,7 @@ class Embeddings:
 
     def cosines(self, groups: Groups) -> Floats:
         """nan where a sentence is not embedded."""
-        cosines, known = np.full(groups.size, np.nan, np.float32), np.flatnonzero(self.has(groups))
+        cosines, known = np.full(groups.size, np.nan, np.float32), np.flatnonzero(self._has(groups))
         for batch in batches(len(known), _BATCH // groups.source.shape[1]):
             source, target = (self.vectors(*each) for each in enumerate(groups.take(known[batch])))
             cosines[known[batch]] = (source * target).sum(axis=1)
@@ -92,7 +135,7 @@ class Embeddings:
     @property
     def spent(self) -> Spent:
         tokens = self._tokens[self._places != ABSENT]
-        return Spent(len(tokens), int(tokens.sum()), int(self._tokens.sum()))
+        return Spent(len(tokens), int(tokens.sum()), int(self._tokens.sum()), self._is_heeded)
 
     def _texts(self, numbers: Ints) -> list[str]:
         source, target = self._corpora

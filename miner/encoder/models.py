@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from miner.arrays import Floats
+from miner.encoder import labse
 from miner.encoder.neighbours import unit
-from miner.encoder.options import GivenEncoder
 from miner.encoder.sources import files_of
+from miner.encoder_options import GivenEncoder
 from miner.errors import MinerError
 
 if TYPE_CHECKING:
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
 
     from miner.encoder.network import Network
 
-_SHORT_NAMES = {"labse": "sentence-transformers/LaBSE"}
 _LIBRARIES = "ctranslate2", "huggingface_hub", "safetensors", "tokenizers"
 
 
@@ -40,10 +40,10 @@ class Encoder:
 
 def _network_of(name: str, workers: int | None) -> "Network":
     if not all(map(find_spec, _LIBRARIES)):
-        raise MinerError("--encoder needs more libraries. Run `pip install 'miner[encoder]'`.")
+        raise MinerError("--encoder needs an extra. In miner's folder, run: pip install '.[encoder]'")
     from miner.encoder.conversion import converted
 
-    return _loaded(converted(files_of(_SHORT_NAMES.get(name.lower(), name))), workers)
+    return _loaded(converted(files_of(labse.HUB_NAME if name.lower() == labse.NAME else name)), workers)
 
 
 @lru_cache(maxsize=1)

@@ -54,7 +54,7 @@ class Network:
         unknown = {self._tokenizer.token_to_id(name) for name in ("[UNK]", "<unk>")}
         ids = [[] if unknown.intersection(each.ids) else each.ids for each in encodings]
         pieces, columns = np.unique(np.fromiter(chain.from_iterable(ids), np.int64), return_inverse=True)
-        names = map(self._tokenizer.id_to_token, pieces.tolist())
+        names = (self._tokenizer.id_to_token(piece) or "" for piece in pieces.tolist())
         lengths = np.array([len(name.removeprefix("##").removeprefix("▁")) for name in names], np.float32)
         counts = np.array(list(map(len, ids)), np.int64)
         weights = sparse.csr_array((lengths[columns], columns, offsets_of(counts)), (len(words), len(pieces)))

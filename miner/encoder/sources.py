@@ -64,6 +64,7 @@ class Hub(ModelFiles):
 
     def find(self, file: str) -> Path | None:
         from huggingface_hub import errors
+        from huggingface_hub.utils import httpx
 
         # It would advise a login that public models do not need.
         logging.getLogger("huggingface_hub").setLevel(logging.ERROR)
@@ -80,7 +81,12 @@ class Hub(ModelFiles):
                 "there is no such folder, and no such public model on huggingface.co",
                 "Check the name, or set HF_TOKEN for a private model",
             ) from None
-        except (errors.LocalEntryNotFoundError, errors.HTTPError):
+        except (
+            errors.LocalEntryNotFoundError,
+            errors.HfHubHTTPError,
+            errors.OfflineModeIsEnabled,
+            httpx.HTTPError,
+        ):
             # Never the library's message, which may hold a proxy's password.
             raise self.error(
                 f"{file} could not be fetched from huggingface.co",

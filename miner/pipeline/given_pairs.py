@@ -134,6 +134,8 @@ def _scored(mining: Mining, pairs: Pairs) -> ScoreTable:
         # The other lines of the file are the rivals, and its good pairs teach the lexicon.
         mining.cascade.add_candidates(pairs)
         mining.run()
+    if mining.embedded:
+        progress.note(mining.embedded.describe())
     return mining.scored_alone(pairs)
 
 

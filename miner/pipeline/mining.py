@@ -13,7 +13,7 @@ from miner.arrays import Bools, Floats, Groups, Ints, Pairs
 from miner.context.judge import Context
 from miner.context.sections import Sections
 from miner.encoder.dictionary import with_dictionary
-from miner.encoder.embeddings import Embeddings
+from miner.encoder.embeddings import Embeddings, Spent
 from miner.encoder.models import Encoder
 from miner.errors import MinerError
 from miner.formats.languages import unload_detector
@@ -159,6 +159,10 @@ class Mining:
     @property
     def candidates(self) -> Candidates:
         return self.cascade.candidates
+
+    @property
+    def embedded(self) -> Spent | None:
+        return self.cascade.encoder.embeddings.spent if self.cascade.encoder else None
 
     @cached_property
     def table(self) -> ScoreTable:

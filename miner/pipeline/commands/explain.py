@@ -15,7 +15,8 @@ from miner.index.ledger import Candidate
 from miner.pipeline.commands import explain_details as details
 from miner.pipeline.commands.explain_details import line_of, printable
 from miner.pipeline.mining import Mining
-from miner.pipeline.scores.table import ScoreTable
+from miner.pipeline.scores.encoder import EncoderStage
+from miner.pipeline.scores.table import ENCODER, ScoreTable
 from miner.pipeline.sides import PreparedSide
 from miner.records import Pair
 from miner.text.corpus import Corpus
@@ -70,6 +71,8 @@ def explain(
     yield "\n" * verbose + f"Target {line_of(mining.target, group.target[0])}"
     kept, winners = stored(group)
     yield from _verdict(mining, group, row, kept, winners)
+    if row and mining.cascade.encoder:
+        yield _encoder_line(mining.cascade.encoder, row)
     if verbose:
         yield from details.words(mining, group)
         yield from details.features(mining, group)
@@ -138,6 +141,13 @@ def _verdict(
         yield printable(f"  {source.id} is paired with {target.id}, at {score:.6f}")
     if kept and row and _has_moved(row, kept):
         yield f"With today's text and lexicon it would score {row.scores[0]:.6f}."
+
+
+def _encoder_line(encoder: EncoderStage, row: ScoreTable) -> str:
+    if not row.scored_by(ENCODER)[0]:
+        return "The encoder had no say on this pair."
+    cosine, added = encoder.embeddings.cosines(row.originals)[0], row.added[ENCODER][0]
+    return f"The encoder gives a cosine of {cosine:.2f}, which adds {added:+.2f} to the log odds."
 
 
 def _why_not(mining: Mining, originals: Groups, score: float) -> str:

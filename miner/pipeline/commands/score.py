@@ -8,6 +8,7 @@ import numpy as np
 
 from miner import progress
 from miner.arrays import Bools, Floats, Ints
+from miner.encoder import labse
 from miner.errors import MinerError
 from miner.formats.fields.column_options import ColumnOptions
 from miner.formats.options import OutputOptions, ReadOptions
@@ -42,7 +43,7 @@ def score_files(
     """Write and give the pairs in their own order: all of them, unless an option drops some."""
     # The file's own good pairs always teach, however rich the lexicon.
     rounds = scorer_class(given.scorer).rounds if given.rounds is None else given.rounds
-    settings = Settings(**given.model_dump(exclude={"rounds"}), rounds=rounds, no_context=True)
+    settings = Settings.pick(dict(given) | {"rounds": rounds, "no_context": True})
     filtering = filtering or FilterOptions()
     inputs = [*paths, *settings.files(), *(exclusion.files if exclusion else ())]
     # The exclusion is applied here, and not by the output, since its pairs go among the rejected ones.
@@ -91,6 +92,9 @@ def score_files(
         )
     for warning in swapped_sides(*corpora):
         progress.note(warning)
+    if settings.scorer == "default" and settings.has_nothing_given:
+        for line in labse.mention(languages):
+            progress.note(line)
     return pairs(good)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from miner.encoder import labse
 from miner.formats.languages import UNKNOWN
 from miner.lexicon.lookup import project
 from miner.lexicon.orientation import swapped_sides
@@ -34,6 +35,8 @@ def remarks(mining: Mining) -> Iterator[str]:
         yield from _failed_start(mining, smaller)
         if not mining.task.archive and (mining.table.scores >= 0.5).sum() < _LITTLE_PARALLEL_TEXT * smaller:
             yield "The corpora seem to hold little parallel text; read a sample before trusting any pair."
+    if mining.settings.scorer == "default" and mining.settings.has_nothing_given:
+        yield from labse.mention(mining.languages)
 
 
 def _failed_start(mining: Mining, smaller: int) -> Iterator[str]:

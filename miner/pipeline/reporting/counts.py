@@ -1,11 +1,13 @@
 """What a run counted on its way. The counts of slices add up."""
 
 from collections import Counter
+from operator import add
 
 import numpy as np
 from pydantic import BaseModel
 
 from miner.arrays import Bools
+from miner.encoder.embeddings import Spent
 from miner.pipeline.mining import Mining
 from miner.pipeline.reporting.advice import reason_for_none, remarks
 from miner.pipeline.scores.table import CONTEXT, ScoreTable
@@ -21,6 +23,7 @@ class RunCounts(BaseModel):
     copies: int = 0
     judged: int = 0
     context: Counter[str] = Counter()
+    embedded: Spent | None = None
     remarks: list[str] = []
     why_none: str | None = None
 
@@ -40,6 +43,7 @@ class RunCounts(BaseModel):
             copies=finder.copies.distinct().size,
             judged=len(mining.table),
             context=_owed_to_context(mining, rows[0], rows[1]),
+            embedded=mining.embedded,
             remarks=list(remarks(mining)),
             why_none=None if len(mining.selected) else reason_for_none(mining),
         )
@@ -55,6 +59,8 @@ class RunCounts(BaseModel):
         self.copies += other.copies
         self.judged += other.judged
         self.context.update(other.context)
+        if other.embedded:
+            self.embedded = Spent(*map(add, self.embedded or Spent(), other.embedded))
 
     def notes(self, pairs: int) -> list[str]:
         return self.remarks if pairs or not self.why_none else [f"No pairs: {self.why_none}", *self.remarks]
@@ -71,6 +77,9 @@ def _owed_to_context(mining: Mining, sources: Bools, targets: Bools) -> Counter[
     counts, selected = Counter[str](), counted(selected)
     if table.documents.pairs.size:
         counts["documents matched"] = len(counted(table.select_documents(0.5, "greedy")))
-    counts["pairs found only with context"] = int((np.nan_to_num(selected.alone) < mining.threshold).sum())
+    is_owed = np.nan_to_num(selected.alone) < mining.threshold
+    if encoder := mining.cascade.encoder:
+        is_owed &= selected.before(encoder) >= mining.threshold
+    counts["pairs found only with context"] = int(is_owed.sum())
     counts["pairs with joined sentences"] = int(selected.groups.is_joined.sum())
     return counts

@@ -42,6 +42,8 @@ def work_done(counts: RunCounts, resumed: int = 0) -> Iterator[str]:
     yield searches + listed("dropped", Counter({"untranslated copies": counts.copies}))
     if counts.context:
         yield f"Context: {'; '.join(f'{name}: {count:,}' for name, count in counts.context.items())}"
+    if counts.embedded:
+        yield counts.embedded.describe()
 
 
 def estimated_precision(mining: Mining) -> float | None:

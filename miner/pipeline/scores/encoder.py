@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from miner.arrays import ABSENT, Bools, Floats, Groups, Ints, Pairs, Rows, log_odds_of
+from miner.arrays import ABSENT, Bools, Ints, Pairs, Rows, log_odds_of
 from miner.encoder.calibration import Calibration, neighbour_log_odds, stretched
 from miner.encoder.embeddings import Embeddings
 from miner.encoder.neighbours import nearest
@@ -13,21 +13,6 @@ from miner.pipeline.scores.table import ENCODER, ScoreTable
 from miner.scoring.base import Scored, Task
 
 _RIVALS = 4
-_DOUBT = 0.004
-_SURE_PAIRS = 60
-
-
-def doubtful(embeddings: Embeddings, groups: Groups, scores: Floats) -> Ints:
-    """The sentences that are worth embedding, best first: a few sure pairs, which show what a right one looks
-    like, and then the others by their doubt for each token."""
-    doubt = np.minimum(scores, 1 - scores)
-    sure = np.flatnonzero(scores > 0.9)
-    is_known = embeddings.has(groups.take(sure))
-    wanted = _SURE_PAIRS - is_known.sum()
-    sure = sure[~is_known][:: max((~is_known).sum() // max(wanted, 1), 1)][: max(wanted, 0)]
-    places = np.flatnonzero(doubt >= _DOUBT)
-    places = places[np.argsort(-doubt[places] / embeddings.tokens_in(groups.take(places)), kind="stable")]
-    return embeddings.members(groups.take(np.append(sure, places))).ravel()
 
 
 class EncoderStage:
@@ -42,19 +27,18 @@ class EncoderStage:
         self, embeddings: Embeddings, task: Task, rows: tuple[Rows, Rows], allowed: Callable[[Pairs], Bools]
     ) -> None:
         self.embeddings, self._task, self._rows, self._allowed = embeddings, task, rows, allowed
-        self.neighbours, self.trust = Scored.none(), 0.0
+        # With their margins as scores.
+        self.neighbours = Scored.none()
 
     def ask(self, table: ScoreTable, share: float) -> None:
         """Spend up to that share of the budget: on the doubtful rows, and then on short sentences."""
-        embeddings, given, scores = self.embeddings, self._task.given, table.before(self)
-        asked = given.find(table.originals.firsts()) != ABSENT if given.size else slice(None)
-        embeddings.embed(doubtful(embeddings, table.originals.take(asked), scores[asked]), share)
+        embeddings, given = self.embeddings, self._task.given
+        among = given.find(table.originals.firsts()) != ABSENT if given.size else slice(None)
+        fit = embeddings.consult(table.originals, table.before(self), share, among)
         if embeddings.takes_all:
             embeddings.embed(np.concatenate([embeddings.numbers(*each) for each in enumerate(self._rows)]), 1)
-        if not given.size:
+        if fit.trust and not given.size:
             embeddings.embed(self._unpaired(table), share)
-        self.trust = Calibration.of(embeddings.cosines(table.originals), log_odds_of(scores)).trust
-        if self.trust and not given.size:
             self.neighbours = self._mutual_neighbours()
 
     def _unpaired(self, table: ScoreTable) -> Ints:
@@ -91,9 +75,8 @@ class EncoderStage:
         places = self.neighbours.pairs.find(table.originals.firsts())
         rows = np.flatnonzero((places != ABSENT) & ~table.originals.is_joined)
         after = before[rows] + added[rows]
-        added[rows] += fit.trust * (
-            neighbour_log_odds(self.neighbours.scores[places[rows]], before[rows], after) - after
-        )
+        by_margin = neighbour_log_odds(self.neighbours.scores[places[rows]], before[rows], after)
+        added[rows] += fit.trust * (by_margin - after)
         return table.plus(self, added)
 
     def explain(self, table: ScoreTable, reasons: list[list[Contribution]]) -> None:
