@@ -1,4 +1,4 @@
-"""Waiting for a lock, on either engine."""
+"""What collections and runs are called, and waiting for their locks, on either engine."""
 
 import random
 import time
@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from miner import progress
 from miner.errors import MinerError
+from miner.index.items import key_of_parts
 from miner.index.protocol import Run
 
 LOCK_WAIT_SECONDS = 60.0
@@ -16,6 +17,11 @@ def lock_name(subject: str | Run) -> str:
     if isinstance(subject, Run):
         return f"the run of @{subject.source} and @{subject.target} ({subject.settings})"
     return f"collection {subject!r}"
+
+
+def name_of(run: Run) -> str:
+    """As `miner runs` shows it."""
+    return f"{key_of_parts(*run):016x}"[-8:]
 
 
 def wait_for_lock(name: str, acquire: Callable[[], bool], *, patient: bool = False) -> None:

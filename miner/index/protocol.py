@@ -48,7 +48,11 @@ class Blobs(Protocol):
 
     def get(self, name: str) -> bytes | None: ...
 
-    def put(self, name: str, data: bytes) -> None: ...
+    def put(self, name: str, data: bytes) -> None:
+        """Only for whoever holds the state exclusively, as is `delete`."""
+
+    def add(self, name: str, data: bytes) -> bytes:
+        """Store it unless the name is taken, and give what is stored. The first writer wins."""
 
     def names(self) -> list[str]: ...
 
@@ -165,13 +169,13 @@ class Store(Protocol):
     def runs(self) -> list[Run]: ...
 
     def state(self, run: Run, *, exclusive: bool) -> AbstractContextManager[Blobs]:
-        """A run's state. Only `--part` workers, which write distinct names, share it."""
+        """A run's state. Those who share it, such as `--part` workers, may only `add` to it."""
 
     def peek(self, run: Run, name: str) -> bytes | None:
         """One blob of a run's state, without waiting for whoever holds it."""
 
     def ledger(self, run: Run) -> Ledger:
-        """Whoever writes to it holds the run's state exclusively."""
+        """To write to it, ask for it while holding the run's state exclusively."""
 
     def drop_run(self, run: Run) -> None:
         """Delete its state and its ledger, and the published pairs if they are its own."""

@@ -5,6 +5,8 @@ import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import urllib3
+
 ELASTIC = {"Content-Type": "application/json", "X-Elastic-Product": "Elasticsearch"}
 
 
@@ -22,7 +24,7 @@ def serving(answer):
                 self.end_headers()
                 self.wfile.write(value if isinstance(value, bytes) else json.dumps(value).encode())
 
-        do_GET = do_POST = do_PUT = do_DELETE = respond
+        do_HEAD = do_GET = do_POST = do_PUT = do_DELETE = respond
 
         def log_message(self, *_):
             pass
@@ -33,3 +35,29 @@ def serving(answer):
             yield f"http://127.0.0.1:{server.server_port}"
         finally:
             server.shutdown()
+
+
+class Proxy:
+    """Passes on what is not too large. A fault spoils one request to its endpoint: `fault(forward, body)`."""
+
+    def __init__(self, url):
+        self.url, self.faults, self.bodies = url, {}, {}
+        self.limit, self.too_large = 2**20, 0
+
+    def __call__(self, request, body):
+        def forward(body):
+            headers = {
+                name: request.headers[name] for name in ("Accept", "Content-Type") if request.headers[name]
+            }
+            response = urllib3.request(
+                request.command, self.url + request.path, body=body, headers=headers, timeout=60
+            )
+            return response.status, ELASTIC, response.data and response.json()
+
+        if len(body) > self.limit:
+            self.too_large += 1
+            return 413, {"Content-Type": "text/html"}, b"<h1>413 Request Entity Too Large</h1>"
+        endpoint = request.path.split("?")[0].rpartition("/")[2]
+        self.bodies.setdefault(endpoint, []).append(body)
+        faults = self.faults.get(endpoint)
+        return faults.pop(0)(forward, body) if faults else forward(body)

@@ -100,7 +100,7 @@ def test_a_newer_index_and_damaged_state_are_named(store, es_options, es_client)
         blobs.put("name", b"data")
         (chunk,) = es_client.search(index=state, query={"term": {"kind": "chunk"}})["hits"]["hits"]
         es_client.delete(index=state, id=chunk["_id"])
-        with pytest.raises(MinerError, match="is damaged"):
+        with pytest.raises(MinerError, match=r"is damaged.* `miner runs drop \w{8}`"):
             blobs.get("name")
 
 
@@ -144,24 +144,14 @@ def test_a_lock_from_another_machine_holds_while_it_beats(store, monkeypatch):
         pass
 
 
-def test_a_silent_holder_loses_its_lock_and_may_not_write(store, monkeypatch):
-    monkeypatch.setattr(locks, "BEAT_SECONDS", 1000)
-    monkeypatch.setattr(locks, "SILENCE_SECONDS", 0.2)
-    with store.state(RUN, exclusive=True) as silent, store.state(RUN, exclusive=True) as blobs:
-        blobs.put("name", b"new")
-        with pytest.raises(MinerError, match="took over"):
-            silent.put("name", b"old")
-        assert blobs.get("name") == b"new"
-
-
 @pytest.mark.parametrize("dies_at", ["-sentences-", "-documents-"])
 def test_the_next_writer_completes_a_half_made_replacement(store, monkeypatch, dies_at):
     store.add("en", "en", [article("a", "Storms came."), article("b", "Storms came.")])
     bulk = Connection.bulk
 
-    def dying(connection, actions):
+    def dying(connection, actions, *alias_of):
         for action in actions:
-            bulk(connection, [action])
+            bulk(connection, [action], *alias_of)
             if dies_at in action.index_name:
                 raise KeyboardInterrupt
 

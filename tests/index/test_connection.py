@@ -5,7 +5,6 @@ import socket
 from contextlib import closing, suppress
 
 import pytest
-import urllib3
 
 from miner.errors import MinerError
 from miner.index.cluster import blobs, connection
@@ -14,38 +13,12 @@ from miner.index.opening import open_store
 from miner.index.options import StoreOptions
 from miner.text.basics import UNDATED, text_key
 from miner.text.words import versions
-from tests.index.mock_http import ELASTIC, serving
+from tests.index.mock_http import ELASTIC, Proxy, serving
 from tests.index.samples import RUN, article, found, lines, queries, texts
 
 ENTRIES = [IndexedText(number, f"w{number}", UNDATED) for number in range(3)]
 ASKED = queries({"w0": 1}, {"w1": 1}, {"w2": 1})
 BUSY = {"status": 429, "error": {"type": "es_rejected_execution_exception", "reason": "queue full"}}
-
-
-class Proxy:
-    """Passes on what is not too large. A fault spoils one request to its endpoint: `fault(forward, body)`."""
-
-    def __init__(self, url):
-        self.url, self.faults, self.bodies = url, {}, {}
-        self.limit, self.too_large = 2**20, 0
-
-    def __call__(self, request, body):
-        def forward(body):
-            headers = {
-                name: request.headers[name] for name in ("Accept", "Content-Type") if request.headers[name]
-            }
-            response = urllib3.request(
-                request.command, self.url + request.path, body=body, headers=headers, timeout=60
-            )
-            return response.status, ELASTIC, response.json()
-
-        if len(body) > self.limit:
-            self.too_large += 1
-            return 413, {"Content-Type": "text/html"}, b"<h1>413 Request Entity Too Large</h1>"
-        endpoint = request.path.split("?")[0].rpartition("/")[2]
-        self.bodies.setdefault(endpoint, []).append(body)
-        faults = self.faults.get(endpoint)
-        return faults.pop(0)(forward, body) if faults else forward(body)
 
 
 @pytest.fixture

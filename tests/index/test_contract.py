@@ -335,8 +335,7 @@ def test_blobs(store):
 def test_workers_share_a_run_and_a_whole_run_excludes_them(store, monkeypatch):
     monkeypatch.setattr(locking, "LOCK_WAIT_SECONDS", 0.2)
     with store.state(RUN, exclusive=False) as first, store.state(RUN, exclusive=False) as second:
-        first.put("1", b"one")
-        assert second.get("1") == b"one"
+        assert first.add("1", b"one") == second.add("1", b"other") == second.get("1") == b"one"
         with pytest.raises(MinerError, match="Another miner process"), store.state(RUN, exclusive=True):
             pass
     with (

@@ -53,6 +53,11 @@ class Action(NamedTuple):
     fields: Json | None = None
 
 
+def write_alias(index: str) -> str:
+    """For writes under no lock. Only a write that demands an alias never creates a missing index."""
+    return f"{index}@write"
+
+
 def _is_transient(error: BaseException) -> bool:
     if isinstance(error, Refused):
         return error.status in (408, 429) or error.status >= 500
@@ -260,7 +265,7 @@ class Connection:
         responses = self._each([header + body.encode() + b"\n" for body in bodies], send, check)
         return [[hit["sort"] for hit in each.get("hits", {}).get("hits", ())] for each in responses]
 
-    def bulk(self, actions: Iterable[Action]) -> None:
+    def bulk(self, actions: Iterable[Action], alias_of: Callable[[str], str] = write_alias) -> None:
         """Streams, in no set order. It is no error to create what exists, or to change what does not."""
 
         def send(lines: Any) -> list[Json]:
@@ -273,13 +278,10 @@ class Connection:
             if error and outcome["status"] != 409 and error["type"] != "document_missing_exception":
                 raise Refused(self.place, outcome["status"], error)
 
-        chunks = _groups(map(_bulk_lines, actions), _BULK_BYTES, len)
+        lines = (_bulk_lines(action, alias_of(action.index_name)) for action in actions)
+        chunks = _groups(lines, _BULK_BYTES, len)
         for _ in ordered_map(lambda chunk: self._each(chunk, send, check), chunks, workers=2):
             pass
-
-    def delete_matching(self, index: str, query: Json) -> None:
-        self.bulk(Action("delete", index, fields["key"]) for fields in self.scan(index, query, ()))
-        self.refresh(index)
 
     def _each(
         self, parts: list[bytes], send: Callable[[bytes], list[Json]], check: Callable[[Json], None]
@@ -323,11 +325,6 @@ class Connection:
         return [answers[number] for number in range(len(parts))]
 
 
-def write_alias(index: str) -> str:
-    """Writes go through this, since only a write that demands an alias never creates a missing index."""
-    return f"{index}@write"
-
-
 def matching(**values: object) -> Json:
     """The query for documents in which each field has its value."""
     return {"bool": {"filter": [{"term": {field: value}} for field, value in values.items()]}}
@@ -359,10 +356,9 @@ def _groups(parts: Iterable[Part], limit: int, size_of: Callable[[Part], int]) -
         yield group
 
 
-def _bulk_lines(action: Action) -> bytes:
-    verb, index, key, fields = action
-    target = index if verb == "delete" else write_alias(index)
-    head = f'{{"{verb}":{{"_index":"{target}","_id":"{key}"}}}}\n'.encode()
+def _bulk_lines(action: Action, alias: str) -> bytes:
+    verb, _, key, fields = action
+    head = f'{{"{verb}":{{"_index":"{alias}","_id":"{key}"}}}}\n'.encode()
     if fields is None:
         return head
     return head + _line({"doc": fields} if verb == "update" else {**fields, "key": key})

@@ -12,6 +12,7 @@ from typing import Literal
 from miner.errors import MinerError
 from miner.index.checks import FORMAT_VERSION, check_format
 from miner.index.cluster.connection import Connection, Json, write_alias
+from miner.index.cluster.locks import Lock
 from miner.index.cluster.refusals import Refused
 from miner.index.options import StoreOptions
 
@@ -59,12 +60,13 @@ class Indices:
     def existing(self, *kinds: Kind) -> list[str]:
         return [self.name(kind) for kind in kinds if self.mark(kind)]
 
-    def set_mark(self, index: str, /, **notes: object) -> None:
-        self.connection.call(self._api.put_mapping, index=index, meta=_meta(index, notes))
+    def set_mark(self, index: str, lock: Lock | None, /, **notes: object) -> None:
+        target = lock.alias_of(index) if lock else index
+        self.connection.call(self._api.put_mapping, index=target, meta=_meta(index, notes))
 
-    def update_mark(self, kind: Kind, suffix: str, **notes: object) -> None:
-        """The other notes stay. The caller holds the lock."""
-        self.set_mark(self.name(kind, suffix), **(self.mark(kind, suffix) or {}) | notes)
+    def update_mark(self, kind: Kind, suffix: str, lock: Lock, **notes: object) -> None:
+        """The other notes stay."""
+        self.set_mark(self.name(kind, suffix), lock, **(self.mark(kind, suffix) or {}) | notes)
 
     def ensure(self, kind: Kind, suffix: str | None = None, **notes: object) -> str:
         """Create the index unless it exists, make it ready for writes, and return its name."""
@@ -75,10 +77,10 @@ class Indices:
                 **({"auto_expand_replicas": "0-1"} if replicas is None else {"number_of_replicas": replicas}),
             }
             self.create(kind, suffix, layout, notes)
-        self.allow_writes(self.name(kind, suffix))
+        self._allow_writes(self.name(kind, suffix))
         return self.name(kind, suffix)
 
-    def allow_writes(self, index: str) -> None:
+    def _allow_writes(self, index: str) -> None:
         """An index of an older miner lacks its alias, and a restored copy may share it."""
         alias = write_alias(index)
         if list(self.connection.call(self._api.get_alias, name=alias, tolerate=(404,))) != [index]:
@@ -120,14 +122,18 @@ class Indices:
                     " Remove it, or use another name or --es-prefix."
                 ) from None
 
-    def delete(self, kind: Kind, suffix: str) -> None:
-        if self.mark(kind, suffix) or (kind == "sentences" and self.has_stray_sentences(suffix)):
+    def delete(self, kind: Kind, suffix: str, lock: Lock | None = None) -> None:
+        if not self.mark(kind, suffix) and not (kind == "sentences" and self.has_stray_sentences(suffix)):
+            return
+        if lock:
+            lock.delete_index(self.name(kind, suffix))
+        else:
             self.connection.call(self._api.delete, index=self.name(kind, suffix), ignore_unavailable=True)
 
-    def delete_collection(self, name: str) -> None:
+    def delete_collection(self, name: str, lock: Lock | None = None) -> None:
         """The documents last, so that a killed drop can be repeated."""
-        self.delete("sentences", name)
-        self.delete("documents", name)
+        self.delete("sentences", name, lock)
+        self.delete("documents", name, lock)
 
     def has_stray_sentences(self, suffix: str) -> bool:
         """Whether the cluster made this index by itself, with guessed mappings, for an older miner's bulk."""

@@ -35,7 +35,7 @@ class ClusterItems:
         if not mark:
             # What a killed `drop` may have left.
             self._blobs.delete([_JOURNAL])
-            self._indices.delete("sentences", self._name)
+            self._indices.delete("sentences", self._name, self._lock)
             self._indices.ensure("sentences", self._name)
             notes = {"language": self._language, "revision": uuid.uuid4().hex}
             self._indices.ensure("documents", self._name, **notes, tokenisers=versions.current())
@@ -56,7 +56,6 @@ class ClusterItems:
             yield from map(Item.from_json, found)
 
     def apply(self, changes: list[Change]) -> None:
-        self._lock.confirm()
         if not self._changed:
             self._changed = True
             self._revise(changing=True)
@@ -79,8 +78,8 @@ class ClusterItems:
             items.append(
                 Action("index" if old else "create", self._documents, new.key, new.to_json() | derived)
             )
-        self._connection.bulk(sentences)
-        self._connection.bulk(items)
+        self._lock.bulk(sentences)
+        self._lock.bulk(items)
         self._serial += 1
         self._revise(changing=True)
         if replaces:
@@ -94,13 +93,12 @@ class ClusterItems:
             self._revise(changing=False)
 
     def _revise(self, *, changing: bool) -> None:
-        self._indices.update_mark(
-            "documents", self._name, revision=uuid.uuid4().hex, changing=changing, serial=self._serial
-        )
+        notes = {"revision": uuid.uuid4().hex, "changing": changing, "serial": self._serial}
+        self._indices.update_mark("documents", self._name, self._lock, **notes)
 
     def _remove(self, keys: list[int]) -> None:
-        self._connection.bulk(Action("delete", self._sentences, key) for key in keys)
+        self._lock.bulk(Action("delete", self._sentences, key) for key in keys)
         for index in self._indices.existing("pairs", "traces"):
             for side in ("source", "target"):
                 for query in any_of(f"{side}.key", keys, **{f"{side}.collection": self._name}):
-                    self._connection.delete_matching(index, query)
+                    self._lock.delete_matching(index, query)

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from miner.index.cluster.connection import Action, Json, any_of, matching
 from miner.index.cluster.indices import Indices
+from miner.index.cluster.locks import Lock
 from miner.index.items import key_of_parts
 from miner.index.ledger import Candidate, Status, pair_from_json
 from miner.records import Pair
@@ -14,20 +15,21 @@ _PAGE = 2000
 
 
 class ClusterLedger:
-    """Implements `ledger.Ledger`."""
+    """Implements `ledger.Ledger`. Without the run's `lock` it only reads."""
 
-    def __init__(self, indices: Indices, run: int) -> None:
+    def __init__(self, indices: Indices, run: int, lock: Lock | None) -> None:
         self._indices, self._connection, self._run = indices, indices.connection, run
-        self._index, self._takes_writes = indices.name("candidates"), False
+        self._index, self._lock = indices.name("candidates"), lock
         self._exists = bool(indices.existing("candidates"))
 
     def write(self, candidates: Iterable[Candidate]) -> None:
         if not (actions := list(map(self._action, candidates))):
             return
-        if not self._takes_writes:
+        assert self._lock
+        if not self._exists:
             self._indices.ensure("candidates")
-            self._exists = self._takes_writes = True
-        self._connection.bulk(actions)
+            self._exists = True
+        self._lock.bulk(actions)
 
     def holding(self, handles: Collection[int]) -> list[Candidate]:
         queries = any_of("handles", handles, run=self._run)
@@ -59,8 +61,9 @@ class ClusterLedger:
         return scores["count"], scores["sum"]
 
     def clear(self) -> None:
+        assert self._lock
         if self._exists:
-            self._connection.delete_matching(self._index, matching(run=self._run))
+            self._lock.delete_matching(self._index, matching(run=self._run))
 
     def _action(self, each: Candidate) -> Action:
         text, details = each.to_json()

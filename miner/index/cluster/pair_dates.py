@@ -4,6 +4,7 @@ import datetime
 
 from miner.index.cluster.connection import Action, Json
 from miner.index.cluster.indices import Indices
+from miner.index.cluster.locks import Lock
 
 
 def pair_dates(fields: Json, now: datetime.datetime) -> Json:
@@ -12,12 +13,12 @@ def pair_dates(fields: Json, now: datetime.datetime) -> Json:
     return {"date": date, "time": _time_of(date), "mined_at": fields.get("mined_at", now.isoformat())}
 
 
-def ensure_pairs(indices: Indices) -> str:
+def ensure_pairs(indices: Indices, lock: Lock) -> str:
     """The name of the pairs index, in which the pairs of an older miner now have a `time` too."""
     index, connection = indices.ensure("pairs"), indices.connection
     indices.add_field(index, "pairs", "time")
     older = connection.scan(index, {"bool": {"must_not": {"exists": {"field": "time"}}}}, ["date"])
-    connection.bulk(Action("update", index, each["key"], {"time": _time_of(each["date"])}) for each in older)
+    lock.bulk(Action("update", index, each["key"], {"time": _time_of(each["date"])}) for each in older)
     return index
 
 

@@ -21,13 +21,8 @@ def has_sentences(indices: Indices, name: str) -> bool:
 
 
 def make_ready(indices: Indices, name: str, lock: Lock) -> None:
-    """Leaves both indices of the collection, if there is one, whole and open to writes."""
-    if not indices.mark("documents", name):
-        return
-    indices.allow_writes(indices.name("documents", name))
-    if has_sentences(indices, name):
-        indices.allow_writes(indices.name("sentences", name))
-    else:
+    """Leaves both indices of the collection, if there is one, whole."""
+    if indices.mark("documents", name) and not has_sentences(indices, name):
         _rebuild(indices, name, lock)
 
 
@@ -40,9 +35,8 @@ def _rebuild(indices: Indices, name: str, lock: Lock) -> None:
     progress.note(f"The index {sentences} was lost; building it again from the stored text.")
     if indices.has_stray_sentences(name):
         progress.note(f"Warning: runs since then saw only part of @{name}. Mine again with --refresh.")
-        indices.delete("sentences", name)
+        indices.delete("sentences", name, lock)
     indices.create("sentences", name, indices.layout(documents), {"rebuilding": True})
-    indices.allow_writes(sentences)
 
     def actions() -> Iterator[Action]:
         items = indices.connection.scan(documents, matching(duplicate=False), Item._fields, DOCUMENTS_A_PAGE)
@@ -53,7 +47,6 @@ def _rebuild(indices: Indices, name: str, lock: Lock) -> None:
                     yield Action("create", sentences, key, sentence_fields(sentence) | {"words": words})
                 advance(1)
 
-    indices.connection.bulk(actions())
+    lock.bulk(actions())
     indices.connection.refresh(sentences)
-    lock.confirm()
-    indices.set_mark(sentences)
+    indices.set_mark(sentences, lock)

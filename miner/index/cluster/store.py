@@ -1,6 +1,5 @@
 """The store on an Elasticsearch cluster."""
 
-import datetime
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
@@ -10,14 +9,13 @@ from miner.errors import MinerError
 from miner.index.adding.records import add_records
 from miner.index.adding.reindexing import outdated, reindex
 from miner.index.checks import FORMAT_VERSION, check_language, check_name, no_collection
-from miner.index.cluster import full_disk
+from miner.index.cluster import full_disk, publishing
 from miner.index.cluster.blobs import ClusterBlobs
 from miner.index.cluster.connection import Action, Connection, Json, matching
 from miner.index.cluster.indices import Indices
 from miner.index.cluster.items import DOCUMENTS_A_PAGE, ClusterItems
 from miner.index.cluster.ledger import ClusterLedger
 from miner.index.cluster.locks import Lock
-from miner.index.cluster.pair_dates import ensure_pairs, pair_dates
 from miner.index.cluster.rebuilding import has_sentences, make_ready
 from miner.index.cluster.refusals import Refused
 from miner.index.cluster.scopes import query_of, sentences_by_day
@@ -28,7 +26,7 @@ from miner.index.items import IndexedText, Item, key_of_parts
 from miner.index.locking import lock_name
 from miner.index.options import StoreOptions
 from miner.index.protocol import Added, Blobs, Collection, Index, MinedPair, Run, Scope, Trace, Unit
-from miner.index.published import pair_fields, sentence_from, trace_fields
+from miner.index.published import sentence_from
 from miner.kernels import ordered_map, pages
 from miner.records import Record, Sentence
 from miner.text.words import versions
@@ -45,6 +43,7 @@ class ClusterStore:
         self._connection = Connection(options)
         self.place = f"Elasticsearch at {self._connection.place}"
         self._indices = Indices(self._connection, options)
+        self._run_locks: dict[Run, Lock] = {}
         remove_abandoned(self._indices)
         # What this login cannot do now is left to a later command.
         with suppress(MinerError):
@@ -81,9 +80,9 @@ class ClusterStore:
         if blocked := full_disk.blocked_indices(self._indices):
             full_disk.begin_drop(self._indices, name, blocked)
             return
-        with self._locked(name) as (_, blobs):
-            self._delete_runs_and_pairs(name, blobs)
-            self._indices.delete_collection(name)
+        with self._locked(name) as (lock, blobs):
+            self._delete_runs_and_pairs(name, lock, blobs)
+            self._indices.delete_collection(name, lock)
 
     def scan(self, name: str) -> Iterator[tuple[int, Sentence]]:
         return (keyed for item in self.items(name, Scope()) for keyed in item.sentences())
@@ -130,72 +129,42 @@ class ClusterStore:
 
     @contextmanager
     def state(self, run: Run, *, exclusive: bool) -> Iterator[Blobs]:
-        with self._locked(run, exclusive=exclusive) as (_, blobs):
+        with self._locked(run, exclusive=exclusive) as (lock, blobs):
             for name in run.source, run.target:
                 self._keep_older_miners_out(name)
             fields = {"kind": "run", "owner": lock_name(run), "run": json.dumps(run)}
-            self._connection.bulk([Action("create", self._indices.name("state"), key_of_parts(*run), fields)])
-            yield blobs
+            lock.bulk([Action("create", self._indices.name("state"), key_of_parts(*run), fields)])
+            self._run_locks[run] = lock
+            try:
+                yield blobs
+            finally:
+                self._run_locks.pop(run, None)
 
     def peek(self, run: Run, name: str) -> bytes | None:
         state = self._indices.existing("state")
-        return ClusterBlobs(self._connection, state[0], lock_name(run)).get(name) if state else None
+        return ClusterBlobs(self._connection, state[0], run).get(name) if state else None
 
     def ledger(self, run: Run) -> ClusterLedger:
-        return ClusterLedger(self._indices, key_of_parts(*run))
+        return ClusterLedger(self._indices, key_of_parts(*run), self._run_locks.get(run))
 
     def drop_run(self, run: Run) -> None:
-        with self._locked(run) as (_, blobs):
-            self._delete_run(run, blobs)
+        with self._locked(run) as (lock, blobs):
+            self._delete_run(run, lock, blobs)
 
     def publish(self, run: Run, pairs: Iterable[MinedPair], withdrawn: Iterable[int] | None = None) -> None:
-        index, now = ensure_pairs(self._indices), datetime.datetime.now(datetime.UTC)
-        state, publisher = self._indices.ensure("state"), _publisher_key(run)
-        if withdrawn is None:
-            # Until all is written, the pairs are nobody's.
-            self._connection.bulk([Action("delete", state, publisher)])
-        stale = (
-            set(withdrawn)
-            if withdrawn is not None
-            else {each["key"] for each in self._connection.scan(index, _between(run), ())}
-        )
-
-        def actions() -> Iterator[Action]:
-            for pair in pairs:
-                fields = pair_fields(run, pair)
-                stale.discard(fields["key"])
-                # A key that follows from the fields says that they are the same, and then the time stays too.
-                yield Action(
-                    "create" if pair.key is None else "index",
-                    index,
-                    fields["key"],
-                    fields | pair_dates(fields, now),
-                )
-
-        self._connection.bulk(actions())
-        self._connection.bulk(Action("delete", index, key) for key in stale)
-        self._connection.refresh(index)
-        if withdrawn is None:
-            self._connection.bulk(
-                [Action("index", state, publisher, {"kind": "publisher", "owner": lock_name(run)})]
-            )
+        with self._lock_of(run) as lock:
+            publishing.publish(self._indices, lock, run, pairs, withdrawn)
 
     def publishes(self, run: Run) -> bool:
-        """Not if someone has deleted the pairs index, so that it is filled again."""
-        if len(self._indices.existing("state", "pairs")) < 2:
-            return False
-        found = self._connection.get(self._indices.name("state"), [_publisher_key(run)])
-        return bool(found) and found[0]["owner"] == lock_name(run)
+        return publishing.publishes(self._indices, run)
 
     def published(self, run: Run) -> Iterator[Json]:
         for index in self._indices.existing("pairs"):
-            yield from self._connection.scan(index, _between(run), ["*"])
+            yield from self._connection.scan(index, publishing.between(run), ["*"])
 
     def publish_traces(self, run: Run, traces: Iterable[Trace]) -> None:
-        index = self._indices.ensure("traces")
-        published = (trace_fields(run, trace) for trace in traces)
-        self._connection.bulk(Action("index", index, fields["key"], fields) for fields in published)
-        self._connection.refresh(index)
+        with self._lock_of(run) as lock:
+            publishing.publish_traces(self._indices, lock, run, traces)
 
     def close(self) -> None:
         self._connection.close()
@@ -203,36 +172,35 @@ class ClusterStore:
     def _keep_older_miners_out(self, name: str) -> None:
         """They would add items without a serial, which a stored run never sees."""
         if (mark := self._indices.mark("documents", name)) and mark["format"] < FORMAT_VERSION:
-            with self._locked(name, patient=True):
-                self._indices.update_mark("documents", name)
+            with self._locked(name, patient=True) as (lock, _):
+                self._indices.update_mark("documents", name, lock)
 
-    def _delete_run(self, run: Run, blobs: ClusterBlobs) -> None:
+    def _delete_run(self, run: Run, lock: Lock, blobs: ClusterBlobs) -> None:
         """In an order that lets a killed drop be repeated, and leaves no head without its candidates."""
         for index in self._indices.existing("pairs", "traces") if self.publishes(run) else ():
-            self._connection.delete_matching(index, _between(run))
+            lock.delete_matching(index, publishing.between(run))
         blobs.delete(blobs.names())
-        self.ledger(run).clear()
-        self._connection.delete_matching(self._indices.name("state"), matching(owner=lock_name(run)))
+        ClusterLedger(self._indices, key_of_parts(*run), lock).clear()
+        lock.delete_matching(self._indices.name("state"), matching(owner=lock_name(run)))
 
     def _finish_drop(self, name: str) -> None:
-        with self._locked(name) as (_, blobs):
+        with self._locked(name) as (lock, blobs):
             # If the collection is there, the drop was killed early, or an older miner has made it anew.
             if not self._indices.mark("documents", name):
-                self._delete_runs_and_pairs(name, blobs)
+                self._delete_runs_and_pairs(name, lock, blobs)
             full_disk.end_drop(self._indices, name)
 
-    def _delete_runs_and_pairs(self, name: str, own_blobs: ClusterBlobs) -> None:
-        """The caller holds the collection's lock."""
-        runs = [run for run in self.runs() if name in run[:2]]
+    def _delete_runs_and_pairs(self, name: str, lock: Lock, blobs: ClusterBlobs) -> None:
+        """With the collection's own lock and blobs."""
         with ExitStack() as locks:
-            states = [locks.enter_context(self._locked(run))[1] for run in runs]
+            held = {run: locks.enter_context(self._locked(run)) for run in self.runs() if name in run[:2]}
             either = [matching(**{f"{side}.collection": name}) for side in ("source", "target")]
             for index in self._indices.existing("pairs", "traces"):
-                self._connection.delete_matching(index, {"bool": {"should": either}})
-            for run, blobs in zip(runs, states, strict=True):
-                self._delete_run(run, blobs)
-            own_blobs.delete(own_blobs.names())
-            self._connection.delete_matching(self._indices.name("state"), matching(owner=lock_name(name)))
+                lock.delete_matching(index, {"bool": {"should": either}})
+            for run, own in held.items():
+                self._delete_run(run, *own)
+            blobs.delete(blobs.names())
+            lock.delete_matching(self._indices.name("state"), matching(owner=lock_name(name)))
 
     def _update_terms(self, name: str) -> None:
         """A login that may only read can still search a collection in which no term would change."""
@@ -260,7 +228,16 @@ class ClusterStore:
     ) -> Iterator[tuple[Lock, ClusterBlobs]]:
         index, name = self._indices.ensure("state"), lock_name(subject)
         with Lock(self._connection, index, name, exclusive=exclusive).held(patient=patient) as lock:
-            yield lock, ClusterBlobs(self._connection, index, name, lock)
+            yield lock, ClusterBlobs(self._connection, index, subject, lock)
+
+    @contextmanager
+    def _lock_of(self, run: Run) -> Iterator[Lock]:
+        """The one under which the caller holds the run's state, or else a new one."""
+        if run in self._run_locks:
+            yield self._run_locks[run]
+        else:
+            with self._locked(run) as (lock, _):
+                yield lock
 
     def _documents_index(self, name: str) -> str:
         check_name(name)
@@ -276,12 +253,3 @@ class ClusterStore:
         }
         found = self._connection.search(index, {"size": 0, "aggs": sums})["aggregations"]
         return found["documents"]["doc_count"], int(found["sentences"]["value"])
-
-
-def _between(run: Run) -> Json:
-    return matching(**{"source.collection": run.source, "target.collection": run.target})
-
-
-def _publisher_key(run: Run) -> int:
-    """Of the document that names the run whose pairs are published."""
-    return key_of_parts("publisher", run.source, run.target)

@@ -23,9 +23,13 @@ ABANDONED_SECONDS = 3600.0
 def temporary_index(indices: Indices, entries: Iterable[IndexedText]) -> Iterator[Index]:
     connection, suffix = indices.connection, uuid.uuid4().hex
     name = indices.name("temporary", suffix)
+
+    def renew() -> None:
+        indices.set_mark(name, None, renewed=time.time(), **this_process())
+
     try:
         indices.ensure("temporary", suffix, renewed=time.time(), **this_process())
-        with heartbeat(lambda: indices.set_mark(name, renewed=time.time(), **this_process()), RENEW_SECONDS):
+        with heartbeat(renew, RENEW_SECONDS):
             # `create`, since a repeated `index` would leave a deleted copy in BM25's statistics.
             connection.bulk(Action("create", name, entry.key, entry_fields(entry)) for entry in entries)
             connection.refresh(name)

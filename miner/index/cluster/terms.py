@@ -29,10 +29,10 @@ class ClusterTerms:
 
     def record(self, made_by: str) -> None:
         assert self._lock
-        self._lock.confirm()
-        self._indices.update_mark("documents", self._name, tokenisers=made_by)
+        self._indices.update_mark("documents", self._name, self._lock, tokenisers=made_by)
 
     def rewrite(self, is_stale: Callable[[str], bool]) -> None:
+        assert self._lock
         # Not from the items: a killed `add` leaves sentences without one, which its rerun does not rewrite.
         count = 0
 
@@ -43,9 +43,9 @@ class ClusterTerms:
                 words = index_text(fields["text"])
                 yield Action("index", self._sentences, fields["key"], fields | {"words": words})
 
-        self._connection.bulk(sentences())
+        self._lock.bulk(sentences())
         if count:
-            self._connection.bulk(self._documents_again(is_stale))
+            self._lock.bulk(self._documents_again(is_stale))
             self._connection.refresh(f"{self._sentences},{self._documents}")
 
     def stale_sentences(self, is_stale: Callable[[str], bool]) -> Iterator[Json]:

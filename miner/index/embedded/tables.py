@@ -129,6 +129,12 @@ class EmbeddedBlobs:
         with self._database.writing() as tables:
             tables.execute("INSERT OR REPLACE INTO blobs VALUES (?, ?, ?)", (self._run, name, sealed(data)))
 
+    def add(self, name: str, data: bytes) -> bytes:
+        with self._database.writing() as tables:
+            row = self._run, name, sealed(data)
+            is_first = tables.execute("INSERT OR IGNORE INTO blobs VALUES (?, ?, ?)", row).rowcount
+        return data if is_first else self.get(name) or b""
+
     def names(self) -> list[str]:
         with self._database.reading() as tables:
             return sorted(

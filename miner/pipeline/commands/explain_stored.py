@@ -1,27 +1,27 @@
 """`miner explain @a @b`: mines the sentence's slice again, and shows what the run has stored beside that."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import accumulate
 
-from miner import progress
 from miner.arrays import ABSENT, Groups
 from miner.errors import MinerError
 from miner.formats.options import ReadOptions
 from miner.index.items import day_of, item_key
 from miner.index.ledger import Candidate, handle
-from miner.index.opening import open_store
 from miner.index.options import StoreOptions
 from miner.index.protocol import Store
 from miner.pipeline.commands.explain import explain
-from miner.pipeline.commands.mine_stored import find_run
+from miner.pipeline.commands.mine_stored import open_run
 from miner.pipeline.stored.plan import plan_all
-from miner.pipeline.stored.run import StoredRun
-from miner.pipeline.stored.state import STATE
 from miner.records import Pair, Sentence
 from miner.settings import Settings
 from miner.text.basics import text_key
+
+_OTHER_RUN = (
+    "Warning: no stored run has these settings, so the scores will differ from those you have. "
+    "Give the options that you mined with; `miner runs list` shows them."
+)
 
 
 def explain_stored(
@@ -34,7 +34,7 @@ def explain_stored(
     *,
     verbose: bool = False,
 ) -> Iterator[str]:
-    with _looking_at(names, settings, reading, store) as stored:
+    with open_run(names, settings, reading, store, shared=True, if_new=_OTHER_RUN) as stored:
         key, found = _first_sentence(stored.store, names[0], sentence)
         item = item_key(found)
         held = [
@@ -51,7 +51,7 @@ def explain_stored(
             if day_of(found.date) in each.days and each.keys[0] <= item <= each.keys[1]
         )
         stored.slicer.prepare()
-        run_lexicon, slicer = stored.run_lexicon, replace(stored.slicer, settings=settings)
+        run_lexicon, slicer = stored.run_lexicon, replace(stored.slicer, settings=stored.settings)
         # A run that has mined only once can be repeated exactly.
         lexicon, training_pairs = (
             (run_lexicon.for_mined_text(), run_lexicon.training_pairs())
@@ -72,28 +72,6 @@ def explain_stored(
                 return own, sorted(winners, key=lambda pair: (-pair.score, pair.source.id, pair.target.id))
 
             yield from explain(mining, opened.run, sentence, partner, kept, verbose=verbose)
-
-
-@contextmanager
-def _looking_at(
-    names: tuple[str, str], settings: Settings, reading: ReadOptions, options: StoreOptions
-) -> Iterator[StoredRun]:
-    """A run that is opened only for this is not left behind."""
-    with open_store(options) as store:
-        run, earlier = find_run(store, names, settings, reading)
-        if earlier and run not in earlier:
-            progress.note(
-                "Warning: no stored run has these settings, so the scores will differ from those you have. "
-                "Give the options that you mined with; `miner runs list` shows them."
-            )
-        try:
-            with store.state(run, exclusive=False) as blobs:
-                yield StoredRun(store, run, blobs, settings, reading)
-        finally:
-            # Unless someone has begun to mine it meanwhile.
-            with suppress(MinerError):
-                if run not in earlier and store.peek(run, STATE) is None:
-                    store.drop_run(run)
 
 
 def _first_sentence(store: Store, collection: str, name: str) -> tuple[int, Sentence]:

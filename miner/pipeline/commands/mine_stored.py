@@ -1,7 +1,7 @@
 """`miner mine @a @b`: one update of the stored run, and all that is to be written of it."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from itertools import tee
 
@@ -12,47 +12,55 @@ from miner.formats.writers.files import whole_file
 from miner.formats.writers.output import Output
 from miner.index.opening import open_store
 from miner.index.options import StoreOptions
-from miner.index.protocol import Run, Store
 from miner.lexicon.files import storage
 from miner.pipeline.commands.options import RunOptions
 from miner.pipeline.reporting import inspection
 from miner.pipeline.sides import collections_named
 from miner.pipeline.stored import changes, summary
+from miner.pipeline.stored.pipes import run_by_path, without_pipes
 from miner.pipeline.stored.plan import Plan, plan_all
-from miner.pipeline.stored.run import StoredRun
+from miner.pipeline.stored.run import StoredRun, has_begun
 from miner.pipeline.stored.slices import OpenSlice
 from miner.pipeline.stored.state import run_of
 from miner.pipeline.stored.upgrade import upgrade
-from miner.records import Pair, change_of
+from miner.records import Pair, Withdrawn, change_of
 from miner.settings import Settings
 
 _WITHOUT_COLUMNS = "bucc", "moses"
+_STARTING = (
+    "No stored run has these settings; starting a new run, in which every pair is new. "
+    "`miner runs list` shows the options of the others."
+)
 
 
 @contextmanager
 def open_run(
-    names: tuple[str, str], settings: Settings, reading: ReadOptions, options: StoreOptions, *, shared: bool
+    names: tuple[str, str],
+    given: Settings,
+    reading: ReadOptions,
+    options: StoreOptions,
+    *,
+    shared: bool,
+    if_new: str = _STARTING,
 ) -> Iterator[StoredRun]:
-    """Workers that only help may share it."""
-    with open_store(options) as store:
-        run, earlier = find_run(store, names, settings, reading)
+    """Workers that only help may share it. `if_new` is said if the collections have only other runs."""
+    with open_store(options) as store, ExitStack() as stack:
+        collections_named(store, *names)
+        settings = without_pipes(given, stack)
+        run = run_of(*names, settings)
+        run = run_by_path(store, run, given) or run
+        upgrade(store, run, settings, reading)
+        earlier = [other for other in store.runs() if other[:2] == names]
         if earlier and run not in earlier:
-            progress.note(
-                "No stored run has these settings; starting a new run, in which every pair is new. "
-                "`miner runs list` shows the options of the others."
-            )
-        with store.state(run, exclusive=not shared) as blobs:
-            yield StoredRun(store, run, blobs, settings, reading)
-
-
-def find_run(
-    store: Store, names: tuple[str, str], settings: Settings, reading: ReadOptions
-) -> tuple[Run, list[Run]]:
-    """The run that these settings make, and the stored runs of the two collections."""
-    collections_named(store, *names)
-    run = run_of(*names, settings)
-    upgrade(store, run, settings, reading)
-    return run, [other for other in store.runs() if other[:2] == names]
+            progress.note(if_new)
+        try:
+            with store.state(run, exclusive=not shared) as blobs:
+                yield StoredRun(store, run, blobs, settings, reading)
+        finally:
+            # A run that was opened only to look at it, or by mistake, is not left behind.
+            with suppress(MinerError):
+                if shared and run not in earlier and not has_begun(store, run):
+                    store.drop_run(run)
 
 
 @contextmanager
@@ -88,9 +96,7 @@ def mined_from_store(
         stored.update(options.refresh)
         _write_side_outputs(stored, options, gold)
         if output and since is not None:
-            pairs, again = tee(chosen())
-            kinds = ([change_of(pair)] for pair in again)
-            output.write(pairs, stored.slicer.languages, ["change"], kinds)
+            _write_changes(chosen(), output, stored.slicer.languages)
         elif output:
             output.write(chosen(), stored.slicer.languages)
         yield chosen()
@@ -98,6 +104,26 @@ def mined_from_store(
         stored.commit()
         for line in lines:
             progress.note(line)
+
+
+def _write_changes(changed: Iterator[Pair], output: Output, languages: tuple[str, str]) -> None:
+    pairs, again = tee(_additions(changed) if output.format == "tmx" else changed)
+    output.write(pairs, languages, ["change"], ([change_of(pair)] for pair in again))
+
+
+def _additions(changed: Iterator[Pair]) -> Iterator[Pair]:
+    """A translation tool would import a withdrawal as one more unit, however it is marked."""
+    withdrawn = 0
+    for pair in changed:
+        if isinstance(pair, Withdrawn):
+            withdrawn += 1
+        else:
+            yield pair
+    if withdrawn:
+        progress.note(
+            f"Warning: TMX cannot hold withdrawals, so the file lacks {withdrawn:,}. "
+            "To get them, repeat the command with a .tsv or .jsonl file."
+        )
 
 
 def _write_side_outputs(stored: StoredRun, options: RunOptions, gold: Sequence[tuple[str, str]]) -> None:

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from miner.errors import MinerError
+from miner.index.locking import name_of
 from miner.index.protocol import Run, Store
-from miner.pipeline.stored.state import STATE, RunState, Update, name_of, read
+from miner.pipeline.stored.state import STATE, RunState, Update, read
 
 Row = tuple[object, ...]
 

@@ -16,6 +16,7 @@ from miner.errors import MinerError
 from miner.formats.options import ReadOptions
 from miner.formats.sources.inputs import shown_name
 from miner.index.ledger import Candidate, Status
+from miner.index.locking import name_of
 from miner.index.protocol import Blobs, Run, Store
 from miner.lexicon.table import Lexicon
 from miner.options import flag_name
@@ -25,6 +26,8 @@ from miner.pipeline.reporting.signature import short_fingerprint
 from miner.pipeline.selection import LOWEST_PROBABILITY, threshold_for
 from miner.pipeline.sides import collections_named
 from miner.pipeline.stored import changes
+from miner.pipeline.stored.interrupts import keeping_interrupts
+from miner.pipeline.stored.pipes import PIPED
 from miner.pipeline.stored.plan import Plan, plan_update
 from miner.pipeline.stored.run_lexicon import FEW_PAIRS, RunLexicon
 from miner.pipeline.stored.selection import StoredSelection, partners
@@ -46,6 +49,8 @@ from miner.text.words import versions
 
 # The fingerprints of what was written before the run had a ledger.
 INHERITED = "inherited"
+# It is there from the first `--part` of an update until the update is committed.
+PARTS = "parts"
 
 
 class StoredRun:
@@ -70,6 +75,8 @@ class StoredRun:
         """For a worker, which may hold the state shared. Gives its slices, and how many there are."""
         if not refresh and not self._is_behind():
             return 0, 0
+        self.blobs.add(PARTS, b"")
+        self._check_other_workers()
         plan = self._plan(refresh)
         share = range(len(plan.slices))[number - 1 :: total]
         self._mine(plan, share)
@@ -93,9 +100,8 @@ class StoredRun:
             state.updates.append(Update(now, state.unfinished, *self.turnover, self.ledger.totals()[0]))
             state.unfinished = None
             self.save()
-        needed = {STATE, INHERITED, *self.run_lexicon.blob_names}
-        if spent := [name for name in self.blobs.names() if name not in needed]:
-            self.blobs.delete(spent)
+        needed = {STATE, INHERITED, PIPED, *self.run_lexicon.blob_names}
+        self.blobs.delete([name for name in self.blobs.names() if name not in needed])
         if self.settings.window is None and any(plan.is_large for plan in self.plans):
             # The next day will ask the store's indexes, and should not pay for all this text.
             with suppress(MinerError):
@@ -133,6 +139,18 @@ class StoredRun:
     def inherited(self) -> Ints:
         return np.frombuffer(self.blobs.get(INHERITED) or b"", "<i8")
 
+    def _check_other_workers(self) -> None:
+        """A worker that would start a run while another run waits for its parts has a wrong option."""
+        if has_begun(self.store, self.run):
+            return
+        for other in self.store.runs():
+            if other != self.run and other[:2] == self.run[:2] and self.store.peek(other, PARTS) is not None:
+                raise MinerError(
+                    f"Other workers are mining run {name_of(other)}, which has other settings, or another "
+                    "seed or lexicon. Give every worker the same. If you do want a second run, first finish "
+                    f"that one without --part, or delete it with `miner runs drop {name_of(other)}`."
+                )
+
     def _is_behind(self) -> bool:
         state = self.state
         has_news = any(
@@ -156,8 +174,7 @@ class StoredRun:
         plan = plan_update(
             self.store, self.collections, self.ledger, self.state, self.settings.window, refresh
         )
-        self.blobs.put(name, plan.to_bytes())
-        return plan
+        return read(Plan, self.blobs.add(name, plan.to_bytes()))
 
     def _mine(self, plan: Plan, numbers: Sequence[int]) -> list[str]:
         """Gives the names that the results of all slices have, once they are stored."""
@@ -185,9 +202,10 @@ class StoredRun:
                 )
                 if number != waiting[0]:
                     # A corpus and its terms refer to each other, and would pile up from slice to slice.
-                    gc.collect()
-                with step():
-                    self.blobs.put(names[number], self._mined(plan, number, lexicon, own).to_bytes())
+                    with keeping_interrupts():
+                        gc.collect()
+                with step(), keeping_interrupts():
+                    self.blobs.add(names[number], self._mined(plan, number, lexicon, own).to_bytes())
         return names
 
     def _mined(
@@ -254,6 +272,10 @@ class StoredRun:
                 np.fromiter((each.score for each in ranked), np.float64), settings.precision
             )
         return SelectionRule(threshold, settings.select, settings.n_best)
+
+
+def has_begun(store: Store, run: Run) -> bool:
+    return any(store.peek(run, name) is not None for name in (STATE, "plan-0"))
 
 
 def _for_mining(settings: Settings) -> Settings:

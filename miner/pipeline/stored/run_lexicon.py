@@ -48,7 +48,9 @@ class RunLexicon:
     def prepare(self, load: Callable[[], Lexicon]) -> None:
         """The given lexicon is trained only on the first day, and again for another tokeniser."""
         if not self.has_learnt and self._name(_GIVEN) not in (*self._read, *self._blobs.names()):
-            self._put(_GIVEN, load())
+            # Another CPU trains other bytes, so all workers go on with those of the first.
+            data = self._blobs.add(self._name(_GIVEN), storage.to_bytes(load()))
+            self._read[self._name(_GIVEN)] = storage.from_bytes(data, STORED_RUN)
 
     def given(self) -> Lexicon:
         return self._get(_GIVEN)

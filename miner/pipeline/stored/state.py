@@ -8,7 +8,6 @@ from typing import NamedTuple, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from miner.errors import MinerError
-from miner.index.items import key_of_parts
 from miner.index.protocol import Run
 from miner.pipeline.reporting.signature import content_digest
 from miner.settings import Settings
@@ -110,7 +109,3 @@ def run_of(source: str, target: str, settings: Settings, left_out: frozenset[str
     values = settings.model_dump(exclude={"workers", *left_out}, exclude_defaults=True)
     text = json.dumps(values, sort_keys=True, default=content_digest)
     return Run(source, target, blake2b(text.encode(), digest_size=6).hexdigest())
-
-
-def name_of(run: Run) -> str:
-    return f"{key_of_parts(*run):016x}"[-8:]

@@ -8,6 +8,7 @@ import numpy as np
 from miner.arrays import Ints
 from miner.evidence.shown_links import Link
 from miner.index.ledger import Status
+from miner.index.locking import name_of
 from miner.pipeline.reporting.evaluation import evaluate
 from miner.pipeline.reporting.inspection import stages_found, stages_read, with_samples
 from miner.pipeline.reporting.signature import signature
@@ -15,7 +16,6 @@ from miner.pipeline.reporting.summary import measured, result_found, side_read, 
 from miner.pipeline.stored.changes import changes_after
 from miner.pipeline.stored.run import StoredRun
 from miner.pipeline.stored.selection import partners
-from miner.pipeline.stored.state import name_of
 from miner.progress import counted, listed
 from miner.records import Pair, Withdrawn
 from miner.report.content import Report, Sample

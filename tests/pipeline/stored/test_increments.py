@@ -1,11 +1,14 @@
 import datetime
+import os
 import re
+import threading
 from statistics import fmean
 
 import pytest
 
 import miner
 from miner.index.opening import open_store
+from miner.pipeline.commands import mine_stored
 from miner.records import Record
 from tests.engines import on_one_engine
 from tests.index.samples import published
@@ -222,3 +225,38 @@ def test_joins_and_documents_go_from_day_to_day(mine, store_options):
     standing = {pair["target"]["id"] for pair in published(store_options)}
     assert standing == {pair.target.id for pair in everything} - {joined.id}
     assert joined.text not in {pair.target.text for pair in mine()}
+
+
+@on_one_engine
+def test_since_keeps_withdrawals_out_of_tmx(add, mine, tmp_path, notes):
+    (_, gone), (_, late) = sorted(GOLD)[:2]
+    add("xx", SOURCE)
+    add("yy", [text for text in TARGET if text not in (gone, late)])
+    add("yy", [gone], prefix="edited")
+    mine()
+    add("yy", [late], prefix="edited")
+    mine(since=1, output=tmp_path / "changes.tmx")
+    units = (tmp_path / "changes.tmx").read_text()
+    assert late in units and gone not in units and "the file lacks 1." in notes()
+
+
+@pytest.mark.parametrize("was_named_by_path", [False, True])
+@on_one_engine
+def test_a_piped_seed_counts_by_its_content(add, mine, store, seed, tmp_path, monkeypatch, was_named_by_path):
+    os.mkfifo(pipe := tmp_path / "pipe.tsv")
+    lines = seed.read_text().splitlines(keepends=True)
+
+    def new_with(count):
+        threading.Thread(target=pipe.write_text, args=["".join(lines[:count])], daemon=True).start()
+        return mine(lexicon=(), seed=pipe, new=True, rounds=0)
+
+    add("xx", SOURCE[:200])
+    add("yy", TARGET[:200])
+    with monkeypatch.context() as patch:
+        if was_named_by_path:
+            patch.setattr(mine_stored, "without_pipes", lambda settings, _: settings)
+        assert new_with(400)
+    assert not new_with(400)
+    assert new_with(500)
+    assert not new_with(400)
+    assert len(store.runs()) == 2

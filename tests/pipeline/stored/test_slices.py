@@ -1,10 +1,13 @@
 """Archives that are large only because the limits are made small."""
 
 import datetime
+import gc
 import random
+import signal
 
 import pytest
 
+from miner import MinerError
 from miner.pipeline.stored import loading, plan, run_lexicon, slices
 from miner.records import Record
 from tests.engines import on_one_engine
@@ -153,3 +156,34 @@ def test_an_undated_archive_of_documents_goes_in_slices(store, mine, loaded, mon
         store.add(name, name, [Record(key, " ".join(texts), True) for key, texts in pile.items()])
     assert f1(mine(search=search), gold) > 0.95
     assert len(loaded) == 2
+
+
+def test_a_worker_with_other_settings_is_refused_and_leaves_no_run(crawl, mine, store):
+    crawl(range(2))
+    mine(window=1, part="1/2")
+    with pytest.raises(MinerError, match="other settings"):
+        mine(window=2, part="2/2")
+    assert len(store.runs()) == 1
+    mine(window=1)
+    mine(window=2, part="2/2")
+    assert len(store.runs()) == 2
+
+
+@on_one_engine
+def test_an_interrupt_that_arrives_in_a_finaliser_stops_the_run(crawl, mine, loaded, monkeypatch):
+    class Litter:
+        def __del__(self):
+            signal.default_int_handler(signal.SIGINT, None)
+
+    def littering(opened, run=slices.OpenSlice.run):
+        run(opened)
+        if len(loaded) == 1:
+            litter = Litter()
+            litter.cycle = litter
+
+    monkeypatch.setattr(slices.OpenSlice, "run", littering)
+    crawl()
+    gc.collect()
+    with pytest.raises(KeyboardInterrupt):
+        mine(window=1)
+    assert len(loaded) == 1

@@ -1,0 +1,33 @@
+"""The indices of release 0.2, which added examples/news.*.jsonl and mined them with `--hits 3 --trace`.
+
+The dump has each index's settings, mappings and documents. pairs.tsv is the start of each row that it wrote.
+"""
+
+import gzip
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.pipeline.stored.conftest import searches
+from tests.upgrade.test_runs import mine
+
+FOLDER = Path(__file__).with_name("cluster-v3")
+
+
+@pytest.fixture
+def store_options(es_options, es_client):
+    dump = gzip.decompress((FOLDER / "indices.json.gz").read_bytes()).decode()
+    for name, index in json.loads(dump.replace('"fixture-', f'"{es_options.es_prefix}-')).items():
+        documents = index.pop("documents")
+        es_client.indices.create(index=name, body=index)
+        lines = [line for each in documents for line in ({"index": {"_id": str(each["key"])}}, each)]
+        assert not es_client.bulk(index=name, operations=lines, refresh=True)["errors"]
+    return es_options
+
+
+def test_the_run_opens_whole(store_options, notes):
+    _, *rows = (line.split("\t") for line in (FOLDER / "pairs.tsv").read_text("utf-8").splitlines())
+    pairs = mine(store_options, "de", hits=3)
+    assert [[f"{score:.6f}", source.id, target.id] for score, source, target in pairs] == rows
+    assert searches(notes()) == 0
