@@ -55,7 +55,7 @@ def with_options(command: Callable[..., None]) -> Callable[..., None]:
 def confirm(question: str) -> None:
     print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
     if sys.stdin.readline().strip().lower() not in ("y", "yes"):
-        raise MinerError("Nothing was dropped. Answer y, or pass --yes.")
+        raise MinerError("Nothing was deleted. Answer y, or pass --yes.")
 
 
 def _is_same_file(value: Any, path: Path) -> bool:

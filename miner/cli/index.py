@@ -1,5 +1,6 @@
 """`miner index`: named collections that grow."""
 
+import datetime
 from typing import Annotated
 
 import typer
@@ -44,6 +45,9 @@ def add(
     replace: Annotated[
         bool, typer.Option("--replace", help="Let known ids take unrelated text.", rich_help_panel=READING)
     ] = False,
+    restore: Annotated[
+        bool, typer.Option("--restore", help="Also add records that were removed.", rich_help_panel=READING)
+    ] = False,
 ) -> None:
     """Add files to a collection, creating it if need be. Adding a file again changes nothing.
 
@@ -54,12 +58,65 @@ def add(
 
     name = name.removeprefix("@")
     with open_store(store_options) as store:
-        added = add_files(store, name, files, lang, reading_options, id_prefix=id_prefix, replace=replace)
+        added = add_files(
+            store, name, files, lang, reading_options, id_prefix=id_prefix, replace=replace, restore=restore
+        )
     progress.note(
         f"@{name}: {added.new:,} new, {added.changed:,} changed, {added.unchanged:,} unchanged and"
         f" {added.duplicates:,} duplicate records; {added.sentences:,} sentences indexed"
         " from the new and changed ones."
     )
+    if added.removed:
+        progress.note(
+            f"Left out {progress.counted(added.removed, 'record')} that had been removed. "
+            "--restore adds such records again."
+        )
+
+
+@app.command()
+@with_options
+def remove(
+    name: Name,
+    ids: Annotated[
+        list[str] | None, typer.Argument(metavar="ID...", help="Ids of records.", show_default=False)
+    ] = None,
+    *,
+    store_options: StoreOptions,
+    url: Annotated[
+        str | None, typer.Option(metavar="PREFIX", help="Records whose URL starts with this.")
+    ] = None,
+    before: Annotated[
+        datetime.datetime | None,
+        typer.Option(metavar="DATE", formats=["%Y-%m-%d"], help="Records dated before this day."),
+    ] = None,
+    yes: Yes = False,
+) -> None:
+    """Remove records and their copies for good, and withdraw their pairs. Asks first.
+
+    Example: miner index remove de --url https://example.org/2019/
+    """
+    from miner.index.opening import open_store
+    from miner.pipeline.stored import removal
+
+    name, unwanted = name.removeprefix("@"), removal.Unwanted(ids or (), url, before and before.date())
+
+    def described(counts: removal.Removal) -> str:
+        copies = f" and {counts.copies:,} more with the same text" if counts.copies else ""
+        sentences = progress.counted(counts.sentences, "sentence")
+        return f"{progress.counted(counts.records, 'record')}{copies} ({sentences}) from @{name}"
+
+    def approve(counts: removal.Removal) -> None:
+        if not yes:
+            confirm(f"Remove {described(counts)}?")
+
+    with open_store(store_options) as store:
+        removed = removal.remove(store, name, unwanted, approve)
+    if any(removed):
+        progress.note(
+            f"Removed {described(removed)}. The next `miner mine` of each run withdraws their pairs."
+        )
+    else:
+        progress.note(f"@{name} holds no such records any more.")
 
 
 @app.command("list")

@@ -6,8 +6,8 @@ from miner.errors import MinerError
 from miner.formats.languages import is_same
 
 # Of the embedded store and of the indices on a cluster. From 2, a collection names its tokeniser; from 3,
-# its items have serial numbers.
-FORMAT_VERSION = 3
+# its items have serial numbers; from 4, they can be removed.
+FORMAT_VERSION = 4
 # Elasticsearch promises 1,024 clauses a query. Both engines keep the first terms, so that they agree.
 MAX_QUERY_TERMS = 1000
 

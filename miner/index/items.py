@@ -49,6 +49,7 @@ class Item(NamedTuple):
     """A document with its sentences, or a sentence that came alone.
 
     A `duplicate` repeats another document. It stays out of sight until that one changes.
+    One that is `removed` has no text and never comes into sight. It keeps that text from being added again.
     """
 
     id: str
@@ -59,19 +60,26 @@ class Item(NamedTuple):
     sentence_ids: list[str]
     text: list[str]
     duplicate: bool = False
+    removed: bool = False
 
     @property
     def key(self) -> int:
         return text_key(self.id)
 
     def to_json(self) -> dict[str, Any]:
-        return self._asdict() | {"date": self.date and self.date.isoformat()}
+        fields = self._asdict() | {"date": self.date and self.date.isoformat()}
+        if not self.removed:
+            del fields["removed"]
+        return fields
 
     @classmethod
     def from_json(cls, fields: Mapping[str, Any]) -> "Item":
-        values = {name: fields[name] for name in cls._fields}
+        values = {name: fields[name] for name in cls._fields if name in fields}
         values["date"] = values["date"] and datetime.date.fromisoformat(values["date"])
         return cls(**values)
+
+    def without_text(self) -> "Item":
+        return self._replace(sentence_ids=[], text=[], duplicate=True, removed=True)
 
     def sentences(self) -> Iterator[tuple[int, Sentence]]:
         """Those in sight, with their keys."""

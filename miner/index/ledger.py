@@ -54,10 +54,12 @@ class Candidate:
     turns: list[int] = field(default_factory=list)
     published_key: int | None = None
     mined_at: str | None = None
+    # Once its text is erased: the keys that its sentences had.
+    erased_keys: list[list[int]] | None = None
 
     @cached_property
     def sentence_keys(self) -> list[list[int]]:
-        return [list(map(sentence_key, side)) for side in self.parts]
+        return self.erased_keys or [list(map(sentence_key, side)) for side in self.parts]
 
     @cached_property
     def key(self) -> int:
@@ -84,7 +86,8 @@ class Candidate:
 
     @property
     def pair(self) -> Pair:
-        return Pair(self.score, *map(joined_sentence, self.parts))
+        sides = map(joined_sentence, self.parts)
+        return Pair(self.score, *(map(_ids_alone, sides) if self.erased_keys else sides))
 
     @property
     def is_selected(self) -> bool:
@@ -96,6 +99,12 @@ class Candidate:
 
     def was_selected(self, update: int) -> bool:
         return sum(turn <= update for turn in self.turns) % 2 == 1
+
+    def erase(self) -> None:
+        """Keep the ids, scores and history, and no word of either side."""
+        self.erased_keys = self.sentence_keys
+        self.parts = list(map(_ids_alone, self.parts[0])), list(map(_ids_alone, self.parts[1]))
+        self.links, self.matched_words, self.reasons = (), (), ()
 
     def to_json(self) -> tuple[str, str]:
         """The text apart from the rest, since writing all pairs needs only that."""
@@ -122,6 +131,10 @@ def pair_from_json(score: float, text: str) -> Pair:
 def _parts(text: str) -> Parts:
     source, target = json.loads(text)
     return list(map(_sentence, source)), list(map(_sentence, target))
+
+
+def _ids_alone(sentence: Sentence) -> Sentence:
+    return Sentence(sentence.id, "", sentence.document)
 
 
 def _values(sentence: Sentence) -> list[Any]:

@@ -88,6 +88,8 @@ class Added:
     unchanged: int = 0
     duplicates: int = 0
     sentences: int = 0
+    # Left out, because they had been removed.
+    removed: int = 0
 
 
 class Run(NamedTuple):
@@ -127,11 +129,26 @@ class Store(Protocol):
     # If not, a corpus in memory is indexed from its own arrays, and needs no `temporary_index`.
     is_remote: bool
 
-    def add(self, name: str, language: str, records: Iterable[Record], *, replace: bool = False) -> Added:
+    def add(
+        self,
+        name: str,
+        language: str,
+        records: Iterable[Record],
+        *,
+        replace: bool = False,
+        restore: bool = False,
+    ) -> Added:
         """Split, store and index records, creating the collection if need be.
 
         Raises `ReusedIds` before many records give way to unrelated text, unless told to `replace`.
+        Leaves out the ids and texts that were removed, unless told to `restore` them.
         """
+
+    def remove(self, name: str, keys: Iterable[int]) -> None:
+        """Take the text out of these items. `keys` is read while no other process can add."""
+
+    def purge(self, name: str, removed: Sequence[Item]) -> None:
+        """Delete the pairs and traces that name these items, and what the engine's files keep of them."""
 
     def collections(self) -> list[Collection]: ...
 

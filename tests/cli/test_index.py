@@ -74,3 +74,13 @@ def test_ids_that_start_again_stop_the_file_before_it_replaces_anything(add, tmp
     assert "4 unchanged" in add(edited).stderr
     assert "4 changed" in add(tuesday, "--replace").stderr
     assert "4 new" in add(monday, "--id-prefix", "monday-").stderr
+
+
+def test_remove_asks_first_and_add_says_what_it_leaves_out(add, tmp_path):
+    monday = crawl(tmp_path / "monday.de.jsonl", a="Es regnet. Es schneit.", b="Es taut. Es friert.")
+    add(monday)
+    declined = miner("index", "remove", "news", "a")
+    assert declined.returncode and "Remove 1 record (2 sentences) from @news?" in declined.stderr
+    assert "Removed 2 records" in miner("index", "remove", "@news", "--before", "2024-03-11", "-y").stderr
+    assert "Left out 2 records" in add(monday).stderr
+    assert "2 new" in add(monday, "--restore").stderr

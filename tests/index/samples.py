@@ -1,5 +1,6 @@
 """Records, queries and pairs for the tests of both engines."""
 
+import base64
 import datetime
 import json
 import sqlite3
@@ -83,3 +84,18 @@ def holder(options, opening):
 def miner(*arguments, **options):
     command = [sys.executable, "-m", "miner", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, **{"input": "", **options})
+
+
+def all_stored(options):
+    """Every byte of the embedded store's files, or every document on the cluster with its blobs decoded."""
+    if not options.es:
+        return b"".join(path.read_bytes() for path in options.store.rglob("*") if path.is_file())
+    from elasticsearch import Elasticsearch
+
+    with Elasticsearch(options.es[0].get_secret_value()) as client:
+        client.indices.refresh(index=f"{options.es_prefix}-*")
+        hits = client.search(index=f"{options.es_prefix}-*", size=10_000)["hits"]["hits"]
+    assert len(hits) < 10_000
+    sources = [hit["_source"] for hit in hits]
+    blobs = [base64.b64decode(source["data"]) for source in sources if "data" in source]
+    return b"".join([json.dumps(sources, ensure_ascii=False).encode(), *blobs])

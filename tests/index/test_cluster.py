@@ -88,8 +88,8 @@ def test_foreign_indices_are_never_touched(store, es_options, es_client):
 def test_a_newer_index_and_damaged_state_are_named(store, es_options, es_client):
     store.add("en", "en", [])
     name = f"{es_options.es_prefix}-documents-en"
-    es_client.indices.put_mapping(index=name, meta={"miner": {"format": 4, "index": name}})
-    with pytest.raises(MinerError, match=f"{name} has the newer format version 4"):
+    es_client.indices.put_mapping(index=name, meta={"miner": {"format": 99, "index": name}})
+    with pytest.raises(MinerError, match=f"{name} has the newer format version 99"):
         store.collections()
     with pytest.raises(MinerError, match="newer format"), store.state(RUN, exclusive=True):
         pass

@@ -90,7 +90,7 @@ def test_a_store_of_version_1_still_opens(tmp_path):
 
 @pytest.mark.parametrize(
     ("pragma", "message"),
-    [("user_version = 4", "newer format version 4"), ("application_id = 7", "not made by miner")],
+    [("user_version = 99", "newer format version 99"), ("application_id = 7", "not made by miner")],
 )
 def test_a_newer_or_foreign_store_is_refused(store, tmp_path, pragma, message):
     with closing(sqlite3.connect(tmp_path / "store.sqlite")) as database:

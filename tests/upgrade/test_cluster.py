@@ -9,7 +9,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.index.samples import all_stored
 from tests.pipeline.stored.conftest import searches
+from tests.pipeline.stored.test_removal import removed
 from tests.upgrade.test_runs import mine
 
 FOLDER = Path(__file__).with_name("cluster-v3")
@@ -31,3 +33,9 @@ def test_the_run_opens_whole(store_options, notes):
     pairs = mine(store_options, "de", hits=3)
     assert [[f"{score:.6f}", source.id, target.id] for score, source, target in pairs] == rows
     assert searches(notes()) == 0
+
+
+def test_a_document_can_be_removed_from_it(store, store_options):
+    assert removed(store, "en", "en-19").records == 1
+    assert b'"en-19:3", "text"' not in all_stored(store_options)
+    assert "en-19:3" in {pair.target.id for pair in mine(store_options, "de", hits=3, since=1)}

@@ -27,6 +27,7 @@ def add_files(
     *,
     id_prefix: str = "",
     replace: bool = False,
+    restore: bool = False,
 ) -> Added:
     """Each argument is read on its own, so a later crawl may repeat an id and replace its record.
 
@@ -59,7 +60,7 @@ def add_files(
             left_out.update(reading.left_out.counts)
 
     try:
-        added = store.add(name, known, records(), replace=replace)
+        added = store.add(name, known, records(), replace=replace, restore=restore)
     except ReusedIds as error:
         remedy = (
             "If its ids start from 1 again, add --id-prefix TEXT, or --id-field none to make ids from the"

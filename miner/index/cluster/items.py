@@ -28,7 +28,7 @@ class ClusterItems:
         self._indices, self._connection = indices, indices.connection
         self._name, self._language, self._lock, self._blobs = name, language, lock, blobs
         self._documents, self._sentences = indices.name("documents", name), indices.name("sentences", name)
-        self._changed, self._serial = False, 0
+        self._changed, self._serial, self._has_removed = False, 0, False
 
     def create(self) -> None:
         mark = self._indices.mark("documents", self._name)
@@ -41,6 +41,7 @@ class ClusterItems:
             self._indices.ensure("documents", self._name, **notes, tokenisers=versions.current())
             return
         self._changed, self._serial = mark.get("changing", False), mark.get("serial", 0)
+        self._has_removed = mark.get("has_removed", False)
         if "serial" not in mark:
             self._indices.add_field(self._documents, "documents", "serial")
         if journal := self._blobs.get(_JOURNAL):
@@ -55,7 +56,14 @@ class ClusterItems:
             found = self._connection.scan(self._documents, query, Item._fields, DOCUMENTS_A_PAGE)
             yield from map(Item.from_json, found)
 
+    def has_removed(self) -> bool:
+        return self._has_removed
+
     def apply(self, changes: list[Change]) -> None:
+        if not self._has_removed and any(new.removed for _, new in changes):
+            self._indices.add_field(self._documents, "documents", "removed")
+            self._indices.update_mark("documents", self._name, self._lock, has_removed=True)
+            self._has_removed = True
         if not self._changed:
             self._changed = True
             self._revise(changing=True)

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager, suppre
 from functools import partial
 
 from miner.errors import MinerError
-from miner.index.adding.records import add_records
+from miner.index.adding.records import add_records, remove_items
 from miner.index.adding.reindexing import outdated, reindex
 from miner.index.checks import FORMAT_VERSION, check_language, check_name, no_collection
 from miner.index.cluster import full_disk, publishing
@@ -16,6 +16,7 @@ from miner.index.cluster.indices import Indices
 from miner.index.cluster.items import DOCUMENTS_A_PAGE, ClusterItems
 from miner.index.cluster.ledger import ClusterLedger
 from miner.index.cluster.locks import Lock
+from miner.index.cluster.purging import purge
 from miner.index.cluster.rebuilding import has_sentences, make_ready
 from miner.index.cluster.refusals import Refused
 from miner.index.cluster.scopes import query_of, sentences_by_day
@@ -51,7 +52,15 @@ class ClusterStore:
                 if not full_disk.blocked_indices(self._indices):
                     self._finish_drop(name)
 
-    def add(self, name: str, language: str, records: Iterable[Record], *, replace: bool = False) -> Added:
+    def add(
+        self,
+        name: str,
+        language: str,
+        records: Iterable[Record],
+        *,
+        replace: bool = False,
+        restore: bool = False,
+    ) -> Added:
         check_name(name)
         if name in full_disk.unfinished_drops(self._indices):
             self._finish_drop(name)
@@ -61,9 +70,26 @@ class ClusterStore:
             make_ready(self._indices, name, lock)
             reindex(name, ClusterTerms(self._indices, name, lock))
             item_store = ClusterItems(self._indices, name, language, lock, blobs)
-            added = add_records(item_store, language, records, replace=replace)
+            added = add_records(item_store, language, records, replace=replace, restore=restore)
             item_store.finish()
             return added
+
+    def remove(self, name: str, keys: Iterable[int]) -> None:
+        self._documents_index(name)
+        with self._locked(name) as (lock, blobs):
+            if not (mark := self._indices.mark("documents", name)):
+                raise no_collection(name, self.place)
+            make_ready(self._indices, name, lock)
+            item_store = ClusterItems(self._indices, name, mark["language"], lock, blobs)
+            item_store.create()
+            remove_items(item_store, keys)
+            item_store.finish()
+
+    def purge(self, name: str, removed: Sequence[Item]) -> None:
+        with self._locked(name) as (lock, blobs):
+            purge(self._indices, lock, name, removed)
+            # What a killed writer left of its journal.
+            blobs.delete([])
 
     def collections(self) -> list[Collection]:
         marks = self._indices.marks("documents", "*")

@@ -57,6 +57,16 @@ class Database:
             yield connection
             connection.execute("COMMIT")
 
+    def compact(self) -> None:
+        """Deleted rows linger in free pages and in the write-ahead log until both are written anew."""
+        with self._errors(), self._connect() as connection:
+            connection.execute("VACUUM")
+            if connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
+                raise MinerError(
+                    f"Another process is reading the store in {self.folder}, whose files still hold"
+                    " deleted text. Run the command again when that has finished."
+                )
+
     @contextmanager
     def lock(self, name: str, *, exclusive: bool = True, patient: bool = False) -> Iterator[None]:
         """SQLite's lock on an empty file: it can be shared, is portable, and dies with its process."""

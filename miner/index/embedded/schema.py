@@ -57,7 +57,8 @@ CREATE TABLE handles (
     run INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE, handle INTEGER NOT NULL,
     candidate INTEGER NOT NULL, PRIMARY KEY (run, handle, candidate)) WITHOUT ROWID
 """
-_STEPS = _VERSION_1, _VERSION_2, _VERSION_3
+_VERSION_4 = "ALTER TABLE collections ADD COLUMN has_removed INTEGER NOT NULL DEFAULT 0"
+_STEPS = _VERSION_1, _VERSION_2, _VERSION_3, _VERSION_4
 
 
 def upgrade(connection: sqlite3.Connection, version: int) -> None:

@@ -6,15 +6,15 @@ import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
-from miner.index.adding.records import add_records
+from miner.index.adding.records import add_records, remove_items
 from miner.index.adding.reindexing import outdated, reindex
 from miner.index.checks import check_language, check_name, no_collection
 from miner.index.embedded.database import Database
 from miner.index.embedded.ledger import EmbeddedLedger
 from miner.index.embedded.saved import saved_index
-from miner.index.embedded.tables import EmbeddedBlobs, EmbeddedItems, read_item, within
+from miner.index.embedded.tables import EmbeddedBlobs, EmbeddedItems, delete_published, read_item, within
 from miner.index.embedded.terms import EmbeddedTerms
 from miner.index.items import IndexedText, Item, key_of_parts
 from miner.index.ledger import Ledger
@@ -36,16 +36,39 @@ class EmbeddedStore:
         self._folder, self.place = folder, str(folder)
         self._database = Database(folder)
 
-    def add(self, name: str, language: str, records: Iterable[Record], *, replace: bool = False) -> Added:
+    def add(
+        self,
+        name: str,
+        language: str,
+        records: Iterable[Record],
+        *,
+        replace: bool = False,
+        restore: bool = False,
+    ) -> Added:
         check_name(name)
         with self._database.lock(lock_name(name)):
             with self._database.reading() as tables:
                 for (stored,) in tables.execute("SELECT language FROM collections WHERE name = ?", (name,)):
                     check_language(name, stored, language)
             reindex(name, EmbeddedTerms(self._database, name))
-            return add_records(
-                EmbeddedItems(self._database, name, language), language, records, replace=replace
-            )
+            item_store = EmbeddedItems(self._database, name, language)
+            return add_records(item_store, language, records, replace=replace, restore=restore)
+
+    def remove(self, name: str, keys: Iterable[int]) -> None:
+        with self._database.reading() as tables:
+            language = self._language(tables, name)
+        with self._database.lock(lock_name(name)):
+            remove_items(EmbeddedItems(self._database, name, language), keys)
+
+    def purge(self, name: str, removed: Sequence[Item]) -> None:
+        with self._database.writing() as tables:
+            delete_published(tables, name, removed)
+        # A search index keeps the words of what it has deleted. It is built again when it is needed.
+        for unit in get_args(Unit):
+            with self._index_lock(name, unit):
+                if (folder := self._folder / "indexes" / name / unit).exists():
+                    shutil.rmtree(folder)
+        self._database.compact()
 
     def collections(self) -> list[Collection]:
         with self._database.reading() as tables:
@@ -56,7 +79,7 @@ class EmbeddedStore:
 
     def drop(self, name: str) -> None:
         with self._database.reading() as tables:
-            self._revision(tables, name)
+            self._language(tables, name)
         with ExitStack() as locks:
             subjects: list[str | Run] = [name, *(run for run in self.runs() if name in run[:2])]
             for subject in subjects:
@@ -73,7 +96,7 @@ class EmbeddedStore:
     def items(self, name: str, scope: Scope) -> Iterator[Item]:
         clause, values = within(name, scope)
         with self._database.reading() as tables:
-            self._revision(tables, name)
+            self._language(tables, name)
             for (stored,) in tables.execute(f"SELECT item {clause} ORDER BY key", values):
                 yield read_item(stored)
 
@@ -96,13 +119,12 @@ class EmbeddedStore:
 
     def index(self, name: str, unit: Unit) -> Index:
         with self._database.reading() as tables:
-            self._revision(tables, name)
+            self._language(tables, name)
         if outdated(name, terms := EmbeddedTerms(self._database, name)):
             with self._database.lock(lock_name(name), patient=True):
                 reindex(name, terms)
         # The snapshot is taken under the lock, so an index is never replaced by an older one.
-        lock = self._database.lock(f"the {unit} index of {name!r}", patient=True)
-        with lock, self._database.reading() as tables:
+        with self._index_lock(name, unit), self._database.reading() as tables:
             return saved_index(self._folder / "indexes" / name / unit, tables, name, unit)
 
     def temporary_index(self, entries: Iterable[IndexedText]) -> AbstractContextManager[Index]:
@@ -190,16 +212,20 @@ class EmbeddedStore:
             yield tables
             tables.execute(f"INSERT OR REPLACE INTO {table} SELECT * FROM staged")
 
+    def _index_lock(self, name: str, unit: Unit) -> AbstractContextManager[None]:
+        return self._database.lock(f"the {unit} index of {name!r}", patient=True)
+
     def _items_among(self, name: str, selection: str, keys: Sequence[int]) -> Iterator[Item]:
         query = f"SELECT item FROM items WHERE collection = ?1 AND key IN ({selection})"
         with self._database.reading() as tables:
             for (stored,) in tables.execute(query, (name, json.dumps(list(keys)))):
                 yield read_item(stored)
 
-    def _revision(self, tables: sqlite3.Connection, name: str) -> str:
+    def _language(self, tables: sqlite3.Connection, name: str) -> str:
+        """Fails if there is no such collection."""
         check_name(name)
-        for (revision,) in tables.execute("SELECT revision FROM collections WHERE name = ?", (name,)):
-            return str(revision)
+        for (language,) in tables.execute("SELECT language FROM collections WHERE name = ?", (name,)):
+            return str(language)
         raise no_collection(name, self.place)
 
 

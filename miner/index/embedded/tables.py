@@ -35,7 +35,7 @@ def _row(collection: str, item: Item, entries: list[IndexedText]) -> tuple[objec
     return (
         collection,
         item.key,
-        item.content if item.is_document else None,
+        item.content if item.is_document or item.removed else None,
         item.duplicate,
         len(entries),
         sealed_text(_to_json(item.to_json())),
@@ -68,13 +68,18 @@ class EmbeddedItems:
     def create(self) -> None:
         with self._database.writing() as tables:
             row = (self._name, self._language, uuid.uuid4().hex, versions.current())
-            tables.execute("INSERT OR IGNORE INTO collections VALUES (?, ?, ?, ?, 0, 0, 0)", row)
+            tables.execute("INSERT OR IGNORE INTO collections VALUES (?, ?, ?, ?, 0, 0, 0, 0)", row)
 
     def find(self, keys: list[int]) -> Iterator[Item]:
         return self._items("key", keys)
 
     def documents_with(self, contents: Collection[str], *, duplicate: bool) -> Iterator[Item]:
         return self._items(f"duplicate = {duplicate:d} AND document_content", list(contents))
+
+    def has_removed(self) -> bool:
+        with self._database.reading() as tables:
+            query = "SELECT 1 FROM collections WHERE name = ? AND has_removed"
+            return tables.execute(query, (self._name,)).fetchone() is not None
 
     def _items(self, column: str, values: list[int] | list[str]) -> Iterator[Item]:
         with self._database.reading() as tables:
@@ -93,8 +98,8 @@ class EmbeddedItems:
         with self._database.writing() as tables:
             ((serial,),) = tables.execute(
                 "UPDATE collections SET serial = serial + 1, documents = documents + ?,"
-                " sentences = sentences + ? WHERE name = ? RETURNING serial",
-                (*_growth(changes), self._name),
+                " sentences = sentences + ?, has_removed = has_removed OR ? WHERE name = ? RETURNING serial",
+                (*_growth(changes), any(item.removed for _, item in changes), self._name),
             )
             tables.executemany(
                 f"INSERT OR REPLACE INTO items VALUES (?, ?, ?, ?, ?, ?, ?, {serial}, ?)", rows
@@ -145,3 +150,18 @@ class EmbeddedBlobs:
         rows = [(self._run, name) for name in names]
         with self._database.writing() as tables:
             tables.executemany("DELETE FROM blobs WHERE run = ? AND name = ?", rows)
+
+
+def delete_published(tables: sqlite3.Connection, name: str, items: Iterable[Item]) -> None:
+    """The pairs and traces that hold a sentence of these items, in any version that they have had."""
+    values = name, json.dumps([item.id for item in items])
+
+    def is_theirs(fields: str, path: str) -> str:
+        record = f"coalesce(json_extract({fields}, '{path}.document'), json_extract({fields}, '{path}.id'))"
+        return f"{record} IN (SELECT value FROM json_each(?2))"
+
+    for table, side in ("pairs", "source"), ("pairs", "target"), ("traces", "source"):
+        own = is_theirs(f"{table}.json", f"$.{side}")
+        tables.execute(f"DELETE FROM {table} WHERE {side} = ?1 AND {own}", values)
+    hits = f"SELECT 1 FROM json_each(traces.json, '$.hits') AS hit WHERE {is_theirs('hit.value', '$')}"
+    tables.execute(f"DELETE FROM traces WHERE target = ?1 AND EXISTS ({hits})", values)

@@ -40,7 +40,7 @@ def explain_stored(
         held = [
             each
             for each in stored.ledger.holding([handle(0, item)])
-            if key in each.sentence_keys[0] and not each.is_gone
+            if key in each.sentence_keys[0] and not each.is_gone and not each.erased_keys
         ]
         if partner is None and (selected := next((each.pair for each in held if each.is_selected), None)):
             sentence, partner = selected.source.id, selected.target.id

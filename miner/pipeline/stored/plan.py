@@ -119,11 +119,10 @@ def _broken(
         items = {item.key: item for item in page}
         for candidate in ledger.holding([handle(side, key) for key in items]):
             item = items.get(candidate.items[side])
-            if (
-                item
-                and not candidate.is_gone
-                and set(candidate.sentence_keys[side]) - dict(item.sentences()).keys()
-            ):
+            if not item or candidate.is_gone:
+                continue
+            # An erased one has to be found anew, even if its sentences have been restored since.
+            if candidate.erased_keys or set(candidate.sentence_keys[side]) - dict(item.sentences()).keys():
                 yield candidate
 
 

@@ -31,11 +31,12 @@ from miner.pipeline.stored.pipes import PIPED
 from miner.pipeline.stored.plan import Plan, plan_update
 from miner.pipeline.stored.run_lexicon import FEW_PAIRS, RunLexicon
 from miner.pipeline.stored.selection import StoredSelection, partners
-from miner.pipeline.stored.slice_results import SliceResult, result_of
+from miner.pipeline.stored.slice_results import SLICE_RESULT, SliceResult, result_of
 from miner.pipeline.stored.slices import Slicer
 from miner.pipeline.stored.state import (
     CHOOSING,
     STATE,
+    VERSION,
     RunState,
     SelectionRule,
     Update,
@@ -123,6 +124,7 @@ class StoredRun:
         return self.state.cut.threshold if self.state.cut else self.state.threshold
 
     def save(self) -> None:
+        self.state.version = VERSION
         self.blobs.put(STATE, self.state.to_bytes())
 
     def selection(self, cut: SelectionRule) -> StoredSelection:
@@ -179,7 +181,7 @@ class StoredRun:
     def _mine(self, plan: Plan, numbers: Sequence[int]) -> list[str]:
         """Gives the names that the results of all slices have, once they are stored."""
         digest = blake2b(plan.to_bytes(), digest_size=6).hexdigest()
-        names = [f"slice-{self.state.plans}-{digest}-{number}" for number in range(len(plan.slices))]
+        names = [f"{SLICE_RESULT}{self.state.plans}-{digest}-{number}" for number in range(len(plan.slices))]
         done = set(self.blobs.names())
         waiting = [number for number in numbers if names[number] not in done]
         self.resumed += len(numbers) - len(waiting)

@@ -68,11 +68,10 @@ class RunLexicon:
 
     def training_pairs(self) -> list[Candidate]:
         """The stored pairs that a slice reads beside its own text."""
-        return (
-            list(islice(self._ledger.candidates(Status.SELECTED), FEW_PAIRS))
-            if self.needs_training_pairs
-            else []
-        )
+        if not self.needs_training_pairs:
+            return []
+        selected = self._ledger.candidates(Status.SELECTED)
+        return list(islice((each for each in selected if not each.erased_keys), FEW_PAIRS))
 
     def with_learnt(self, lexicon: Lexicon, training_pairs: Sequence[Candidate]) -> Lexicon:
         return combine([lexicon, self._learnt_from(training_pairs)]) if training_pairs else lexicon

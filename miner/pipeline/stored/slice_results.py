@@ -22,6 +22,8 @@ from miner.scoring.base import Scorer
 from miner.text.corpus import NO_DOCUMENT
 from miner.text.joining import parts_of, words_of
 
+# How the name of its blob starts.
+SLICE_RESULT = "slice-"
 # Of a threshold that is no probability.
 _KEPT_SHARE = 0.8
 _REASONS = 12

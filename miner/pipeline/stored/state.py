@@ -12,7 +12,7 @@ from miner.index.protocol import Run
 from miner.pipeline.reporting.signature import content_digest
 from miner.settings import Settings
 
-VERSION = 4
+VERSION = 5
 STATE = "head"
 STORED_RUN = "The stored run"
 # These only choose among the candidates, so one run serves them all.

@@ -87,7 +87,7 @@ def test_a_newer_or_damaged_run_is_named(add, mine, store):
     (run,) = store.runs()
     sound = store.peek(run, "head")
     for data, message in (
-        (sound.replace(b'"version": 4', b'"version": 5'), "format version 5"),
+        (sound.replace(b'"version": 5', b'"version": 99'), "format version 99"),
         (sound[:99], "damaged"),
     ):
         with store.state(run, exclusive=True) as blobs:
