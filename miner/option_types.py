@@ -166,6 +166,8 @@ class MineOptions(_SharedOptions, total=False):
     """Mine everything again, with what has been learnt."""
     part: str | None
     """Mine one share of the slices. A run without --part then selects."""
+    dask: Any | None
+    """Have the workers of this Dask scheduler mine the slices."""
     trace: bool | None
     """Also store each sentence's query and hits."""
 

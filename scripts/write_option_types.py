@@ -43,6 +43,7 @@ WIDER = {
     "source_column": "str | int",
     "target_column": "str | int",
     "since": "int | str | datetime.date",
+    "dask": "Any",
     "es": "str | Sequence[str | SecretStr]",
 }
 

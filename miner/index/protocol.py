@@ -191,6 +191,9 @@ class Store(Protocol):
     def peek(self, run: Run, name: str) -> bytes | None:
         """One blob of a run's state, without waiting for whoever holds it."""
 
+    def state_to_read(self, run: Run) -> Blobs:
+        """For a worker of the process that holds the state. It takes no lock."""
+
     def ledger(self, run: Run) -> Ledger:
         """To write to it, ask for it while holding the run's state exclusively."""
 

@@ -167,8 +167,10 @@ class ClusterStore:
                 self._run_locks.pop(run, None)
 
     def peek(self, run: Run, name: str) -> bytes | None:
-        state = self._indices.existing("state")
-        return ClusterBlobs(self._connection, state[0], run).get(name) if state else None
+        return self.state_to_read(run).get(name) if self._indices.existing("state") else None
+
+    def state_to_read(self, run: Run) -> Blobs:
+        return ClusterBlobs(self._connection, self._indices.name("state"), run)
 
     def ledger(self, run: Run) -> ClusterLedger:
         return ClusterLedger(self._indices, key_of_parts(*run), self._run_locks.get(run))

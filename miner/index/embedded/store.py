@@ -146,7 +146,10 @@ class EmbeddedStore:
             yield EmbeddedBlobs(self._database, key_of_parts(*run))
 
     def peek(self, run: Run, name: str) -> bytes | None:
-        return EmbeddedBlobs(self._database, key_of_parts(*run)).get(name)
+        return self.state_to_read(run).get(name)
+
+    def state_to_read(self, run: Run) -> Blobs:
+        return EmbeddedBlobs(self._database, key_of_parts(*run))
 
     def ledger(self, run: Run) -> Ledger:
         return EmbeddedLedger(self._database, key_of_parts(*run))

@@ -23,6 +23,7 @@ from miner.pipeline.stored.run import StoredRun, has_begun
 from miner.pipeline.stored.slices import OpenSlice
 from miner.pipeline.stored.state import run_of
 from miner.pipeline.stored.upgrade import upgrade
+from miner.pipeline.stored.workers import Workers, open_workers
 from miner.records import Pair, Withdrawn, change_of
 from miner.settings import Settings
 
@@ -42,6 +43,7 @@ def open_run(
     *,
     shared: bool,
     if_new: str = _STARTING,
+    workers: Workers | None = None,
 ) -> Iterator[StoredRun]:
     """Workers that only help may share it. `if_new` is said if the collections have only other runs."""
     with open_store(options) as store, ExitStack() as stack:
@@ -55,7 +57,7 @@ def open_run(
             progress.note(if_new)
         try:
             with store.state(run, exclusive=not shared) as blobs:
-                yield StoredRun(store, run, blobs, settings, reading)
+                yield StoredRun(store, run, blobs, settings, reading, workers)
         finally:
             # A run that was opened only to look at it, or by mistake, is not left behind.
             with suppress(MinerError):
@@ -77,7 +79,10 @@ def mined_from_store(
         raise MinerError(
             f"--since marks withdrawals in a column, and {output.format} has none. Write TSV or JSON Lines."
         )
-    with open_run(names, settings, reading, store, shared=options.part is not None) as stored:
+    with (
+        open_workers(options.dask, store) as workers,
+        open_run(names, settings, reading, store, shared=options.part is not None, workers=workers) as stored,
+    ):
         if options.part:
             number, total = map(int, options.part.split("/"))
             share, slices = stored.mine_share(number, total, options.refresh)

@@ -2,8 +2,9 @@
 
 import datetime
 import re
+from concurrent.futures import Executor
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
@@ -19,6 +20,12 @@ def _checked_part(part: str) -> str:
     if not numbers or not 1 <= int(numbers[1]) <= int(numbers[2]):
         raise ValueError("write it as I/N with I from 1 to N, such as 2/4")
     return part
+
+
+def _checked_workers(given: object) -> object:
+    if given == "" or not (isinstance(given, str | Executor) or hasattr(given, "get_executor")):
+        raise ValueError("give a scheduler's address, or in Python a Dask client or an executor")
+    return given
 
 
 def _update_or_time(when: object) -> int | datetime.datetime:
@@ -55,6 +62,10 @@ class RunOptions(Options):
     part: Annotated[
         Annotated[str, AfterValidator(_checked_part)] | None,
         Flag(COLLECTIONS, "Mine one share of the slices. A run without --part then selects.", "I/N"),
+    ] = None
+    dask: Annotated[
+        Annotated[Any, AfterValidator(_checked_workers)] | None,
+        Flag(COLLECTIONS, "Have the workers of this Dask scheduler mine the slices.", "ADDRESS"),
     ] = None
     trace: Annotated[bool, Flag(COLLECTIONS, "Also store each sentence's query and hits.")] = False
 

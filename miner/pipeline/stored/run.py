@@ -3,8 +3,8 @@
 import datetime
 import gc
 import shlex
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, suppress
 from functools import cached_property
 from hashlib import blake2b
 
@@ -18,7 +18,6 @@ from miner.formats.sources.inputs import shown_name
 from miner.index.ledger import Candidate, Status
 from miner.index.locking import name_of
 from miner.index.protocol import Blobs, Run, Store
-from miner.lexicon.table import Lexicon
 from miner.options import flag_name
 from miner.pipeline.mining import check_precision
 from miner.pipeline.reporting.counts import RunCounts
@@ -27,11 +26,12 @@ from miner.pipeline.selection import LOWEST_PROBABILITY, threshold_for
 from miner.pipeline.sides import collections_named
 from miner.pipeline.stored import changes
 from miner.pipeline.stored.interrupts import keeping_interrupts
+from miner.pipeline.stored.jobs import mined_slice
 from miner.pipeline.stored.pipes import PIPED
 from miner.pipeline.stored.plan import Plan, plan_update
-from miner.pipeline.stored.run_lexicon import FEW_PAIRS, RunLexicon
+from miner.pipeline.stored.run_lexicon import RunLexicon
 from miner.pipeline.stored.selection import StoredSelection, partners
-from miner.pipeline.stored.slice_results import SLICE_RESULT, SliceResult, result_of
+from miner.pipeline.stored.slice_results import SLICE_RESULT, SliceResult
 from miner.pipeline.stored.slices import Slicer
 from miner.pipeline.stored.state import (
     CHOOSING,
@@ -43,6 +43,7 @@ from miner.pipeline.stored.state import (
     read,
     without_choices,
 )
+from miner.pipeline.stored.workers import Workers
 from miner.records import Pair
 from miner.scoring.registry import scorer_class
 from miner.settings import PLUGIN_OPTIONS, Settings
@@ -58,12 +59,18 @@ class StoredRun:
     """Each step can be repeated, and the state is saved after it, so a killed update goes on where it was."""
 
     def __init__(
-        self, store: Store, run: Run, blobs: Blobs, settings: Settings, reading: ReadOptions
+        self,
+        store: Store,
+        run: Run,
+        blobs: Blobs,
+        settings: Settings,
+        reading: ReadOptions,
+        workers: Workers | None = None,
     ) -> None:
         check_precision(settings)
         self.store, self.run, self.blobs, self.settings = store, run, blobs, settings
         self.collections = collections_named(store, run.source, run.target)
-        self.ledger = store.ledger(run)
+        self.ledger, self.workers = store.ledger(run), workers
         data = blobs.get(STATE)
         self.state = read(RunState, data) if data is not None else RunState(options=_options(settings))
         self.run_lexicon = RunLexicon(blobs, self.ledger, self.state, settings)
@@ -188,34 +195,33 @@ class StoredRun:
         if not waiting:
             return names
         self.slicer.prepare()
-        run_lexicon = self.run_lexicon
-        lexicon = run_lexicon.for_mined_text() if plan.is_refresh else run_lexicon.for_new_text()
-        training_pairs = run_lexicon.training_pairs()
         # With little to go on, the first slice finds the pairs that all others start from.
-        has_pilot = run_lexicon.needs_training_pairs and len(names) > 1
-        if has_pilot and names[0] not in done and 0 not in waiting:
-            waiting.insert(0, 0)
-        with progress.steps("Mining", [plan.slices[number].size for number in waiting]) as step:
-            for number in waiting:
-                own = (
-                    _with_pilot(training_pairs, self._result(names[0]))
-                    if has_pilot and number
-                    else training_pairs
-                )
-                if number != waiting[0]:
-                    # A corpus and its terms refer to each other, and would pile up from slice to slice.
-                    with keeping_interrupts():
-                        gc.collect()
-                with step(), keeping_interrupts():
-                    self.blobs.add(names[number], self._mined(plan, number, lexicon, own).to_bytes())
+        pilot = names[0] if self.run_lexicon.needs_training_pairs and len(names) > 1 else None
+        first = [0] if pilot and pilot not in done else []
+        others = [number for number in waiting if number not in first]
+        with progress.steps("Mining", [plan.slices[number].size for number in first + others]) as step:
+            for group, given in (first, None), (others, pilot):
+                with closing(self._results(plan, group, given)) as results:
+                    for _ in group:
+                        with step(), keeping_interrupts():
+                            number, result = next(results)
+                            self.blobs.add(names[number], result)
         return names
 
-    def _mined(
-        self, plan: Plan, number: int, lexicon: Lexicon, training_pairs: Sequence[Candidate]
-    ) -> SliceResult:
-        with self.slicer.opened(plan, plan.slices[number], lexicon, training_pairs) as opened:
-            opened.run()
-            return result_of(opened, self.settings.threshold)
+    def _results(
+        self, plan: Plan, numbers: Sequence[int], pilot: str | None
+    ) -> Generator[tuple[int, bytes], None, None]:
+        """Each slice's number and result, in any order."""
+        if self.workers:
+            yield from self.workers.mine(self.slicer, self.run, self.state, plan, numbers, pilot)
+            return
+        pilots_result = (self.blobs.get(pilot) or b"") if pilot else None
+        for number in numbers:
+            if number:
+                # A corpus and its terms refer to each other, and would pile up from slice to slice.
+                with keeping_interrupts():
+                    gc.collect()
+            yield number, mined_slice(self.slicer, plan, number, pilots_result)
 
     def _result(self, name: str) -> SliceResult:
         return read(SliceResult, self.blobs.get(name) or b"")
@@ -298,10 +304,3 @@ def _options(settings: Settings) -> str:
             shown = f"{each.partition('=')[0]}=..." if name in PLUGIN_OPTIONS else shown_name(str(each))
             words += [flag_name(name)] if each is True else [flag_name(name), shown]
     return shlex.join(words)
-
-
-def _with_pilot(training_pairs: list[Candidate], pilot: SliceResult) -> list[Candidate]:
-    sure = sorted(
-        (each for each in pilot.candidates(0) if each.score >= pilot.threshold), key=lambda each: -each.score
-    )
-    return list({each.key: each for each in [*training_pairs, *sure]}.values())[:FEW_PAIRS]

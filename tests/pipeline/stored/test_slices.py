@@ -1,8 +1,6 @@
 """Archives that are large only because the limits are made small."""
 
-import datetime
 import gc
-import random
 import signal
 
 import pytest
@@ -11,17 +9,10 @@ from miner import MinerError
 from miner.pipeline.stored import loading, plan, run_lexicon, slices
 from miner.records import Record
 from tests.engines import on_one_engine
-from tests.invented import articles, comparable, f1, texts_of
-from tests.pipeline.stored.conftest import interrupt_after, searches
+from tests.invented import articles, f1, texts_of
+from tests.pipeline.stored.conftest import GOLD, SOURCE, TARGET, interrupt_after, searches
 
-SOURCE, TARGET, GOLD = comparable(shared=240, noise=360, seed=9)
-DAYS = 12
-
-
-@pytest.fixture(autouse=True)
-def small_limits(monkeypatch):
-    for name, limit in {"SLICE": 400, "LARGEST_SLICE": 400, "MOST_LOADED": 1000}.items():
-        monkeypatch.setattr(plan, name, limit)
+pytestmark = pytest.mark.usefixtures("small_limits")
 
 
 @pytest.fixture
@@ -35,23 +26,6 @@ def loaded(monkeypatch):
 
     monkeypatch.setattr(slices, "mining_in_memory", counting)
     return sizes
-
-
-@pytest.fixture
-def crawl(store):
-    """Adds the text of some days. Partners lie at most a day apart."""
-    chance = random.Random(0)
-    days = {text: chance.randrange(DAYS) for text in SOURCE + TARGET}
-    days |= {right: min(days[left] + chance.randrange(2), DAYS - 1) for left, right in sorted(GOLD)}
-
-    def add(wanted=range(DAYS)):
-        for name, texts in ("xx", SOURCE), ("yy", TARGET):
-            own = (text for text in texts if days[text] in wanted)
-            store.add(
-                name, name, [Record(text, text, date=datetime.date(2024, 3, 1 + days[text])) for text in own]
-            )
-
-    return add
 
 
 def test_parts_give_the_pairs_of_one_and_a_missing_part_gets_done(crawl, mine, store, notes, loaded):
