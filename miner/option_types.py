@@ -133,7 +133,7 @@ class MineOptions(_SharedOptions, total=False):
     store: File | None
     """Folder of the embedded store."""
     es: "str | Sequence[str | SecretStr] | None"
-    """Use Elasticsearch at this address. Repeat for several nodes."""
+    """Use Elasticsearch or OpenSearch at this address. Repeat for several nodes."""
     es_api_key: "str | SecretStr | None"
     """API key, in its encoded form."""
     es_user: str | None

@@ -3,8 +3,10 @@
     python scripts/elasticsearch_server.py                    until Ctrl-C; prints the variables to export
     python scripts/elasticsearch_server.py --nodes 2 --security --tls
     python scripts/elasticsearch_server.py -- pytest          for one command, with the variables set
+    python scripts/elasticsearch_server.py --opensearch 3     OpenSearch instead; needs only micromamba
 
-The server is Elastic's test distribution from Maven Central. Its data is deleted when it stops.
+Elasticsearch is Elastic's test distribution from Maven Central, and OpenSearch is conda-forge's build.
+The data is deleted when the server stops.
 """
 
 import argparse
@@ -28,9 +30,12 @@ from pathlib import Path
 
 from elasticsearch import ApiError, Elasticsearch, TransportError
 
+from miner.index.cluster.opensearch import OpenSearchNode
+
 VERSION = "8.19.21"
 ARTIFACT = f"org.elasticsearch.distribution.integ-test-zip:elasticsearch:{VERSION}:zip"
 SHA256 = "215d5f3dbf0609a149f6218a9e47b6ae2df34ebbff3c5754e35f15a5e5393c8a"
+OPENSEARCH_VERSIONS = {2: "2.19.1", 3: "3.5.0"}
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "miner"
 PLUGIN = Path(__file__).with_name("StandardAnalysisNames.java")
 STARTUP_SECONDS = 300
@@ -47,12 +52,13 @@ class Server:
     nodes: list[subprocess.Popen[bytes]] = field(default_factory=list)
 
     def client(self) -> Elasticsearch:
-        tls = {}
+        # Its plain media types suit both kinds of server.
+        options = {"node_class": OpenSearchNode}
         if self.ca_file:
-            tls["ssl_context"] = ssl.create_default_context(cafile=self.ca_file)
-            tls["ssl_context"].verify_flags &= ~ssl.VERIFY_X509_STRICT
+            options["ssl_context"] = ssl.create_default_context(cafile=self.ca_file)
+            options["ssl_context"].verify_flags &= ~ssl.VERIFY_X509_STRICT
         login = ("elastic", self.password) if self.password else None
-        return Elasticsearch(self.urls[0], basic_auth=login, request_timeout=60, **tls)
+        return Elasticsearch(self.urls[0], basic_auth=login, request_timeout=60, **options)
 
     def environment(self) -> dict[str, str]:
         """The variables that point miner at this server."""
@@ -72,9 +78,9 @@ class Server:
             self.nodes[node].wait()
 
 
-def missing_tools() -> list[str]:
+def missing_tools(opensearch: int | None = None) -> list[str]:
     needed = ["java", "javac"] if _archive().exists() else ["java", "javac", "mvn"]
-    return [tool for tool in needed if not shutil.which(tool)]
+    return [tool for tool in (["micromamba"] if opensearch else needed) if not shutil.which(tool)]
 
 
 @contextmanager
@@ -86,25 +92,29 @@ def running(
     port: int | None = None,
     heap: str = "768m",
     brief: bool = False,
+    opensearch: int | None = None,
 ) -> Iterator[Server]:
-    """A cluster that is ready for requests. TLS implies security.
+    """A cluster that is ready for requests. TLS implies security. `opensearch` is a major version.
 
     A `brief` one does without Java's optimising compiler, which takes half of the CPU on small requests.
+    It keeps its data in memory, since every change of a mapping or an alias waits for the disk.
     """
     java_options = f"-Xms{heap} -Xmx{heap}" + " -XX:TieredStopAtLevel=1" * brief
     with tempfile.TemporaryDirectory(prefix="miner-es-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
-        home = _install(folder)
+        home = _install_opensearch(folder, opensearch) if opensearch else _install(folder)
         free = _free_ports(2 * nodes)
         http = [port + node for node in range(nodes)] if port else free[nodes:]
         server = Server([f"{'https' if tls else 'http'}://127.0.0.1:{number}" for number in http])
+        master = "cluster_manager" if opensearch else "master"
         settings = {
             "network.host": "127.0.0.1",
             "discovery.seed_hosts": f"127.0.0.1:{free[0]}",
-            "cluster.initial_master_nodes": "node-0",
+            f"cluster.initial_{master}_nodes": "node-0",
             "cluster.routing.allocation.disk.threshold_enabled": "false",
-            "xpack.security.enabled": str(security or tls).lower(),
         }
+        if not opensearch:
+            settings["xpack.security.enabled"] = str(security or tls).lower()
         if tls:
             server.ca_file = _make_certificates(home / "config")
             settings |= {
@@ -118,9 +128,13 @@ def running(
             _run(*add, text_in=server.password)
         with ExitStack() as stack:
             for node in range(nodes):
+                data = tempfile.TemporaryDirectory(
+                    dir=_memory() if brief else None, ignore_cleanup_errors=True
+                )
                 own = {
+                    "path.data": stack.enter_context(data),
                     "node.name": f"node-{node}",
-                    "node.roles": "[data]" if node else "[master, data]",
+                    "node.roles": "[data]" if node else f"[{master}, data]",
                     "http.port": str(http[node]),
                     "transport.port": str(free[node]),
                 }
@@ -209,6 +223,16 @@ def _install(folder: Path) -> Path:
     return home
 
 
+def _install_opensearch(folder: Path, major: int) -> Path:
+    """With a Java of its own. micromamba keeps the download for next time."""
+    package = f"opensearch={OPENSEARCH_VERSIONS[major]}"
+    create = ["create", "--yes", "--quiet", "--override-channels", "--channel", "conda-forge"]
+    _run("micromamba", *create, "--prefix", folder / "conda", package, environment=dict(os.environ))
+    home = folder / "conda/libexec/opensearch"
+    (home / "plugins").mkdir(exist_ok=True)
+    return home
+
+
 def _make_certificates(config: Path) -> Path:
     """An authority, and a certificate for 127.0.0.1 that it signed. Returns the authority's PEM file."""
     store = ["-keystore", config / "node.p12", "-storepass", KEY_STORE_PASSWORD]
@@ -222,6 +246,12 @@ def _make_certificates(config: Path) -> Path:
     return config / "ca.pem"
 
 
+def _memory() -> Path | None:
+    """A folder in memory, if there is a roomy one."""
+    folder = Path("/dev/shm")
+    return folder if folder.is_dir() and shutil.disk_usage(folder).free > 2**31 else None
+
+
 def _free_ports(count: int) -> list[int]:
     with ExitStack() as stack:
         sockets = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)]
@@ -232,24 +262,26 @@ def _start_node(
     home: Path, folder: Path, settings: dict[str, str], java_options: str
 ) -> subprocess.Popen[bytes]:
     config = shutil.copytree(home / "config", folder / "config")
-    settings = settings | {"path.data": str(folder / "data"), "path.logs": str(folder / "logs")}
-    (config / "elasticsearch.yml").write_text("".join(f"{key}: {value}\n" for key, value in settings.items()))
+    settings = settings | {"path.logs": str(folder / "logs")}
+    program = "opensearch" if home.name == "opensearch" else "elasticsearch"
+    (config / f"{program}.yml").write_text("".join(f"{key}: {value}\n" for key, value in settings.items()))
     (home / "logs").mkdir(exist_ok=True)
     (folder / "tmp").mkdir()
-    variables = {
-        "ES_PATH_CONF": str(config),
-        "ES_TMPDIR": str(folder / "tmp"),
-        "ES_JAVA_OPTS": java_options,
-    }
-    # Elasticsearch refuses to run as root.
+    own = {"PATH_CONF": str(config), "TMPDIR": str(folder / "tmp"), "JAVA_OPTS": java_options}
+    if program == "opensearch":
+        own["JAVA_HOME"] = str(home.parents[1] / "lib/jvm")
+        environment = os.environ | {f"OPENSEARCH_{name}": value for name, value in own.items()}
+    else:
+        environment = _java_environment() | {f"ES_{name}": value for name, value in own.items()}
+    # Both refuse to run as root.
     user = "nobody" if os.geteuid() == 0 else None
     if user:
-        for path in (folder.parent, folder, *folder.rglob("*"), home / "logs"):
+        for path in (folder.parent, folder, *folder.rglob("*"), home / "logs", settings["path.data"]):
             shutil.chown(path, user)
     with (folder / "output.txt").open("wb") as output:
         return subprocess.Popen(
-            [home / "bin/elasticsearch"],
-            env=_java_environment() | variables,
+            [home / "bin" / program],
+            env=environment,
             cwd=folder,
             user=user,
             stdin=subprocess.DEVNULL,
@@ -268,7 +300,7 @@ def _wait_until_ready(server: Server, folder: Path) -> None:
                 return
             time.sleep(0.5)
     endings = [output.read_text()[-3000:] for output in sorted(folder.glob("node-*/output.txt"))]
-    raise RuntimeError("Elasticsearch did not start:\n" + "\n".join(endings))
+    raise RuntimeError("The server did not start:\n" + "\n".join(endings))
 
 
 def main() -> None:
@@ -279,11 +311,15 @@ def main() -> None:
     parser.add_argument("--port", type=int, help="of the first node; else a free one")
     parser.add_argument("--heap", default="768m", help="of each node")
     parser.add_argument("--brief", action="store_true", help="for tests: starts sooner, searches slower")
+    parser.add_argument("--opensearch", type=int, choices=OPENSEARCH_VERSIONS, help="its major version")
     parser.add_argument("command", nargs="*", help="run this, then stop the server")
     options = vars(parser.parse_args())
     command = options.pop("command")
-    if missing := missing_tools():
-        sys.exit(f"Not found: {', '.join(missing)}. Install a JDK (17 or later) and Maven.")
+    if options["opensearch"] and (options["security"] or options["tls"]):
+        parser.error("this build of OpenSearch has no security plugin")
+    if missing := missing_tools(options["opensearch"]):
+        remedy = "micromamba" if options["opensearch"] else "a JDK (17 or later) and Maven"
+        sys.exit(f"Not found: {', '.join(missing)}. Install {remedy}.")
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda received, _: sys.exit(128 + received))
     with running(**options) as server:

@@ -36,7 +36,10 @@ class StoreOptions(Options):
         tuple[SecretStr, ...],
         BeforeValidator(_as_urls),
         Flag(
-            STORE, "Use Elasticsearch at this address. Repeat for several nodes.", "URL", env="MINER_ES_URL"
+            STORE,
+            "Use Elasticsearch or OpenSearch at this address. Repeat for several nodes.",
+            "URL",
+            env="MINER_ES_URL",
         ),
     ] = ()
     es_api_key: Annotated[

@@ -52,7 +52,8 @@ class Proxy:
             response = urllib3.request(
                 request.command, self.url + request.path, body=body, headers=headers, timeout=60
             )
-            return response.status, ELASTIC, response.data and response.json()
+            kept = {name: value for name, value in ELASTIC.items() if name in response.headers}
+            return response.status, kept, response.data and response.json()
 
         if len(body) > self.limit:
             self.too_large += 1

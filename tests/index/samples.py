@@ -13,6 +13,7 @@ import numpy as np
 from miner.arrays import offsets_of
 from miner.index.protocol import MinedPair, Queries, Run
 from miner.records import Pair, Record
+from scripts.elasticsearch_server import Server
 
 DAY = datetime.date(2024, 3, 10)
 RUN = Run("de", "en", "digest")
@@ -61,9 +62,7 @@ def published(options, kind="pairs"):
     if not options.es:
         with closing(sqlite3.connect(options.store / "store.sqlite")) as database:
             return [json.loads(text) for (text,) in database.execute(f"SELECT json FROM {kind}")]
-    from elasticsearch import Elasticsearch
-
-    with Elasticsearch(options.es[0].get_secret_value()) as client:
+    with Server([options.es[0].get_secret_value()]).client() as client:
         hits = client.search(index=f"{options.es_prefix}-{kind}", size=1000)["hits"]["hits"]
     return [hit["_source"] for hit in hits]
 
@@ -90,9 +89,7 @@ def all_stored(options):
     """Every byte of the embedded store's files, or every document on the cluster with its blobs decoded."""
     if not options.es:
         return b"".join(path.read_bytes() for path in options.store.rglob("*") if path.is_file())
-    from elasticsearch import Elasticsearch
-
-    with Elasticsearch(options.es[0].get_secret_value()) as client:
+    with Server([options.es[0].get_secret_value()]).client() as client:
         client.indices.refresh(index=f"{options.es_prefix}-*")
         hits = client.search(index=f"{options.es_prefix}-*", size=10_000)["hits"]["hits"]
     assert len(hits) < 10_000

@@ -208,6 +208,11 @@ def test_a_wrong_address_gets_one_line_without_its_password(closed_port, form):
         (404, {"Content-Type": "text/html"}, b"<p>Not here</p>"),
         (200, {"Content-Type": "application/json"}, {"nodes": {"a": {"version": "2.19.0"}}}),
         (200, ELASTIC, {"nodes": {"a": {"version": "7.17.9"}}}),
+        (
+            200,
+            {"Content-Type": "application/json"},
+            {"version": {"distribution": "opensearch", "number": "1.3.2"}},
+        ),
         (302, {"Location": "http://["}, b""),
         (406, ELASTIC, {"error": "Content-Type header is not supported"}),
     ],
@@ -215,6 +220,12 @@ def test_a_wrong_address_gets_one_line_without_its_password(closed_port, form):
 def test_other_servers_and_versions_are_refused(reply):
     with serving(lambda *_: reply) as url:
         assert "is not Elasticsearch 8 or 9" in refusal(es=url)
+
+
+def test_a_login_that_opensearch_does_not_tell_its_version_gets_the_remedy():
+    error = {"type": "security_exception", "reason": "no permissions for [cluster:monitor/main] and User"}
+    with serving(lambda *_: (403, {"Content-Type": "application/json"}, {"error": error})) as url:
+        assert "Give it the cluster permission cluster:monitor/main" in refusal(es=url)
 
 
 def test_serverless_is_named():

@@ -14,12 +14,12 @@ from elasticsearch import (
     SerializationError,
     SSLError,
     TransportError,
-    UnsupportedProductError,
 )
 from urllib3.exceptions import LocationParseError
 
 from miner import progress
 from miner.errors import MinerError
+from miner.index.cluster import opensearch
 from miner.index.cluster.addresses import authorization, parse_address, tls_context
 from miner.index.cluster.refusals import Refused, untrusted
 from miner.index.options import StoreOptions
@@ -78,11 +78,13 @@ class Connection:
     def __init__(self, options: StoreOptions) -> None:
         addresses = [parse_address(url, "--es") for url in options.es]
         urls = list(dict.fromkeys(address.url for address in addresses))
-        self.place = ", ".join(urls)
+        self._address = ", ".join(urls)
+        self.place = f"Elasticsearch at {self._address}"
         secure = {url.startswith("https:") for url in urls}
         if False in secure and (options.es_ca or True in secure):
             raise MinerError("With --es-ca or any https address, every --es address must start with https.")
-        self.client = Elasticsearch(
+        self._new_client = partial(
+            Elasticsearch,
             urls,
             headers=authorization(options, addresses),
             request_timeout=120,
@@ -90,6 +92,8 @@ class Connection:
             connections_per_node=64,
             ssl_context=tls_context(options) if True in secure else DEFAULT,
         )
+        self.client = self._new_client()
+        self.is_opensearch, self.weight_factor = False, 1.0
         self._closed = threading.Event()
         self._accepted_bytes = _BULK_BYTES
         try:
@@ -105,29 +109,50 @@ class Connection:
 
     def _greet(self, nodes: int) -> None:
         """A wrong address should fail at once, so here each node gets one try."""
-        unsupported = MinerError(
-            f"{self.place} is not Elasticsearch 8 or 9. Check --es; OpenSearch is not supported."
-        )
-        for tries_left in reversed(range(nodes)):
-            try:
-                answer = self.client.options(request_timeout=15).nodes.info(filter_path="nodes.*.version")
-            except (UnsupportedProductError, SerializationError, LocationParseError):
-                raise unsupported from None
-            except ApiError as error:
-                refusal = self._refusal(error)
-                if refusal.status == 401 or refusal.status < 400 or refusal.is_serverless:
-                    raise refusal from None
-                # A key that is limited to its own indices may not ask for the version.
-                if refusal.status == 403 or _is_transient(refusal):
-                    return
-                raise unsupported from None
-            except TransportError as error:
-                if not tries_left:
-                    raise self._unreachable(error) from None
-            else:
-                if any(int(node["version"].split(".")[0]) < 8 for node in answer["nodes"].values()):
-                    raise unsupported
-                return
+        try:
+            answer = self._ask(nodes, lambda client: client.nodes.info(filter_path="nodes.*.version"))
+        except ApiError as error:
+            refusal = self._refusal(error)
+            if opensearch.may_be_opensearch(error):
+                self._greet_opensearch(nodes)
+            elif refusal.status == 401 or refusal.status < 400 or refusal.is_serverless:
+                raise refusal from None
+            # A key that is limited to its own indices may not ask for the version.
+            elif refusal.status != 403 and not _is_transient(refusal):
+                raise self._unsupported() from None
+        else:
+            if any(int(node["version"].split(".")[0]) < 8 for node in answer["nodes"].values()):
+                raise self._unsupported()
+
+    def _greet_opensearch(self, nodes: int) -> None:
+        self.client.close()
+        self.client = self._new_client(node_class=opensearch.OpenSearchNode)
+        self.is_opensearch, self.place = True, f"OpenSearch at {self._address}"
+        try:
+            version = opensearch.major_version(self._ask(nodes, lambda client: client.info()))
+        except ApiError as error:
+            if error.status_code == 403:
+                raise MinerError(
+                    f"{self.place} does not tell this login its version."
+                    " Give it the cluster permission cluster:monitor/main."
+                ) from None
+            raise (self._refusal(error) if error.status_code == 401 else self._unsupported()) from None
+        if version not in opensearch.WEIGHT_FACTORS:
+            raise self._unsupported()
+        self.weight_factor = opensearch.WEIGHT_FACTORS[version]
+
+    def _ask(self, tries: int, request: Callable[[Elasticsearch], Any]) -> Any:
+        try:
+            return request(self.client.options(request_timeout=15)).body
+        except (SerializationError, LocationParseError):
+            raise self._unsupported() from None
+        except TransportError as error:
+            if tries > 1:
+                return self._ask(tries - 1, request)
+            raise self._unreachable(error) from None
+
+    def _unsupported(self) -> MinerError:
+        return MinerError(f"{self._address} is not Elasticsearch 8 or 9, nor OpenSearch 2 or 3. Check --es.")
 
     def _refusal(self, error: ApiError) -> Refused:
         details = error.body.get("error") if isinstance(error.body, dict) else None
@@ -135,10 +160,8 @@ class Connection:
 
     def _unreachable(self, error: TransportError) -> MinerError:
         if isinstance(error, SSLError):
-            return untrusted(self.place, str(error.message))
-        return MinerError(
-            f"Elasticsearch at {self.place} does not answer. Check that it runs, its port, and http(s)."
-        )
+            return untrusted(self._address, str(error.message))
+        return MinerError(f"{self.place} does not answer. Check that it runs, its port, and http(s).")
 
     def retry(self, request: Callable[[], Result], seconds: float | None = None) -> Result:
         """Back off and repeat on 429, 5xx, lost connections and partial results. `request` is idempotent."""
@@ -151,7 +174,7 @@ class Connection:
 
         def announce(state: tenacity.RetryCallState) -> None:
             if state.attempt_number == 6:
-                progress.note(f"Elasticsearch at {self.place} is busy or away; trying again.")
+                progress.note(f"{self.place} is busy or away; trying again.")
 
         # A request may use up all the time by timing out, and must still get another try.
         exhausted = tenacity.stop_after_delay(seconds or RETRY_SECONDS) & tenacity.stop_after_attempt(3)
@@ -169,7 +192,7 @@ class Connection:
             raise self._unreachable(error) from None
         except _Incomplete:
             raise MinerError(
-                f"Elasticsearch at {self.place} gives only partial results. Check the cluster's health."
+                f"{self.place} gives only partial results. Check the cluster's health."
             ) from None
 
     def call(self, method: Callable[..., Any], *, tolerate: Container[int] = (), **arguments: Any) -> Json:

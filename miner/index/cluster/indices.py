@@ -156,6 +156,8 @@ class Indices:
                 self._options.es_prefix + each.removeprefix("miner") for each in template["index_patterns"]
             ]
             body = template | {"index_patterns": patterns}
+            if self.connection.is_opensearch:
+                del body["allow_auto_create"]
             # 400: someone's own template has the same priority for these names.
             self.connection.call(self._api.put_index_template, name=name, body=body, tolerate=(400, 403))
 

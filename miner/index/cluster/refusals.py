@@ -46,7 +46,7 @@ class Refused(MinerError):
             problem = f"has lost an index that was in use{lost and f', {lost}'}. Run the command again"
         else:
             problem = f"answered: {reason}. Check the cluster's health, free disk space and log"
-        super().__init__(f"Elasticsearch at {place} {problem}.")
+        super().__init__(f"{place} {problem}.")
 
 
 def redirected(location: str | None, flag: str) -> str:

@@ -34,7 +34,8 @@ class ClusterIndex:
     def search(self, queries: Queries, limit: int) -> Hits:
         numbers: list[int] = []
         found: list[list[float]] = []
-        for request in _requests(queries, limit):
+        weights = queries.weights * np.float32(self._connection.weight_factor)
+        for request in _requests(queries._replace(weights=weights), limit):
             answers = self._connection.search_many(self._name, list(request.values()))
             for number, hits in zip(request, answers, strict=True):
                 numbers += [number] * len(hits)

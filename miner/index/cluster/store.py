@@ -1,4 +1,4 @@
-"""The store on an Elasticsearch cluster."""
+"""The store on an Elasticsearch or OpenSearch cluster."""
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
@@ -42,7 +42,7 @@ class ClusterStore:
 
     def __init__(self, options: StoreOptions) -> None:
         self._connection = Connection(options)
-        self.place = f"Elasticsearch at {self._connection.place}"
+        self.place = self._connection.place
         self._indices = Indices(self._connection, options)
         self._run_locks: dict[Run, Lock] = {}
         remove_abandoned(self._indices)
