@@ -141,7 +141,7 @@ class MineOptions(_SharedOptions, total=False):
     store: File | None
     """Folder of the embedded store."""
     es: "str | Sequence[str | SecretStr] | None"
-    """Use Elasticsearch at this address. Repeat for several nodes."""
+    """Use Elasticsearch or OpenSearch at this address. Repeat for several nodes."""
     es_api_key: "str | SecretStr | None"
     """API key, in its encoded form."""
     es_user: str | None
@@ -174,6 +174,10 @@ class MineOptions(_SharedOptions, total=False):
     """Mine everything again, with what has been learnt."""
     part: str | None
     """Mine one share of the slices. A run without --part then selects."""
+    dask: Any | None
+    """Have the workers of this Dask scheduler mine the slices."""
+    server_search: bool | None
+    """Send every query to the server, instead of searching in memory."""
     trace: bool | None
     """Also store each sentence's query and hits."""
 

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, Protocol
 
 from miner.arrays import Floats, Ints
 from miner.index.items import IndexedText, Item
-from miner.index.ledger import Ledger
+from miner.index.ledger import Ledger, Query
 from miner.records import Pair, Record, Sentence
 
 Unit = Literal["sentences", "documents"]
@@ -48,7 +48,11 @@ class Blobs(Protocol):
 
     def get(self, name: str) -> bytes | None: ...
 
-    def put(self, name: str, data: bytes) -> None: ...
+    def put(self, name: str, data: bytes) -> None:
+        """Only for whoever holds the state exclusively, as is `delete`."""
+
+    def add(self, name: str, data: bytes) -> bytes:
+        """Store it unless the name is taken, and give what is stored. The first writer wins."""
 
     def names(self) -> list[str]: ...
 
@@ -84,6 +88,8 @@ class Added:
     unchanged: int = 0
     duplicates: int = 0
     sentences: int = 0
+    # Left out, because they had been removed.
+    removed: int = 0
 
 
 class Run(NamedTuple):
@@ -103,14 +109,16 @@ class MinedPair(NamedTuple):
     # What it was first published under, and when. Else its key follows from its fields.
     key: int | None = None
     mined_at: str | None = None
+    query: Query | None = None
 
 
 class Trace(NamedTuple):
-    """One source sentence's query and its ranked hits."""
+    """The query and the ranked hits of the sentence `source`. Going `backward`, that is a target sentence."""
 
     source: Sentence
     terms: list[tuple[str, float]]
     hits: list[tuple[Sentence, float]]
+    backward: bool = False
 
 
 class Store(Protocol):
@@ -123,11 +131,26 @@ class Store(Protocol):
     # If not, a corpus in memory is indexed from its own arrays, and needs no `temporary_index`.
     is_remote: bool
 
-    def add(self, name: str, language: str, records: Iterable[Record], *, replace: bool = False) -> Added:
+    def add(
+        self,
+        name: str,
+        language: str,
+        records: Iterable[Record],
+        *,
+        replace: bool = False,
+        restore: bool = False,
+    ) -> Added:
         """Split, store and index records, creating the collection if need be.
 
         Raises `ReusedIds` before many records give way to unrelated text, unless told to `replace`.
+        Leaves out the ids and texts that were removed, unless told to `restore` them.
         """
+
+    def remove(self, name: str, keys: Iterable[int]) -> None:
+        """Take the text out of these items. `keys` is read while no other process can add."""
+
+    def purge(self, name: str, removed: Sequence[Item]) -> None:
+        """Take these items out of the published pairs, rivals and traces, and out of the engine's files."""
 
     def collections(self) -> list[Collection]: ...
 
@@ -165,13 +188,16 @@ class Store(Protocol):
     def runs(self) -> list[Run]: ...
 
     def state(self, run: Run, *, exclusive: bool) -> AbstractContextManager[Blobs]:
-        """A run's state. Only `--part` workers, which write distinct names, share it."""
+        """A run's state. Those who share it, such as `--part` workers, may only `add` to it."""
 
     def peek(self, run: Run, name: str) -> bytes | None:
         """One blob of a run's state, without waiting for whoever holds it."""
 
+    def state_to_read(self, run: Run) -> Blobs:
+        """For a worker of the process that holds the state. It takes no lock."""
+
     def ledger(self, run: Run) -> Ledger:
-        """Whoever writes to it holds the run's state exclusively."""
+        """To write to it, ask for it while holding the run's state exclusively."""
 
     def drop_run(self, run: Run) -> None:
         """Delete its state and its ledger, and the published pairs if they are its own."""

@@ -14,12 +14,12 @@ from elasticsearch import (
     SerializationError,
     SSLError,
     TransportError,
-    UnsupportedProductError,
 )
 from urllib3.exceptions import LocationParseError
 
 from miner import progress
 from miner.errors import MinerError
+from miner.index.cluster import opensearch
 from miner.index.cluster.addresses import authorization, parse_address, tls_context
 from miner.index.cluster.refusals import Refused, untrusted
 from miner.index.options import StoreOptions
@@ -45,12 +45,20 @@ class _Incomplete(Exception):
 
 
 class Action(NamedTuple):
-    """One item of a bulk request. Every document's `_id` is its `key`."""
+    """One item of a bulk request. Every document's `_id` is its `key`.
+
+    The key is stored as text, since a browser rounds long integers.
+    """
 
     verb: str
     index_name: str
     key: int
     fields: Json | None = None
+
+
+def write_alias(index: str) -> str:
+    """For writes under no lock. Only a write that demands an alias never creates a missing index."""
+    return f"{index}@write"
 
 
 def _is_transient(error: BaseException) -> bool:
@@ -73,11 +81,13 @@ class Connection:
     def __init__(self, options: StoreOptions) -> None:
         addresses = [parse_address(url, "--es") for url in options.es]
         urls = list(dict.fromkeys(address.url for address in addresses))
-        self.place = ", ".join(urls)
+        self._address = ", ".join(urls)
+        self.place = f"Elasticsearch at {self._address}"
         secure = {url.startswith("https:") for url in urls}
         if False in secure and (options.es_ca or True in secure):
             raise MinerError("With --es-ca or any https address, every --es address must start with https.")
-        self.client = Elasticsearch(
+        self._new_client = partial(
+            Elasticsearch,
             urls,
             headers=authorization(options, addresses),
             request_timeout=120,
@@ -85,6 +95,8 @@ class Connection:
             connections_per_node=64,
             ssl_context=tls_context(options) if True in secure else DEFAULT,
         )
+        self.client = self._new_client()
+        self.is_opensearch, self.weight_factor = False, 1.0
         self._closed = threading.Event()
         self._accepted_bytes = _BULK_BYTES
         try:
@@ -100,29 +112,50 @@ class Connection:
 
     def _greet(self, nodes: int) -> None:
         """A wrong address should fail at once, so here each node gets one try."""
-        unsupported = MinerError(
-            f"{self.place} is not Elasticsearch 8 or 9. Check --es; OpenSearch is not supported."
-        )
-        for tries_left in reversed(range(nodes)):
-            try:
-                answer = self.client.options(request_timeout=15).nodes.info(filter_path="nodes.*.version")
-            except (UnsupportedProductError, SerializationError, LocationParseError):
-                raise unsupported from None
-            except ApiError as error:
-                refusal = self._refusal(error)
-                if refusal.status == 401 or refusal.status < 400 or refusal.is_serverless:
-                    raise refusal from None
-                # A key that is limited to its own indices may not ask for the version.
-                if refusal.status == 403 or _is_transient(refusal):
-                    return
-                raise unsupported from None
-            except TransportError as error:
-                if not tries_left:
-                    raise self._unreachable(error) from None
-            else:
-                if any(int(node["version"].split(".")[0]) < 8 for node in answer["nodes"].values()):
-                    raise unsupported
-                return
+        try:
+            answer = self._ask(nodes, lambda client: client.nodes.info(filter_path="nodes.*.version"))
+        except ApiError as error:
+            refusal = self._refusal(error)
+            if opensearch.may_be_opensearch(error):
+                self._greet_opensearch(nodes)
+            elif refusal.status == 401 or refusal.status < 400 or refusal.is_serverless:
+                raise refusal from None
+            # A key that is limited to its own indices may not ask for the version.
+            elif refusal.status != 403 and not _is_transient(refusal):
+                raise self._unsupported() from None
+        else:
+            if any(int(node["version"].split(".")[0]) < 8 for node in answer["nodes"].values()):
+                raise self._unsupported()
+
+    def _greet_opensearch(self, nodes: int) -> None:
+        self.client.close()
+        self.client = self._new_client(node_class=opensearch.OpenSearchNode)
+        self.is_opensearch, self.place = True, f"OpenSearch at {self._address}"
+        try:
+            version = opensearch.major_version(self._ask(nodes, lambda client: client.info()))
+        except ApiError as error:
+            if error.status_code == 403:
+                raise MinerError(
+                    f"{self.place} does not tell this login its version."
+                    " Give it the cluster permission cluster:monitor/main."
+                ) from None
+            raise (self._refusal(error) if error.status_code == 401 else self._unsupported()) from None
+        if version not in opensearch.WEIGHT_FACTORS:
+            raise self._unsupported()
+        self.weight_factor = opensearch.WEIGHT_FACTORS[version]
+
+    def _ask(self, tries: int, request: Callable[[Elasticsearch], Any]) -> Any:
+        try:
+            return request(self.client.options(request_timeout=15)).body
+        except (SerializationError, LocationParseError):
+            raise self._unsupported() from None
+        except TransportError as error:
+            if tries > 1:
+                return self._ask(tries - 1, request)
+            raise self._unreachable(error) from None
+
+    def _unsupported(self) -> MinerError:
+        return MinerError(f"{self._address} is not Elasticsearch 8 or 9, nor OpenSearch 2 or 3. Check --es.")
 
     def _refusal(self, error: ApiError) -> Refused:
         details = error.body.get("error") if isinstance(error.body, dict) else None
@@ -130,10 +163,8 @@ class Connection:
 
     def _unreachable(self, error: TransportError) -> MinerError:
         if isinstance(error, SSLError):
-            return untrusted(self.place, str(error.message))
-        return MinerError(
-            f"Elasticsearch at {self.place} does not answer. Check that it runs, its port, and http(s)."
-        )
+            return untrusted(self._address, str(error.message))
+        return MinerError(f"{self.place} does not answer. Check that it runs, its port, and http(s).")
 
     def retry(self, request: Callable[[], Result], seconds: float | None = None) -> Result:
         """Back off and repeat on 429, 5xx, lost connections and partial results. `request` is idempotent."""
@@ -146,7 +177,7 @@ class Connection:
 
         def announce(state: tenacity.RetryCallState) -> None:
             if state.attempt_number == 6:
-                progress.note(f"Elasticsearch at {self.place} is busy or away; trying again.")
+                progress.note(f"{self.place} is busy or away; trying again.")
 
         # A request may use up all the time by timing out, and must still get another try.
         exhausted = tenacity.stop_after_delay(seconds or RETRY_SECONDS) & tenacity.stop_after_attempt(3)
@@ -164,7 +195,7 @@ class Connection:
             raise self._unreachable(error) from None
         except _Incomplete:
             raise MinerError(
-                f"Elasticsearch at {self.place} gives only partial results. Check the cluster's health."
+                f"{self.place} gives only partial results. Check the cluster's health."
             ) from None
 
     def call(self, method: Callable[..., Any], *, tolerate: Container[int] = (), **arguments: Any) -> Json:
@@ -222,7 +253,7 @@ class Connection:
         }
         while True:
             hits = self.search(index, body).get("hits", {}).get("hits", [])
-            yield from (hit["_source"] for hit in hits)
+            yield from (_fields(hit) for hit in hits)
             if len(hits) < page:
                 return
             body["search_after"] = hits[-1]["sort"]
@@ -235,7 +266,7 @@ class Connection:
             documents = self.client.mget(index=index, ids=ids, filter_path=wanted)["docs"]
             for error in (document["error"] for document in documents if "error" in document):
                 raise Refused(self.place, 404 if error["type"] == "index_not_found_exception" else 503, error)
-            return [document["_source"] for document in documents if document["found"]]
+            return [_fields(document) for document in documents if document["found"]]
 
         lists = _groups(map(str, keys), _LIST_BYTES, _listed_size)
         return [fields for ids in lists for fields in self.retry(partial(request, ids))]
@@ -260,7 +291,7 @@ class Connection:
         responses = self._each([header + body.encode() + b"\n" for body in bodies], send, check)
         return [[hit["sort"] for hit in each.get("hits", {}).get("hits", ())] for each in responses]
 
-    def bulk(self, actions: Iterable[Action]) -> None:
+    def bulk(self, actions: Iterable[Action], alias_of: Callable[[str], str] = write_alias) -> None:
         """Streams, in no set order. It is no error to create what exists, or to change what does not."""
 
         def send(lines: Any) -> list[Json]:
@@ -273,13 +304,10 @@ class Connection:
             if error and outcome["status"] != 409 and error["type"] != "document_missing_exception":
                 raise Refused(self.place, outcome["status"], error)
 
-        chunks = _groups(map(_bulk_lines, actions), _BULK_BYTES, len)
+        lines = (_bulk_lines(action, alias_of(action.index_name)) for action in actions)
+        chunks = _groups(lines, _BULK_BYTES, len)
         for _ in ordered_map(lambda chunk: self._each(chunk, send, check), chunks, workers=2):
             pass
-
-    def delete_matching(self, index: str, query: Json) -> None:
-        self.bulk(Action("delete", index, fields["key"]) for fields in self.scan(index, query, ()))
-        self.refresh(index)
 
     def _each(
         self, parts: list[bytes], send: Callable[[bytes], list[Json]], check: Callable[[Json], None]
@@ -323,11 +351,6 @@ class Connection:
         return [answers[number] for number in range(len(parts))]
 
 
-def write_alias(index: str) -> str:
-    """Writes go through this, since only a write that demands an alias never creates a missing index."""
-    return f"{index}@write"
-
-
 def matching(**values: object) -> Json:
     """The query for documents in which each field has its value."""
     return {"bool": {"filter": [{"term": {field: value}} for field, value in values.items()]}}
@@ -337,6 +360,12 @@ def any_of(field: str, values: Iterable[object], **others: object) -> Iterator[J
     """Queries that together find the documents with one of the values, among those `matching` the others."""
     for group in _groups(values, _LIST_BYTES, _listed_size):
         yield {"bool": {"filter": [{"terms": {field: group}}, matching(**others)]}}
+
+
+def _fields(document: Json) -> Json:
+    fields: Json = document["_source"]
+    fields["key"] = int(fields["key"])
+    return fields
 
 
 def _listed_size(value: object) -> int:
@@ -359,10 +388,9 @@ def _groups(parts: Iterable[Part], limit: int, size_of: Callable[[Part], int]) -
         yield group
 
 
-def _bulk_lines(action: Action) -> bytes:
-    verb, index, key, fields = action
-    target = index if verb == "delete" else write_alias(index)
-    head = f'{{"{verb}":{{"_index":"{target}","_id":"{key}"}}}}\n'.encode()
+def _bulk_lines(action: Action, alias: str) -> bytes:
+    verb, _, key, fields = action
+    head = f'{{"{verb}":{{"_index":"{alias}","_id":"{key}"}}}}\n'.encode()
     if fields is None:
         return head
-    return head + _line({"doc": fields} if verb == "update" else {**fields, "key": key})
+    return head + _line({"doc": fields} if verb == "update" else {**fields, "key": str(key)})

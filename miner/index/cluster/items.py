@@ -28,21 +28,22 @@ class ClusterItems:
         self._indices, self._connection = indices, indices.connection
         self._name, self._language, self._lock, self._blobs = name, language, lock, blobs
         self._documents, self._sentences = indices.name("documents", name), indices.name("sentences", name)
-        self._changed, self._serial = False, 0
+        self._changed, self._serial, self._has_removed = False, 0, False
 
     def create(self) -> None:
         mark = self._indices.mark("documents", self._name)
         if not mark:
             # What a killed `drop` may have left.
             self._blobs.delete([_JOURNAL])
-            self._indices.delete("sentences", self._name)
+            self._indices.delete("sentences", self._name, self._lock)
             self._indices.ensure("sentences", self._name)
             notes = {"language": self._language, "revision": uuid.uuid4().hex}
             self._indices.ensure("documents", self._name, **notes, tokenisers=versions.current())
             return
         self._changed, self._serial = mark.get("changing", False), mark.get("serial", 0)
+        self._has_removed = mark.get("has_removed", False)
         if "serial" not in mark:
-            self._indices.add_field(self._documents, "documents", "serial")
+            self._indices.add_fields(self._documents, "documents", "serial")
         if journal := self._blobs.get(_JOURNAL):
             rows = json.loads(journal)
             self.apply([Change(old and Item.from_json(old), Item.from_json(new)) for old, new in rows])
@@ -55,8 +56,14 @@ class ClusterItems:
             found = self._connection.scan(self._documents, query, Item._fields, DOCUMENTS_A_PAGE)
             yield from map(Item.from_json, found)
 
+    def has_removed(self) -> bool:
+        return self._has_removed
+
     def apply(self, changes: list[Change]) -> None:
-        self._lock.confirm()
+        if not self._has_removed and any(new.removed for _, new in changes):
+            self._indices.add_fields(self._documents, "documents", "removed")
+            self._indices.update_mark("documents", self._name, self._lock, has_removed=True)
+            self._has_removed = True
         if not self._changed:
             self._changed = True
             self._revise(changing=True)
@@ -79,8 +86,8 @@ class ClusterItems:
             items.append(
                 Action("index" if old else "create", self._documents, new.key, new.to_json() | derived)
             )
-        self._connection.bulk(sentences)
-        self._connection.bulk(items)
+        self._lock.bulk(sentences)
+        self._lock.bulk(items)
         self._serial += 1
         self._revise(changing=True)
         if replaces:
@@ -94,13 +101,12 @@ class ClusterItems:
             self._revise(changing=False)
 
     def _revise(self, *, changing: bool) -> None:
-        self._indices.update_mark(
-            "documents", self._name, revision=uuid.uuid4().hex, changing=changing, serial=self._serial
-        )
+        notes = {"revision": uuid.uuid4().hex, "changing": changing, "serial": self._serial}
+        self._indices.update_mark("documents", self._name, self._lock, **notes)
 
     def _remove(self, keys: list[int]) -> None:
-        self._connection.bulk(Action("delete", self._sentences, key) for key in keys)
+        self._lock.bulk(Action("delete", self._sentences, key) for key in keys)
         for index in self._indices.existing("pairs", "traces"):
             for side in ("source", "target"):
                 for query in any_of(f"{side}.key", keys, **{f"{side}.collection": self._name}):
-                    self._connection.delete_matching(index, query)
+                    self._lock.delete_matching(index, query)

@@ -3,8 +3,8 @@
 import datetime
 import gc
 import shlex
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, suppress
 from functools import cached_property
 from hashlib import blake2b
 
@@ -16,8 +16,8 @@ from miner.errors import MinerError
 from miner.formats.options import ReadOptions
 from miner.formats.sources.inputs import shown_name
 from miner.index.ledger import Candidate, Status
+from miner.index.locking import name_of
 from miner.index.protocol import Blobs, Run, Store
-from miner.lexicon.table import Lexicon
 from miner.options import flag_name
 from miner.pipeline.mining import check_precision
 from miner.pipeline.reporting.counts import RunCounts
@@ -25,20 +25,26 @@ from miner.pipeline.reporting.signature import short_fingerprint
 from miner.pipeline.selection import LOWEST_PROBABILITY, threshold_for
 from miner.pipeline.sides import collections_named
 from miner.pipeline.stored import changes
-from miner.pipeline.stored.plan import Plan, plan_update
-from miner.pipeline.stored.run_lexicon import FEW_PAIRS, RunLexicon
+from miner.pipeline.stored.interrupts import keeping_interrupts
+from miner.pipeline.stored.jobs import mined_slice
+from miner.pipeline.stored.pipes import PIPED
+from miner.pipeline.stored.plan import Plan, plan_all, plan_update
+from miner.pipeline.stored.run_lexicon import RunLexicon
 from miner.pipeline.stored.selection import StoredSelection, partners
-from miner.pipeline.stored.slice_results import SliceResult, result_of
-from miner.pipeline.stored.slices import Slicer
+from miner.pipeline.stored.slice_results import SLICE_RESULT, SliceResult
+from miner.pipeline.stored.slices import Searching, Slicer
 from miner.pipeline.stored.state import (
     CHOOSING,
     STATE,
+    VERSION,
     RunState,
     SelectionRule,
     Update,
     read,
     without_choices,
 )
+from miner.pipeline.stored.traces import publish_traces
+from miner.pipeline.stored.workers import Workers
 from miner.records import Pair
 from miner.scoring.registry import scorer_class
 from miner.settings import PLUGIN_OPTIONS, Settings
@@ -46,30 +52,50 @@ from miner.text.words import versions
 
 # The fingerprints of what was written before the run had a ledger.
 INHERITED = "inherited"
+# It is there from the first `--part` of an update until the update is committed.
+PARTS = "parts"
 
 
 class StoredRun:
     """Each step can be repeated, and the state is saved after it, so a killed update goes on where it was."""
 
     def __init__(
-        self, store: Store, run: Run, blobs: Blobs, settings: Settings, reading: ReadOptions
+        self,
+        store: Store,
+        run: Run,
+        blobs: Blobs,
+        settings: Settings,
+        reading: ReadOptions,
+        workers: Workers | None = None,
+        searching: Searching | None = None,
     ) -> None:
         check_precision(settings)
         self.store, self.run, self.blobs, self.settings = store, run, blobs, settings
         self.collections = collections_named(store, run.source, run.target)
-        self.ledger = store.ledger(run)
+        self.ledger, self.workers = store.ledger(run), workers
         data = blobs.get(STATE)
         self.state = read(RunState, data) if data is not None else RunState(options=_options(settings))
         self.run_lexicon = RunLexicon(blobs, self.ledger, self.state, settings)
-        self.slicer = Slicer(store, self.collections, _for_mining(settings), reading, self.run_lexicon)
+        self.slicer = Slicer(
+            store,
+            self.collections,
+            _for_mining(settings),
+            reading,
+            self.run_lexicon,
+            searching or Searching(),
+        )
         # What this process has mined or taken in, and how many slices it found ready.
         self.counts, self.resumed = RunCounts(), 0
+        # The queries that ran in memory, and those that the store answered.
+        self.queries = np.zeros(2, np.int64)
         self.plans: list[Plan] = []
 
     def mine_share(self, number: int, total: int, refresh: bool) -> tuple[int, int]:
         """For a worker, which may hold the state shared. Gives its slices, and how many there are."""
         if not refresh and not self._is_behind():
             return 0, 0
+        self.blobs.add(PARTS, b"")
+        self._check_other_workers()
         plan = self._plan(refresh)
         share = range(len(plan.slices))[number - 1 :: total]
         self._mine(plan, share)
@@ -93,14 +119,21 @@ class StoredRun:
             state.updates.append(Update(now, state.unfinished, *self.turnover, self.ledger.totals()[0]))
             state.unfinished = None
             self.save()
-        needed = {STATE, INHERITED, *self.run_lexicon.blob_names}
-        if spent := [name for name in self.blobs.names() if name not in needed]:
-            self.blobs.delete(spent)
+        needed = {STATE, INHERITED, PIPED, *self.run_lexicon.blob_names}
+        self.blobs.delete([name for name in self.blobs.names() if name not in needed])
         if self.settings.window is None and any(plan.is_large for plan in self.plans):
             # The next day will ask the store's indexes, and should not pay for all this text.
             with suppress(MinerError):
                 for collection in self.collections:
                     self.store.index(collection.name, "sentences")
+
+    def trace_all(self) -> None:
+        """Mines all the text again, only to publish its searches."""
+        plan = plan_all(self.store, self.collections, self.settings.window, is_refresh=False)
+        self.slicer.prepare()
+        with progress.silence():
+            for _, result in self._results(plan, range(len(plan.slices)), None):
+                self._note_searches(read(SliceResult, result))
 
     def start_from(self, candidates: list[Candidate]) -> None:
         """Make an earlier result the first update."""
@@ -117,6 +150,7 @@ class StoredRun:
         return self.state.cut.threshold if self.state.cut else self.state.threshold
 
     def save(self) -> None:
+        self.state.version = VERSION
         self.blobs.put(STATE, self.state.to_bytes())
 
     def selection(self, cut: SelectionRule) -> StoredSelection:
@@ -132,6 +166,18 @@ class StoredRun:
     @cached_property
     def inherited(self) -> Ints:
         return np.frombuffer(self.blobs.get(INHERITED) or b"", "<i8")
+
+    def _check_other_workers(self) -> None:
+        """A worker that would start a run while another run waits for its parts has a wrong option."""
+        if has_begun(self.store, self.run):
+            return
+        for other in self.store.runs():
+            if other != self.run and other[:2] == self.run[:2] and self.store.peek(other, PARTS) is not None:
+                raise MinerError(
+                    f"Other workers are mining run {name_of(other)}, which has other settings, or another "
+                    "seed or lexicon. Give every worker the same. If you do want a second run, first finish "
+                    f"that one without --part, or delete it with `miner runs drop {name_of(other)}`."
+                )
 
     def _is_behind(self) -> bool:
         state = self.state
@@ -156,46 +202,45 @@ class StoredRun:
         plan = plan_update(
             self.store, self.collections, self.ledger, self.state, self.settings.window, refresh
         )
-        self.blobs.put(name, plan.to_bytes())
-        return plan
+        return read(Plan, self.blobs.add(name, plan.to_bytes()))
 
     def _mine(self, plan: Plan, numbers: Sequence[int]) -> list[str]:
         """Gives the names that the results of all slices have, once they are stored."""
         digest = blake2b(plan.to_bytes(), digest_size=6).hexdigest()
-        names = [f"slice-{self.state.plans}-{digest}-{number}" for number in range(len(plan.slices))]
+        names = [f"{SLICE_RESULT}{self.state.plans}-{digest}-{number}" for number in range(len(plan.slices))]
         done = set(self.blobs.names())
         waiting = [number for number in numbers if names[number] not in done]
         self.resumed += len(numbers) - len(waiting)
         if not waiting:
             return names
         self.slicer.prepare()
-        run_lexicon = self.run_lexicon
-        lexicon = run_lexicon.for_mined_text() if plan.is_refresh else run_lexicon.for_new_text()
-        training_pairs = run_lexicon.training_pairs()
         # With little to go on, the first slice finds the pairs that all others start from.
-        has_pilot = run_lexicon.needs_training_pairs and len(names) > 1
-        if has_pilot and names[0] not in done and 0 not in waiting:
-            waiting.insert(0, 0)
-        with progress.steps("Mining", [plan.slices[number].size for number in waiting]) as step:
-            for number in waiting:
-                own = (
-                    _with_pilot(training_pairs, self._result(names[0]))
-                    if has_pilot and number
-                    else training_pairs
-                )
-                if number != waiting[0]:
-                    # A corpus and its terms refer to each other, and would pile up from slice to slice.
-                    gc.collect()
-                with step():
-                    self.blobs.put(names[number], self._mined(plan, number, lexicon, own).to_bytes())
+        pilot = names[0] if self.run_lexicon.needs_training_pairs and len(names) > 1 else None
+        first = [0] if pilot and pilot not in done else []
+        others = [number for number in waiting if number not in first]
+        with progress.steps("Mining", [plan.slices[number].size for number in first + others]) as step:
+            for group, given in (first, None), (others, pilot):
+                with closing(self._results(plan, group, given)) as results:
+                    for _ in group:
+                        with step(), keeping_interrupts():
+                            number, result = next(results)
+                            self.blobs.add(names[number], result)
         return names
 
-    def _mined(
-        self, plan: Plan, number: int, lexicon: Lexicon, training_pairs: Sequence[Candidate]
-    ) -> SliceResult:
-        with self.slicer.opened(plan, plan.slices[number], lexicon, training_pairs) as opened:
-            opened.run()
-            return result_of(opened, self.settings.threshold)
+    def _results(
+        self, plan: Plan, numbers: Sequence[int], pilot: str | None
+    ) -> Generator[tuple[int, bytes], None, None]:
+        """Each slice's number and result, in any order."""
+        if self.workers:
+            yield from self.workers.mine(self.slicer, self.run, self.state, plan, numbers, pilot)
+            return
+        pilots_result = (self.blobs.get(pilot) or b"") if pilot else None
+        for number in numbers:
+            if number:
+                # A corpus and its terms refer to each other, and would pile up from slice to slice.
+                with keeping_interrupts():
+                    gc.collect()
+            yield number, mined_slice(self.slicer, plan, number, pilots_result)
 
     def _result(self, name: str) -> SliceResult:
         return read(SliceResult, self.blobs.get(name) or b"")
@@ -213,6 +258,7 @@ class StoredRun:
             found = result.candidates(state.plans)
             selection.take_in(found, result.rivals, state.threshold, is_refresh=plan.is_refresh)
             self.counts.add(result.counts)
+            self._note_searches(result)
             floors.append(result.floor)
         if plan.is_refresh:
             selection.withdraw(
@@ -226,6 +272,10 @@ class StoredRun:
         state.plans, state.unfinished = state.plans + 1, (state.unfinished or 0) + plan.size
         self.plans.append(plan)
         self.save()
+
+    def _note_searches(self, result: SliceResult) -> None:
+        self.queries += result.queries
+        publish_traces(self.store, self.run, result.searches)
 
     def _select(self) -> None:
         state = self.state
@@ -256,6 +306,10 @@ class StoredRun:
         return SelectionRule(threshold, settings.select, settings.n_best)
 
 
+def has_begun(store: Store, run: Run) -> bool:
+    return any(store.peek(run, name) is not None for name in (STATE, "plan-0"))
+
+
 def _for_mining(settings: Settings) -> Settings:
     """What is mined does not depend on what is to be written, unless that lies below all that is usual."""
     threshold = settings.threshold
@@ -274,10 +328,3 @@ def _options(settings: Settings) -> str:
             shown = f"{each.partition('=')[0]}=..." if name in PLUGIN_OPTIONS else shown_name(str(each))
             words += [flag_name(name)] if each is True else [flag_name(name), shown]
     return shlex.join(words)
-
-
-def _with_pilot(training_pairs: list[Candidate], pilot: SliceResult) -> list[Candidate]:
-    sure = sorted(
-        (each for each in pilot.candidates(0) if each.score >= pilot.threshold), key=lambda each: -each.score
-    )
-    return list({each.key: each for each in [*training_pairs, *sure]}.values())[:FEW_PAIRS]

@@ -48,7 +48,9 @@ class RunLexicon:
     def prepare(self, load: Callable[[], Lexicon]) -> None:
         """The given lexicon is trained only on the first day, and again for another tokeniser."""
         if not self.has_learnt and self._name(_GIVEN) not in (*self._read, *self._blobs.names()):
-            self._put(_GIVEN, load())
+            # Another CPU trains other bytes, so all workers go on with those of the first.
+            data = self._blobs.add(self._name(_GIVEN), storage.to_bytes(load()))
+            self._read[self._name(_GIVEN)] = storage.from_bytes(data, STORED_RUN)
 
     def given(self) -> Lexicon:
         return self._get(_GIVEN)
@@ -66,11 +68,10 @@ class RunLexicon:
 
     def training_pairs(self) -> list[Candidate]:
         """The stored pairs that a slice reads beside its own text."""
-        return (
-            list(islice(self._ledger.candidates(Status.SELECTED), FEW_PAIRS))
-            if self.needs_training_pairs
-            else []
-        )
+        if not self.needs_training_pairs:
+            return []
+        selected = self._ledger.candidates(Status.SELECTED)
+        return list(islice((each for each in selected if not each.erased_keys), FEW_PAIRS))
 
     def with_learnt(self, lexicon: Lexicon, training_pairs: Sequence[Candidate]) -> Lexicon:
         return combine([lexicon, self._learnt_from(training_pairs)]) if training_pairs else lexicon

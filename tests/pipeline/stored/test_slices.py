@@ -1,24 +1,18 @@
 """Archives that are large only because the limits are made small."""
 
-import datetime
-import random
+import gc
+import signal
 
 import pytest
 
+from miner import MinerError
 from miner.pipeline.stored import loading, plan, run_lexicon, slices
 from miner.records import Record
 from tests.engines import on_one_engine
-from tests.invented import articles, comparable, f1, texts_of
-from tests.pipeline.stored.conftest import interrupt_after, searches
+from tests.invented import articles, f1, texts_of
+from tests.pipeline.stored.conftest import GOLD, SOURCE, TARGET, interrupt_after, searches
 
-SOURCE, TARGET, GOLD = comparable(shared=240, noise=360, seed=9)
-DAYS = 12
-
-
-@pytest.fixture(autouse=True)
-def small_limits(monkeypatch):
-    for name, limit in {"SLICE": 400, "LARGEST_SLICE": 400, "MOST_LOADED": 1000}.items():
-        monkeypatch.setattr(plan, name, limit)
+pytestmark = pytest.mark.usefixtures("small_limits")
 
 
 @pytest.fixture
@@ -32,23 +26,6 @@ def loaded(monkeypatch):
 
     monkeypatch.setattr(slices, "mining_in_memory", counting)
     return sizes
-
-
-@pytest.fixture
-def crawl(store):
-    """Adds the text of some days. Partners lie at most a day apart."""
-    chance = random.Random(0)
-    days = {text: chance.randrange(DAYS) for text in SOURCE + TARGET}
-    days |= {right: min(days[left] + chance.randrange(2), DAYS - 1) for left, right in sorted(GOLD)}
-
-    def add(wanted=range(DAYS)):
-        for name, texts in ("xx", SOURCE), ("yy", TARGET):
-            own = (text for text in texts if days[text] in wanted)
-            store.add(
-                name, name, [Record(text, text, date=datetime.date(2024, 3, 1 + days[text])) for text in own]
-            )
-
-    return add
 
 
 def test_parts_give_the_pairs_of_one_and_a_missing_part_gets_done(crawl, mine, store, notes, loaded):
@@ -153,3 +130,34 @@ def test_an_undated_archive_of_documents_goes_in_slices(store, mine, loaded, mon
         store.add(name, name, [Record(key, " ".join(texts), True) for key, texts in pile.items()])
     assert f1(mine(search=search), gold) > 0.95
     assert len(loaded) == 2
+
+
+def test_a_worker_with_other_settings_is_refused_and_leaves_no_run(crawl, mine, store):
+    crawl(range(2))
+    mine(window=1, part="1/2")
+    with pytest.raises(MinerError, match="other settings"):
+        mine(window=2, part="2/2")
+    assert len(store.runs()) == 1
+    mine(window=1)
+    mine(window=2, part="2/2")
+    assert len(store.runs()) == 2
+
+
+@on_one_engine
+def test_an_interrupt_that_arrives_in_a_finaliser_stops_the_run(crawl, mine, loaded, monkeypatch):
+    class Litter:
+        def __del__(self):
+            signal.default_int_handler(signal.SIGINT, None)
+
+    def littering(opened, run=slices.OpenSlice.run):
+        run(opened)
+        if len(loaded) == 1:
+            litter = Litter()
+            litter.cycle = litter
+
+    monkeypatch.setattr(slices.OpenSlice, "run", littering)
+    crawl()
+    gc.collect()
+    with pytest.raises(KeyboardInterrupt):
+        mine(window=1)
+    assert len(loaded) == 1
