@@ -1,7 +1,7 @@
 """The options that name an encoder and limit its work."""
 
 import re
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, WrapValidator, model_validator
@@ -19,10 +19,12 @@ class GivenEncoder(str):
 
 
 def _as_name(given: Any, validate: Any) -> Any:
-    if isinstance(given, GivenEncoder):
+    if given is None or isinstance(given, GivenEncoder):
         return given
-    if isinstance(given, str | PurePath) or given is None:
-        return validate(given and str(given))
+    if isinstance(given, str | PurePath):
+        # A worker has a working folder of its own.
+        is_folder = given not in ("", "labse") and Path(given).is_dir()
+        return validate(str(Path(given).resolve() if is_folder else given) or None)
     if isinstance(given, type) or not callable(getattr(given, "encode", None)):
         raise ValueError("give a name, a folder, or an object with an `encode` method")
     name = GivenEncoder(type(given).__name__)

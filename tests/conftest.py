@@ -5,10 +5,13 @@ import os
 import pytest
 from hypothesis import settings
 
+from miner.encoder.models import Encoder
+from miner.errors import MinerError
 from miner.lexicon.files import storage
 from miner.lexicon.training.learning import learn_seed
 from miner.text.corpus import Corpus
 from tests import invented
+from tests.encoder.make_references import SMALL
 
 pytest_plugins = ["tests.engines"]
 
@@ -49,3 +52,15 @@ def notes(caplog):
         return text
 
     return since_last_call
+
+
+@pytest.fixture(scope="session")
+def small_encoder():
+    """The name of a real model, which is downloaded once. Without it, tests are skipped, but not in CI."""
+    try:
+        Encoder(SMALL, 1)
+    except MinerError as error:
+        if os.environ.get("MINER_TEST_REQUIRE_ENCODER"):
+            raise
+        pytest.skip(str(error))
+    return SMALL

@@ -4,6 +4,8 @@ import json
 import random
 from itertools import accumulate, islice
 
+import numpy as np
+
 _WORDS = 600
 _WEIGHTS = list(accumulate(1 / rank for rank in range(1, _WORDS + 1)))
 
@@ -34,6 +36,26 @@ def translations(count, seed):
         right[swap], right[swap + 1] = right[swap + 1], right[swap]
         pairs.append((" ".join(left) + ".", " ".join(right) + "."))
     return pairs
+
+
+class Understanding:
+    """An encoder that knows both languages, and is deaf to numbers. It notes what it is `asked`."""
+
+    def __init__(self, seed=0, knows_source=True):
+        self.asked, self._seed = [], seed
+        self._meanings = dict(zip(_SOURCE, _TARGET, strict=True)) if knows_source else None
+
+    def encode(self, texts):
+        self.asked += texts
+        return [self._vector(text) + sum(map(self._word, text.rstrip(".").split())) for text in texts]
+
+    def _word(self, word):
+        if word[0].isdigit() or (self._meanings is None and word not in _TARGET):
+            return 0
+        return self._vector((self._meanings or {}).get(word, word))
+
+    def _vector(self, text):
+        return np.random.default_rng([self._seed, *text.encode()]).normal(size=64)
 
 
 # No letter is romanised as the one that it stands for, so only learning can match these names well.

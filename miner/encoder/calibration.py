@@ -27,7 +27,7 @@ _LEAST_MARGIN = 0.02
 
 def stretched(cosines: Floats) -> Floats:
     """Fisher's transformation, under which cosines are nearly Gaussian."""
-    return np.arctanh(cosines.astype(np.float64).clip(-0.99, 0.99))
+    return np.asarray(np.arctanh(cosines.astype(np.float64).clip(-0.99, 0.99)))
 
 
 def _design(log_odds: Floats) -> Floats:

@@ -23,6 +23,8 @@ RECIPE, TOKENIZER, DENSE = "recipe.json", "tokenizer.json", "dense.safetensors"
 # The input embeddings again, for the dictionary: CTranslate2 does not hand out its own.
 PIECES, PIECE_SCALES = "pieces.npy", "piece-scales.npy"
 _ACTIVATIONS = {"gelu": "GELU", "gelu_new": "GELUTanh", "relu": "RELU"}
+# Not 127: a CPU without VNNI adds two products in 16 bits, where larger weights would saturate.
+LARGEST_WEIGHT = 63
 _ROWS = 50_000
 
 
@@ -69,6 +71,7 @@ def _convert(files: ModelFiles, recipe: Recipe, folder: Path) -> None:
     config = files.table(within(recipe.transformer, "config.json"))
     if config.get("position_embedding_type", "absolute") != "absolute":
         raise files.error("its positions are relative", "Give another model")
+    files.table(within(recipe.transformer, TOKENIZER))  # Only to see that it is whole.
     shutil.copyfile(files.path(within(recipe.transformer, TOKENIZER)), folder / TOKENIZER)
     path = files.path(within(recipe.transformer, "model.safetensors"))
     spec = _transformer(config, _Weights(path, "embeddings.word_embeddings.weight"))
@@ -142,6 +145,6 @@ def _transformer(config: dict[str, Any], weights: _Weights) -> Any:
 
 
 def quantised(weights: Floats) -> tuple[Ints, Floats]:
-    """Each row times its scale, which makes its largest weight 127."""
-    scales = 127 / np.abs(weights).max(axis=1).clip(1e-12)
+    """Each row times its scale, which makes its largest weight `LARGEST_WEIGHT`."""
+    scales = LARGEST_WEIGHT / np.abs(weights).max(axis=1).clip(1e-12)
     return np.rint(weights * scales[:, None]).astype(np.int8), scales.astype(np.float32)

@@ -11,6 +11,7 @@ from miner.encoder.neighbours import unit
 from miner.encoder_options import ALL
 from miner.kernels import batches
 from miner.progress import counted
+from miner.records import Sentence
 from miner.text.corpus import Corpus
 
 # Without a budget, a run may embed this many sentences however small it is.
@@ -23,25 +24,26 @@ _BATCH = 5000
 
 
 class VectorSource(Protocol):
-    def vectors(self, texts: Sequence[str]) -> Floats: ...
+    def vectors(self, sentences: Sequence[Sentence]) -> Floats: ...
 
 
 class Spent(NamedTuple):
-    """`heeded` counts the runs, or slices of one, in which the encoder had a say."""
+    """`heeded` counts the runs or slices in which the encoder had a say, and `reused` the stored vectors."""
 
     sentences: int = 0
     tokens: int = 0
     all_tokens: int = 0
     heeded: int = 0
+    reused: int = 0
 
     def describe(self) -> str:
         share = self.tokens / max(self.all_tokens, 1)
-        line = f"Encoder: embedded {counted(self.sentences, 'sentence')}, {share:.1%} of the text"
-        return (
-            line
-            if self.heeded
-            else f"{line}; it did not tell right pairs from wrong ones, and changed no score"
-        )
+        parts = [f"Encoder: embedded {counted(self.sentences, 'sentence')}, {share:.1%} of the text"]
+        if self.reused:
+            parts.append(f"{self.reused:,} of them were stored already")
+        if not self.heeded:
+            parts.append("it could not be shown to tell right pairs from wrong ones, and changed no score")
+        return "; ".join(parts)
 
 
 class Embeddings:
@@ -50,7 +52,7 @@ class Embeddings:
     def __init__(
         self, source: VectorSource, corpora: tuple[Corpus, Corpus], budget: str | None, usual_share: float
     ) -> None:
-        self._source, self._corpora = source, corpora
+        self.source, self._corpora = source, corpora
         # Sentences are numbered through both sides, the source first.
         self._tokens = np.concatenate([corpus.lengths for corpus in corpora])
         self._places = np.full(len(self._tokens), ABSENT, np.int32)
@@ -106,7 +108,9 @@ class Embeddings:
         numbers = numbers[(numbers != ABSENT) & (self._places[numbers] == ABSENT)]
         spent = self._costs[self._places != ABSENT].sum()
         numbers = numbers[spent + np.cumsum(self._costs[numbers]) <= share * self._budget]
-        parts = [self._source.vectors(self._texts(numbers[batch])) for batch in batches(len(numbers), _BATCH)]
+        parts = [
+            self.source.vectors(self._sentences(numbers[batch])) for batch in batches(len(numbers), _BATCH)
+        ]
         if parts:
             self._places[numbers] = len(self._vectors) + np.arange(len(numbers))
             self._vectors = np.concatenate([self._vectors, *parts] if len(self._vectors) else parts)
@@ -137,10 +141,10 @@ class Embeddings:
         tokens = self._tokens[self._places != ABSENT]
         return Spent(len(tokens), int(tokens.sum()), int(self._tokens.sum()), self._is_heeded)
 
-    def _texts(self, numbers: Ints) -> list[str]:
+    def _sentences(self, numbers: Ints) -> list[Sentence]:
         source, target = self._corpora
         return [
-            (source.sentence(number) if number < len(source) else target.sentence(number - len(source))).text
+            source.sentence(number) if number < len(source) else target.sentence(number - len(source))
             for number in numbers.tolist()
         ]
 

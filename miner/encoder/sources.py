@@ -63,8 +63,7 @@ class Hub(ModelFiles):
         return self.name.replace("/", "--")
 
     def find(self, file: str) -> Path | None:
-        from huggingface_hub import errors
-        from huggingface_hub.utils import httpx
+        from huggingface_hub import errors, utils
 
         # It would advise a login that public models do not need.
         logging.getLogger("huggingface_hub").setLevel(logging.ERROR)
@@ -85,7 +84,7 @@ class Hub(ModelFiles):
             errors.LocalEntryNotFoundError,
             errors.HfHubHTTPError,
             errors.OfflineModeIsEnabled,
-            httpx.HTTPError,
+            utils.httpx.HTTPError,  # type: ignore[attr-defined]
         ):
             # Never the library's message, which may hold a proxy's password.
             raise self.error(

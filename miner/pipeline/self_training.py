@@ -136,7 +136,8 @@ class SelfTraining:
             self._cascade.ask_encoder(share)
             if training_pairs_of(self._cascade, self._known).worth <= _ENCODER_GAIN * before:
                 break
-            self._train(rows, len(self.history) + min(self._most_rounds, _ROUNDS_AFTER_ENCODER))
+            more = 1 if rows is None else _ROUNDS_AFTER_ENCODER
+            self._train(rows, min(len(self.history) + more, self._most_rounds))
         self._cascade.ask_encoder(1)
 
     def _can_skip(self, pairs: TrainingPairs) -> bool:

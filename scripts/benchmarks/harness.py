@@ -8,12 +8,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from miner.kernels import worker_count
-
 ROOT = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("MINER_DATA", ROOT.parent / "shared" / "data"))
 # Names the folder of another version of miner, whose commands are then the ones to run.
 CHECKOUT = "MINER_CHECKOUT"
+# The model of the peer, and of the runs with --encoder.
+ENCODER = os.environ.get("MINER_BENCHMARK_ENCODER", "labse")
 
 
 class Measured(NamedTuple):
@@ -56,8 +56,8 @@ def run_miner(*args: object, core: int | None = None) -> Measured:
 
 def run_peer(source: Path, target: Path, output: Path) -> Measured:
     script = Path(os.environ.get(CHECKOUT, ROOT), "scripts", "neural_peer.py")
-    # Its work is matrix products, so a limit on their threads in the environment would handicap it.
-    return measure(*_python(f"OPENBLAS_NUM_THREADS={worker_count(None)}"), script, source, target, output)
+    # It multiplies matrices on a thread for each core, as miner does.
+    return measure(*_python("OPENBLAS_NUM_THREADS=1"), script, source, target, output, ENCODER)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -8,6 +8,7 @@ from functools import cache
 from hashlib import blake2b
 from importlib.metadata import version
 from pathlib import Path
+from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
 
@@ -26,8 +27,15 @@ from miner.settings import Settings
 from miner.text.words import versions
 
 
-def mined_slice(slicer: Slicer, plan: Plan, number: int, pilot: bytes | None) -> bytes:
-    """A `SliceResult`. `pilot` is that of the first slice, if the others start from its pairs."""
+class Mined(NamedTuple):
+    """A `SliceResult`, and the blobs of the vectors that were made for it."""
+
+    result: bytes
+    vectors: dict[str, bytes]
+
+
+def mined_slice(slicer: Slicer, plan: Plan, number: int, pilot: bytes | None) -> Mined:
+    """`pilot` is the result of the first slice, if the others start from its pairs."""
     run_lexicon = slicer.run_lexicon
     lexicon = run_lexicon.for_mined_text() if plan.is_refresh else run_lexicon.for_new_text()
     training_pairs = run_lexicon.training_pairs()
@@ -35,7 +43,8 @@ def mined_slice(slicer: Slicer, plan: Plan, number: int, pilot: bytes | None) ->
         training_pairs = _with_pilot(training_pairs, read(SliceResult, pilot))
     with slicer.opened(plan, plan.slices[number], lexicon, training_pairs) as opened:
         opened.run()
-        return result_of(opened, slicer.settings.threshold, slicer.searching).to_bytes()
+        result = result_of(opened, slicer.settings.threshold, slicer.searching)
+        return Mined(result.to_bytes(), opened.vectors.new_blobs() if opened.vectors else {})
 
 
 def _with_pilot(training_pairs: list[Candidate], pilot: SliceResult) -> list[Candidate]:
@@ -64,7 +73,7 @@ class Job:
     pilot: str | None
 
 
-def work(job: Job, number: int) -> bytes:
+def work(job: Job, number: int) -> Mined:
     """What a worker runs."""
     check_build(job.build, build())
     if not job.store.es and job.host != socket.gethostname():
@@ -79,7 +88,9 @@ def work(job: Job, number: int) -> bytes:
         with threadpool_limits(1, "blas"), open_store(job.store) as store:
             blobs = store.state_to_read(job.run)
             run_lexicon = RunLexicon(blobs, store.ledger(job.run), job.state, job.settings)
-            slicer = Slicer(store, job.collections, job.settings, job.reading, run_lexicon, job.searching)
+            slicer = Slicer(
+                store, job.collections, job.settings, job.reading, run_lexicon, job.searching, blobs
+            )
             pilot = (blobs.get(job.pilot) or b"") if job.pilot else None
             return mined_slice(slicer, job.plan, number, pilot)
     except MinerError as error:

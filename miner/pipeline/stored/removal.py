@@ -14,6 +14,7 @@ from miner.index.ledger import Ledger, handle, rival_handle
 from miner.index.protocol import Run, Scope, Store
 from miner.kernels import pages
 from miner.pipeline.stored.slice_results import SLICE_RESULT
+from miner.pipeline.stored.vectors import erase_vectors
 from miner.text.basics import text_key
 
 _PAGE = 5000
@@ -106,6 +107,7 @@ def _erase_in(store: Store, run: Run, name: str, items: Sequence[Item]) -> None:
     with store.state(run, exclusive=True) as blobs:
         # The slices of an unfinished update are mined again.
         blobs.delete([each for each in blobs.names() if each.startswith(SLICE_RESULT)])
+        erase_vectors(blobs, [item.key for item in items])
         ledger = store.ledger(run)
         for page in pages(items, _PAGE):
             handles = [handle(side, item.key) for item in page for side in sides]

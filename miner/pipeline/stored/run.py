@@ -26,7 +26,7 @@ from miner.pipeline.selection import LOWEST_PROBABILITY, threshold_for
 from miner.pipeline.sides import collections_named
 from miner.pipeline.stored import changes
 from miner.pipeline.stored.interrupts import keeping_interrupts
-from miner.pipeline.stored.jobs import mined_slice
+from miner.pipeline.stored.jobs import Mined, mined_slice
 from miner.pipeline.stored.pipes import PIPED
 from miner.pipeline.stored.plan import Plan, plan_all, plan_update
 from miner.pipeline.stored.run_lexicon import RunLexicon
@@ -44,6 +44,7 @@ from miner.pipeline.stored.state import (
     without_choices,
 )
 from miner.pipeline.stored.traces import publish_traces
+from miner.pipeline.stored.vectors import VECTORS
 from miner.pipeline.stored.workers import Workers
 from miner.records import Pair
 from miner.scoring.registry import scorer_class
@@ -83,6 +84,7 @@ class StoredRun:
             reading,
             self.run_lexicon,
             searching or Searching(),
+            blobs,
         )
         # What this process has mined or taken in, and how many slices it found ready.
         self.counts, self.resumed = RunCounts(), 0
@@ -120,7 +122,8 @@ class StoredRun:
             state.unfinished = None
             self.save()
         needed = {STATE, INHERITED, PIPED, *self.run_lexicon.blob_names}
-        self.blobs.delete([name for name in self.blobs.names() if name not in needed])
+        others = (name for name in self.blobs.names() if name not in needed)
+        self.blobs.delete([name for name in others if not name.startswith(VECTORS)])
         if self.settings.window is None and any(plan.is_large for plan in self.plans):
             # The next day will ask the store's indexes, and should not pay for all this text.
             with suppress(MinerError):
@@ -132,8 +135,8 @@ class StoredRun:
         plan = plan_all(self.store, self.collections, self.settings.window, is_refresh=False)
         self.slicer.prepare()
         with progress.silence():
-            for _, result in self._results(plan, range(len(plan.slices)), None):
-                self._note_searches(read(SliceResult, result))
+            for _, mined in self._results(plan, range(len(plan.slices)), None):
+                self._note_searches(read(SliceResult, mined.result))
 
     def start_from(self, candidates: list[Candidate]) -> None:
         """Make an earlier result the first update."""
@@ -223,13 +226,14 @@ class StoredRun:
                 with closing(self._results(plan, group, given)) as results:
                     for _ in group:
                         with step(), keeping_interrupts():
-                            number, result = next(results)
-                            self.blobs.add(names[number], result)
+                            number, mined = next(results)
+                            for name, data in (*mined.vectors.items(), (names[number], mined.result)):
+                                self.blobs.add(name, data)
         return names
 
     def _results(
         self, plan: Plan, numbers: Sequence[int], pilot: str | None
-    ) -> Generator[tuple[int, bytes], None, None]:
+    ) -> Generator[tuple[int, Mined], None, None]:
         """Each slice's number and result, in any order."""
         if self.workers:
             yield from self.workers.mine(self.slicer, self.run, self.state, plan, numbers, pilot)

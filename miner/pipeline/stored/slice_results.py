@@ -63,6 +63,8 @@ def result_of(opened: OpenSlice, threshold: float | None, searching: Searching) 
     own = table.take(is_own & (table.scores >= np.float32(floor)) & _is_in_one_record(mining, table.groups))
     rivals = table.take(table.originals.holding(*own.originals.take(own.scores >= sure)) & (not covers_all))
     counts = RunCounts.of(mining, opened.asking)
+    if counts.embedded and opened.vectors:
+        counts.embedded = counts.embedded._replace(reused=opened.vectors.reused)
     if mining.task.archive:
         counts.searches = sum(map(len, opened.rows[: 1 if covers_all else 2]))
     found, likely = list(candidates_of(mining, own)), np.flatnonzero(own.scores >= sure / 2)

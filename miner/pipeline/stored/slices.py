@@ -12,7 +12,7 @@ from miner.arrays import Bools, Groups, Ints, padded
 from miner.formats.bitext import read_id_pairs
 from miner.formats.options import ReadOptions
 from miner.index.ledger import Candidate
-from miner.index.protocol import Collection, Store
+from miner.index.protocol import Blobs, Collection, Store
 from miner.lexicon.loading import given_lexicon, with_compounds_of
 from miner.lexicon.table import Lexicon
 from miner.pipeline.mining import EarlierPairs, Mining, mining_in_memory
@@ -22,6 +22,7 @@ from miner.pipeline.stored.loading import Keyed, SliceOfSide, fits_in_memory
 from miner.pipeline.stored.plan import Plan, Slice
 from miner.pipeline.stored.run_lexicon import RunLexicon, sureness_of
 from miner.pipeline.stored.search_log import SearchLog
+from miner.pipeline.stored.vectors import StoredVectors
 from miner.scoring.base import Archive
 from miner.settings import Settings
 from miner.text.basics import text_key
@@ -42,6 +43,7 @@ class OpenSlice:
     log: SearchLog
     # The sentences that asked the store's index which text to read.
     fetching_queries: int
+    vectors: StoredVectors | None
 
     @property
     def rows(self) -> list[Ints]:
@@ -74,6 +76,7 @@ class Slicer:
     reading: ReadOptions
     run_lexicon: RunLexicon
     searching: Searching
+    blobs: Blobs
 
     @property
     def languages(self) -> tuple[str, str]:
@@ -88,7 +91,12 @@ class Slicer:
                 Corpus(islice(self.store.scan(each.name), _SAMPLE), language)
                 for each, language in zip(self.collections, self.languages, strict=True)
             )
-            return given_lexicon(self.settings, source, target, self.reading)
+            lexicon = given_lexicon(self.settings, source, target, self.reading)
+            if not self.settings.encoder or lexicon.is_rich:
+                return lexicon
+            sides = LoadedSide("", source), LoadedSide("", target)
+            with mining_in_memory(*sides, self.settings, self.reading, lexicon) as mining:
+                return mining.with_dictionary(lexicon)
 
         self.run_lexicon.prepare(load)
 
@@ -125,7 +133,11 @@ class Slicer:
                 if is_all_read:
                     source.collection, target.collection = (each.name for each in self.collections)
                 mining = Mining(*given, self.store, stack, *known)
-            yield OpenSlice(mining, asking, plan, SearchLog(mining, all_hits=self.searching.trace), queries)
+            vectors = None
+            if mining.encoder and mining.cascade.encoder:
+                vectors = mining.cascade.encoder.embeddings.source = StoredVectors(self.blobs, mining.encoder)
+            log = SearchLog(mining, all_hits=self.searching.trace)
+            yield OpenSlice(mining, asking, plan, log, queries, vectors)
 
     def _loaded(self, side: int, text: Iterable[Keyed], training_pairs: Sequence[Candidate]) -> LoadedSide:
         missing = {

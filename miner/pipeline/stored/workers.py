@@ -30,7 +30,7 @@ class Workers:
 
     def mine(
         self, slicer: Slicer, run: Run, state: RunState, plan: Plan, numbers: Sequence[int], pilot: str | None
-    ) -> Iterator[tuple[int, bytes]]:
+    ) -> Iterator[tuple[int, jobs.Mined]]:
         """Each slice's number and result, as soon as it is finished."""
         job = jobs.Job(
             jobs.build(),
