@@ -17,7 +17,7 @@ from benchmarks.harness import CHECKOUT, DATA
 from benchmarks.tasks import flores
 
 SUITES = (
-    *("accuracy", "languages", "documents", "sites", "align", "near_misses"),
+    *("accuracy", "languages", "documents", "sites", "align", "near_misses", "encoder"),
     *("speed", "archive", "engines"),
     *("pexacc_maxent", "phrases", "pivot"),
 )

@@ -62,6 +62,13 @@ class Understanding:
 CIPHER = str.maketrans("bdfgklmnprstvaeiou", "птвкгрнмблздфеиуао")
 
 
+def rare_translations(count, seed):
+    """Short pairs of rare words, without a name or a number."""
+    draw = random.Random(seed)
+    lines = [draw.sample(range(300, _WORDS), 5) for _ in range(count)]
+    return [tuple(" ".join(words[n] for n in line) + "." for words in (_SOURCE, _TARGET)) for line in lines]
+
+
 def in_another_script(text):
     """A source sentence in Cyrillic, without capitals or digits."""
     return " ".join(word for word in text.lower().translate(CIPHER).split() if not word[0].isdigit())

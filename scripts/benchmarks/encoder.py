@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
 
+from benchmarks import near_misses as altered
 from benchmarks.accuracy import SCALE, SEEDED
 from benchmarks.align import aligned, quality
 from benchmarks.harness import DATA, ENCODER, print_table, read_rows, run_miner
@@ -67,4 +68,8 @@ def novels(folder: Path) -> None:
     )
 
 
-PARTS = news, unknown, languages, novels, scale
+def near_misses(folder: Path) -> None:
+    altered.near_misses(folder, *FLAGS)
+
+
+PARTS = news, unknown, near_misses, languages, novels, scale

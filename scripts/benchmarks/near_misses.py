@@ -51,7 +51,7 @@ def scores_of(rows: list[tuple[str, str]], path: Path, *flags: object) -> list[f
     return [float(row[0]) for row in read_rows(output)[1:]]
 
 
-def near_misses(folder: Path) -> None:
+def near_misses(folder: Path, *options: object) -> None:
     def measure(task: MiningTask, seeded: bool, layout: str) -> Row:
         lines = list(altered(gold_texts(task)))
         if layout == "one a pair":
@@ -59,7 +59,7 @@ def near_misses(folder: Path) -> None:
             for line in lines:
                 by_pair.setdefault(line[0], []).append(line)
             lines = [chance.choice(versions) for versions in by_pair.values()]
-        flags = *task.languages, *(task.lexicons(folder) if seeded else [])
+        flags = *task.languages, *(task.lexicons(folder) if seeded else []), *options
         scores = scores_of(
             [line[2:] for line in lines], folder / f"{task.name}-{seeded}-{layout}.tsv", *flags
         )

@@ -16,6 +16,7 @@ from tests.invented import (
     articles,
     comparable,
     f1,
+    rare_translations,
     texts_of,
     translations,
     write_articles,
@@ -56,14 +57,15 @@ def test_a_small_budget_goes_where_it_helps(alone):
 
 
 def test_what_it_confirms_teaches_the_lexicon(notes):
-    source, target, _ = comparable(shared=40, noise=400, seed=8)
+    source, target, _ = comparable(shared=60, noise=200, seed=8)
+    left, right = zip(*rare_translations(40, seed=1), strict=True)
     taught = []
     for encoder in None, Understanding():
-        mined(source, target, rounds=None, encoder=encoder)
+        mined([*source, *left], [*target, *right], rounds=None, encoder=encoder)
         taught.append(list(map(int, re.findall(r"learning from (\d+)", notes()))))
     without, (*same, last) = taught
     assert same[: len(without)] == without
-    assert last > max(without)
+    assert last > without[-1] + 20
 
 
 def test_an_encoder_that_lacks_a_language_changes_nothing(alone, notes):
