@@ -130,7 +130,8 @@ def pdf_text(text: str, x: float, y: float, size: float = 10, font: str = "Times
     return f"BT /{font} {size} Tf {x} {800 - y} Td <{text.encode('cp1252').hex()}> Tj ET\n".encode()
 
 
-def pdf_file(*pages: bytes, deflations: int = 0, trailer: str = "") -> bytes:
+def pdf_file(*pages: bytes, deflations: int = 0, trailer: str = "", filters: bytes = b"") -> bytes:
+    """`filters` names those that the pages have been through already."""
     fonts = "".join(
         f"/{name}<</Type/Font/Subtype/Type1/BaseFont/{name}/Encoding/WinAnsiEncoding>>"
         for name in ("Times-Roman", "Times-Bold", "Courier")
@@ -141,7 +142,7 @@ def pdf_file(*pages: bytes, deflations: int = 0, trailer: str = "") -> bytes:
     for content in pages:
         for _ in range(deflations):
             content = zlib.compress(content)
-        stream = len(content), b"/FlateDecode" * deflations, content
+        stream = len(content), b"/FlateDecode" * deflations + filters, content
         objects.append(b"<</Type/Page/Parent 2 0 R/Contents %d 0 R>>" % (len(objects) + 2))
         objects.append(b"<</Length %d/Filter[%b]>>\nstream\n%b\nendstream" % stream)
     data, table = bytearray(b"%PDF-1.4\n"), f"xref\n0 {len(objects) + 1}\n0000000000 65535 f \n"

@@ -2,17 +2,20 @@
 
 import gzip
 import io
+import random
 import tarfile
 import tracemalloc
 import zipfile
+import zlib
 
 import pytest
 
 from miner.errors import InputError
-from miner.formats.readers.documents import pdf_streams, refusals
+from miner.formats.corpus import open_corpus
+from miner.formats.readers.documents import pdf_process, pdf_streams, refusals
 from miner.formats.readers.tables import xlsx
 from miner.formats.sources import expansion
-from scripts.fuzz_samples import docx_file, docx_paragraph, epub_file, pdf_file, xlsx_file, zip_file
+from scripts.fuzz_samples import docx_file, docx_paragraph, epub_file, pdf_file, pdf_text, xlsx_file, zip_file
 
 LIMIT = 1_000_000
 FILLER = " " * 20 * LIMIT
@@ -55,6 +58,39 @@ def test_it_is_refused_before_it_fills_memory(read, monkeypatch, name):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < len(FILLER) / 2
+
+
+def piped(monkeypatch, content):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(content)))
+    return list(open_corpus(["-"], "de").records())
+
+
+@pytest.mark.parametrize("name", ["a.tar.gz", "a.docx.gz"])
+def test_a_pipe_has_the_same_limit(monkeypatch, name):
+    monkeypatch.setattr(expansion, "MAX_EXPANDED", LIMIT)
+    with pytest.raises(InputError, match="it expands to over 1,000,000 bytes"):
+        piped(monkeypatch, BOMBS[name]())
+
+
+def test_a_pipe_may_go_on_as_long_as_it_is_in_proportion(monkeypatch):
+    monkeypatch.setattr(expansion, "MAX_EXPANDED", 1000)
+    monkeypatch.setattr(expansion, "MAX_EXPANSION", 4)
+    chance = random.Random(0)
+    lines = [f"Das ist {chance.randbytes(100).hex()}." for _ in range(8000)]
+    records = piped(monkeypatch, tar_file("a.txt", "\n".join(lines).encode()))
+    assert [record.text for record in records] == lines
+
+
+def test_a_pdf_stream_that_cannot_be_measured_meets_the_cap_on_memory(read, monkeypatch):
+    monkeypatch.setattr(pdf_process, "MAX_PDF_MEMORY", 150_000_000)
+
+    def in_hexadecimal(spaces):
+        content = zlib.compress(pdf_text("Ein Satz.", 50, 100) + b" " * spaces, 1).hex().encode()
+        return pdf_file(content, filters=b"/ASCIIHexDecode/FlateDecode")
+
+    assert read(in_hexadecimal(1000), "a.pdf")[0][0].text == "Ein Satz."
+    with pytest.raises(InputError, match=r"a\.pdf: .* needs over 150,000,000 bytes of memory"):
+        read(in_hexadecimal(100_000_000), "a.pdf")
 
 
 def test_a_large_archive_of_ordinary_text_is_read(read, monkeypatch):

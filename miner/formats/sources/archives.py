@@ -12,7 +12,7 @@ from typing import IO
 
 from miner.formats.sources import kinds
 from miner.formats.sources.compression import BLOCK, BlockReader, Damaged, file_blocks
-from miner.formats.sources.expansion import Allowance, checked_zip
+from miner.formats.sources.expansion import Allowance, checked_zip, is_on_disk
 from miner.formats.sources.inputs import is_visible, printable
 from miner.formats.sources.source import Source
 
@@ -35,7 +35,7 @@ def members(source: Source) -> Iterator[Member]:
     kind = kinds.binary_kind(source.first_bytes)
     assert kind
     # Members may be compressed themselves, so what is read of them is counted too.
-    allowance = Allowance.of_file(source.name, source.path)
+    allowance = Allowance(source.name, source.packed)
     try:
         for name, file in _in_tar(source) if kind == kinds.TAR else _in_zip(source):
             parts = PurePosixPath(name.lstrip("/")).parts
@@ -46,7 +46,9 @@ def members(source: Source) -> Iterator[Member]:
 
 
 def _in_tar(source: Source) -> Iterator[tuple[str, IO[bytes]]]:
-    stated, unpacked = (Allowance.of_file(source.name, source.path) for _ in range(2))
+    # A member's size is stated before it is read, when too little of a pipe has come to judge it by.
+    stated = Allowance(source.name, source.packed if is_on_disk(source.path) else None)
+    unpacked = Allowance(source.name, source.packed)
     size = size_without_padding = 0
 
     def measured() -> Iterator[bytes]:

@@ -64,8 +64,11 @@ def compressing(file: BinaryIO, suffix: str) -> BinaryIO:
     return cast(BinaryIO, _codec(suffix[1:]).open(file, "wb"))
 
 
-def byte_blocks(path: Path) -> Iterator[bytes]:
-    """Every block but the last has at least `BLOCK` bytes. The file is read once; "-" is standard input."""
+def byte_blocks(path: Path, note_read: Callable[[int], None]) -> Iterator[bytes]:
+    """Every block but the last has at least `BLOCK` bytes. The file is read once; "-" is standard input.
+
+    `note_read` is told the size of each block that is read, before it is decompressed.
+    """
     with ExitStack() as stack:
         try:
             file = _standard_input() if str(path) == "-" else stack.enter_context(path.open("rb"))
@@ -73,13 +76,17 @@ def byte_blocks(path: Path) -> Iterator[bytes]:
         except OSError as error:
             cause = (error.strerror or "cannot be read").lower()
             raise InputError(path, None, cause, "Check the path and its permissions") from None
-        yield from file_blocks(file, first)
+        yield from _unpacked(first, _from_start(first, file, note_read))
 
 
-def file_blocks(file: IO[bytes], first: bytes | None = None) -> Iterator[bytes]:
-    """`byte_blocks` of an open file, of which the `first` block may have been read."""
-    first = file.read(BLOCK) if first is None else first
-    blocks, magic = _from_start(first, file), _MAGIC.match(first)
+def file_blocks(file: IO[bytes]) -> Iterator[bytes]:
+    """`byte_blocks` of an open file."""
+    first = file.read(BLOCK)
+    return _unpacked(first, _from_start(first, file, lambda _: None))
+
+
+def _unpacked(first: bytes, blocks: Iterator[bytes]) -> Iterator[bytes]:
+    magic = _MAGIC.match(first)
     return _decompressed(blocks, str(magic.lastgroup)) if magic else blocks
 
 
@@ -90,8 +97,9 @@ def _standard_input() -> BinaryIO:
     return sys.stdin.buffer
 
 
-def _from_start(block: bytes, file: IO[bytes]) -> Iterator[bytes]:
+def _from_start(block: bytes, file: IO[bytes], note_read: Callable[[int], None]) -> Iterator[bytes]:
     while block:
+        note_read(len(block))
         yield block
         try:
             block = file.read(BLOCK)

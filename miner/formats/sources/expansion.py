@@ -3,6 +3,7 @@
 import os
 import zipfile
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
@@ -10,20 +11,31 @@ from miner.errors import InputError
 from miner.formats.sources.limits import MAX_EXPANDED, MAX_EXPANSION
 
 
-class Allowance:
-    """The bytes that one file may still expand to. A pipe has no known size, and so no limit."""
+@dataclass
+class PackedSize:
+    """A file's size before it is unpacked. That of a pipe is what has been read of it so far."""
 
-    def __init__(self, name: str, packed_size: int | None) -> None:
-        self._name, self._spent = name, 0
-        self._limit = None if packed_size is None else max(MAX_EXPANDED, MAX_EXPANSION * packed_size)
+    size: int
+    is_growing: bool = False
 
     @classmethod
-    def of_file(cls, name: str, path: Path) -> "Allowance":
-        return cls(name, path.stat().st_size if is_on_disk(path) else None)
+    def of(cls, path: Path) -> "PackedSize":
+        return cls(path.stat().st_size) if is_on_disk(path) else cls(0, is_growing=True)
+
+    def note_read(self, size: int) -> None:
+        if self.is_growing:
+            self.size += size
+
+
+class Allowance:
+    """The bytes that one file may still expand to. Without a `packed` size, there is no limit."""
+
+    def __init__(self, name: str, packed: PackedSize | None) -> None:
+        self._name, self._packed, self._spent = name, packed, 0
 
     def spend(self, size: int) -> None:
         self._spent += size
-        if self._limit is not None and self._spent > self._limit:
+        if self._packed and self._spent > max(MAX_EXPANDED, MAX_EXPANSION * self._packed.size):
             cause = f"it expands to over {MAX_EXPANDED:,} bytes and over {MAX_EXPANSION} times its size"
             raise InputError(self._name, None, cause, "If you trust it, unpack it or save its text first")
 
@@ -39,7 +51,7 @@ def is_on_disk(path: Path) -> bool:
 
 def checked_zip(name: str, file: BinaryIO) -> zipfile.ZipFile:
     """The sizes that it states can be trusted, since zipfile reads no further than they say."""
-    allowance = Allowance(name, file.seek(0, os.SEEK_END))
+    allowance = Allowance(name, PackedSize(file.seek(0, os.SEEK_END)))
     archive = zipfile.ZipFile(file)
     for member in archive.infolist():
         allowance.spend(member.file_size)

@@ -10,3 +10,5 @@ MAX_EXPANDED, MAX_EXPANSION = 100_000_000, 200
 MAX_PART = 50_000_000
 # Pieces of text on a page of a PDF, for each of which PDFium takes some 600 bytes.
 MAX_PDF_STRINGS = 200_000
+# Bytes of memory for reading one PDF, beyond twice its size.
+MAX_PDF_MEMORY = 1_000_000_000

@@ -16,7 +16,7 @@ from miner.formats.encodings.decoding import UNDECODABLE, Decoder
 from miner.formats.options import ReadOptions
 from miner.formats.readers.cues.cue import Cue
 from miner.formats.sources.compression import Damaged, byte_blocks, split_suffix
-from miner.formats.sources.expansion import Allowance, is_on_disk
+from miner.formats.sources.expansion import Allowance, PackedSize, is_on_disk
 from miner.formats.sources.inputs import shown_name
 from miner.formats.sources.kinds import named_kind
 from miner.formats.sources.limits import MAX_RECORD
@@ -48,7 +48,12 @@ class Source:
         self.cues: list[list[Cue]] | None = None
         self.languages = tuple(filter(None, languages))
         self._decoder = Decoder(self.name, options.encoding, self.languages)
-        self._blocks = blocks or byte_blocks(self.path)
+        # A file in an archive has no size of its own: it counts against the archive's allowance.
+        self.packed: PackedSize | None = None
+        if blocks is None:
+            self.packed = PackedSize.of(self.path)
+            blocks = byte_blocks(self.path, self.packed.note_read)
+        self._blocks = blocks
         self._ends_with_cr = False
         try:
             self.first_bytes = next(self._blocks, b"")
@@ -115,7 +120,7 @@ class Source:
                     return
         with tempfile.TemporaryFile() as copy:
             try:
-                copy.writelines(Allowance.of_file(self.name, self.path).metered(self.byte_blocks()))
+                copy.writelines(Allowance(self.name, self.packed).metered(self.byte_blocks()))
             except Damaged as damage:
                 self.broke_off(None, damage)
             yield copy

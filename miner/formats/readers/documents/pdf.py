@@ -1,52 +1,28 @@
 """PDF files, through PDFium."""
 
-import threading
-from collections.abc import Iterator
-from contextlib import closing
-from typing import Any
-
 from miner import progress
 from miner.formats.blocks import Block, Kind
 from miner.formats.readers.documents import reasons
 from miner.formats.readers.documents.layout.lines import Page
 from miner.formats.readers.documents.layout.paragraphs import page_blocks
-from miner.formats.readers.documents.pdf_lines import page_of
+from miner.formats.readers.documents.pdf_process import pages_of
 from miner.formats.readers.documents.pdf_streams import check_streams
-from miner.formats.readers.documents.pdf_words import words_of
-from miner.formats.readers.documents.refusals import Textless, Unreadable, check_length
+from miner.formats.readers.documents.refusals import Textless
 from miner.formats.sources.source import Source
 
-# PDFium must not be called from two threads at once, even for different files.
-_PDFIUM = threading.Lock()
 _OCR = "Run OCR on it first, for example with ocrmypdf"
 
 
 def pdf_blocks(source: Source) -> list[Block]:
-    import pypdfium2
-
-    with source.seekable() as file, _PDFIUM:
+    with source.seekable() as file:
         check_streams(source.name, file)
-        try:
-            with closing(pypdfium2.PdfDocument(file)) as document:
-                pages = list(_pages(document))
-        except pypdfium2.PdfiumError as error:
-            if error.err_code in (pypdfium2.raw.FPDF_ERR_PASSWORD, pypdfium2.raw.FPDF_ERR_SECURITY):
-                raise Textless("this is a PDF file that is encrypted", "Save it without a password") from None
-            raise Unreadable("this is a PDF file that is damaged or cut short", "Fetch it again") from None
+        pages = pages_of(file)
     blocks = page_blocks(pages)
     _check_legible(pages, blocks)
     empty = [number for number, page in enumerate(pages, 1) if not page.rows]
     if 2 * len(empty) > len(pages):
         progress.note(f"Warning: {source.name}: {len(empty):,} of {len(pages):,} pages hold no text. {_OCR}.")
     return blocks + [Block(Kind.NOTE, f"page {number}", reasons.PICTURES) for number in empty]
-
-
-def _pages(document: Any) -> Iterator[Page]:
-    size = 0
-    for number in range(len(document)):
-        with closing(document[number]) as page, closing(page.get_textpage()) as text:
-            check_length(size := size + text.count_chars())
-            yield page_of(words_of(text), number)
 
 
 def _check_legible(pages: list[Page], blocks: list[Block]) -> None:

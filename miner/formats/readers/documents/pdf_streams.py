@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 from miner.formats.readers.documents.refusals import Unreadable
 from miner.formats.sources.compression import BLOCK
-from miner.formats.sources.expansion import Allowance
+from miner.formats.sources.expansion import Allowance, PackedSize
 from miner.formats.sources.limits import MAX_PART, MAX_PDF_STRINGS
 
 _ZLIB_HEADER = rb"[\x08\x18\x28\x38\x48\x58\x68\x78]"
@@ -23,10 +23,10 @@ _MOST_LAYERS = 4
 
 
 def check_streams(name: str, file: BinaryIO) -> None:
-    """Sees only Flate, the usual compression, and nothing that is encrypted."""
+    """Sees only unencrypted Flate, the usual kind. The rest is left to the cap on PDFium's memory."""
     if not (size := file.seek(0, os.SEEK_END)):
         return
-    allowance = Allowance(name, size)
+    allowance = Allowance(name, PackedSize(size))
     with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
         for start in [found.end() for found in _STREAM.finditer(data)]:
             if _NOT_UNPACKED.search(data[max(start - 1000, 0) : start].rpartition(b" obj")[2]):
