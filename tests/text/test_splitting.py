@@ -22,6 +22,8 @@ TEXTS = [
     ("en", "The road is shut.¦Police sent cars away.¦ See www.Example.org or Node.js."),
     ("en", '"Why?" she asked.¦ "Well... because."¦ It was so.¦ Nobody knew.'),
     ("en", "1. Open the lid.¦ 2. Pour the water."),
+    ("en", "3.1.4. Cleaning the filter"),
+    ("en", "A.2. Spare parts for version 2.4.1.¦ Order them early."),
     ("hr", "Most je otvoren 7. lipnja 1931. godine.¦ Dug je 200 metara."),
     ("hu", "A híd 1931. június 7. óta áll.¦ Ma is használják."),
     ("tr", "Köprü 16. yüzyılda yapıldı.¦ IV. Murat onu onardı."),

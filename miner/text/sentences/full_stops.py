@@ -33,9 +33,10 @@ _GERMAN_MONTHS = _words(
     "Januar Jänner Februar März April Mai Juni Juli August September Oktober November Dezember"
 )
 _ORDINAL = regex.compile(r"(?:\d{1,3}\.?[-–/])?\d{1,3}|\d\d?\.\d\d?|[IVX]{1,5}")
-# "Figure 4.6." or "Chapter 6." opens its caption.
+# "Figure 4.6." or "Chapter 6." opens its caption, and "3.1.4." its heading.
 _LABEL = regex.compile(
     r"\s*[\p{Lu}\p{Lo}][\p{L}\p{M}]*\s(?:\d{1,2}|(?:[\p{L}\p{M}]+\s)?(?:\d{1,2}|[A-Z])(?:\.\d{1,2})+)"
+    r"|\s*(?:\d{1,2}|[A-Z])(?:\.\d{1,2})+"
 )
 _INITIALS = regex.compile(r"(?:.*-(?=.\.))?(?:\p{LC}{1,2}\.)+\p{LC}{1,2}|(?:.*\.-?)?\p{LC}|.*\p{Ll}{3}\p{Lu}")
 # Indic scripts spell out Latin initials and shorten titles: "em. ke." for "M. K.".

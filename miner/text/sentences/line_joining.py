@@ -65,8 +65,11 @@ class LineJoiner:
 
     def _is_one_word(self, start: str, rest: str) -> bool:
         is_capitals = start.isupper() and rest.isupper()
-        if start[-1].isdigit() or (not is_capitals and (rest[0].isupper() or start[-1].isupper())):
+        if start[-1].isdigit():
             return False
+        if not is_capitals and (rest[0].isupper() or start[-1].isupper()):
+            # A name such as "PostScript" shows elsewhere that it has no hyphen.
+            return self._spellings[start + rest] > self._spellings[f"{start}-{rest}"]
         start, rest = start.lower(), rest.lower()
         last, first = start.rpartition("-")[2], rest.partition("-")[0]
         solid, hyphenated = self._words[last + first], self._words[f"{start}-{rest}"]
@@ -82,8 +85,12 @@ class LineJoiner:
         return self._breaks_words
 
     @cached_property
+    def _spellings(self) -> Counter[str]:
+        return Counter(_WORD.findall(_ANY_BREAK.sub(" ", self._sample)))
+
+    @cached_property
     def _words(self) -> Counter[str]:
-        return Counter(_WORD.findall(_ANY_BREAK.sub(" ", self._sample).lower()))
+        return Counter(map(str.lower, self._spellings.elements()))
 
     @cached_property
     def _compound_rate(self) -> float:

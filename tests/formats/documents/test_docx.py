@@ -102,7 +102,7 @@ def test_code_is_known_by_style_or_font_unless_all_is_typewritten(blocks):
         ("not well-formed XML", docx_file("<w:p>")),
         ("lacks its part 'word/document.xml'", zip_file({"word/styles.xml": ""})),
         ("never expanded", zip_file({"word/document.xml": '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>'})),
-        ("no record gives any text", docx_file("<w:p/>")),
+        ("Word document without text", docx_file("<w:p/>")),
         ("old or encrypted Office file", b"\xd0\xcf\x11\xe0" + bytes(99)),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

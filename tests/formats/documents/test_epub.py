@@ -46,3 +46,8 @@ def test_a_missing_chapter_is_an_error(blocks):
     package = '<package><item id="a" href="lost.xhtml"/><itemref idref="a"/></package>'
     with pytest.raises(InputError, match=r"lacks its part 'book/lost\.xhtml'"):
         blocks(epub_file(others={"book/a.opf": package}), "a.epub")
+
+
+def test_a_theme_s_navigation_bar_is_left_out(blocks):
+    chapter = '<div role="navigation"><h3>Weiter zu</h3></div><p>Die Fähre fährt.</p>'
+    assert blocks(epub_file(chapter), "a.epub") == (["Die Fähre fährt."], {"tables of contents": 2})

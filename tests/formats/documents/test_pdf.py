@@ -59,6 +59,35 @@ def test_broken_words_and_addresses_are_mended(blocks):
     ]
 
 
+def test_broken_names_and_paths_are_mended_but_not_the_ends_of_sentences(blocks):
+    lines = [
+        "In FährPlan steht jede Fahrt in zeiten.txt, und Fähr-",
+        "Plan liest sie beim Start aus der alten Datei /var/hafen/",
+        "plan/heute, oder aber aus der neuen Datei mit zeiten.",
+        "txt als Name, und am Abend schreibt er nach /var/log/",
+        "und dazu auch noch in die Datei mit dem Namen alt.txt.",
+        "lp druckt sie aus.",
+    ]
+    assert blocks(pdf_file(column(lines)), "a.pdf")[0] == [
+        "In FährPlan steht jede Fahrt in zeiten.txt, und FährPlan liest sie beim Start aus der alten Datei "
+        "/var/hafen/plan/heute, oder aber aus der neuen Datei mit zeiten.txt als Name, und am Abend schreibt "
+        "er nach /var/log/ und dazu auch noch in die Datei mit dem Namen alt.txt. lp druckt sie aus."
+    ]
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2, 3), (0, 2, 1, 3), (0, 2, 3, 1)])
+@pytest.mark.parametrize("raised", [0, 2])
+def test_an_accent_that_is_drawn_apart_joins_its_letter(blocks, order, raised):
+    pieces = [("Die", 50, 100), ("¨", 74, 100 - raised), ("Uber", 74, 100), ("fahrt `a` endet.", 98, 100)]
+    page = b"".join(pdf_text(*pieces[place], font="Courier") for place in order)
+    assert blocks(pdf_file(page), "a.pdf")[0] == ["Die Überfahrt `a` endet."]
+
+
+def test_a_footnote_loses_a_number_that_its_font_raises(blocks):
+    page = column([FIRST, REST]) + pdf_text("²Am Bodensee.", 50, 700, 8)
+    assert blocks(pdf_file(page), "a.pdf")[0] == [SENTENCE, "Am Bodensee."]
+
+
 @pytest.mark.parametrize("order", ["across", "from the right"])
 def test_columns_are_read_in_order_however_they_are_drawn(blocks, order):
     text = f"{'der Hafen und die neue Fähre auf dem See, ' * 12}so ist es.".capitalize()

@@ -6,7 +6,7 @@ from miner.formats.blocks import Block, Kind
 from miner.formats.readers.documents import reasons
 from miner.formats.readers.documents.docx_paragraphs import ParagraphReader
 from miner.formats.readers.documents.package import Package, open_package
-from miner.formats.readers.documents.refusals import check_length
+from miner.formats.readers.documents.refusals import Textless, check_length
 from miner.formats.readers.documents.typewriter import is_typescript
 from miner.formats.sources import kinds
 from miner.formats.sources.source import Source
@@ -33,6 +33,10 @@ def docx_blocks(source: Source) -> list[Block]:
             for block in ParagraphReader(package.part(name), styles, kind).records():
                 blocks.append(block._replace(left_out=reason or block.left_out))
                 check_length(size := size + len(block.text))
+    if not size:
+        raise Textless(
+            "this is a Word document without text", "If it holds pictures of text, run OCR on them"
+        )
     if is_typescript(sum(len(block.text) for block in blocks if block.kind == Kind.CODE), size):
         return [block._replace(kind=Kind.PARAGRAPH) for block in blocks]
     return blocks

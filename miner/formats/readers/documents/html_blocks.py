@@ -59,4 +59,5 @@ def html_blocks(html: str) -> list[Block]:
 
 def _is_contents(element: Element) -> bool:
     names = " ".join(element.attributes.get(name) or "" for name in ("class", "role", "epub:type"))
-    return element.tag == "nav" or bool(_CONTENTS_NAME.search(names))
+    is_navigation = element.tag == "nav" or element.attributes.get("role") == "navigation"
+    return is_navigation or bool(_CONTENTS_NAME.search(names))

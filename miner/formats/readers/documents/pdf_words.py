@@ -3,26 +3,16 @@
 import ctypes
 import math
 import re
-import unicodedata
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from miner.formats.readers.documents.pdf_characters import Character, characters_of
 from miner.formats.readers.documents.typewriter import MONOSPACE
 
 _BOLD = re.compile(r"bold|black|heavy|demi|-medi$|(?:cm|sf|ec)(?:ss)?bx?\d", re.IGNORECASE)
 _FIXED_PITCH = 1
-# How PDFium gives a hyphen at the end of a line. A soft hyphen is drawn only there.
-_HYPHENS = "\x02\ufffe\xad"
 # These share one glyph, whose letters PDFium turns round with the rest of the word.
 _LAM, _ALEFS = "\u0644", "\u0622\u0623\u0625\u0627"
-# TeX draws an accent, and then the letter under it.
-_ACCENTS = dict(
-    zip(
-        "`´ˆ˜¯˘˙¨˚˝ˇ¸",
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
-        strict=True,
-    )
-)
 
 
 class Type(NamedTuple):
@@ -47,47 +37,29 @@ class Word:
 
 
 def words_of(text_page: Any) -> list[Word]:
-    from pypdfium2 import raw
-
-    page, box, types = text_page.raw, raw.FS_RECTF(), _Types(text_page.raw)
+    types = _Types(text_page.raw)
     words: list[Word] = []
-    has_space, height, type = True, None, Type(0, 0, 0, False, False)
-    last_box = None
-    for index in range(text_page.count_chars()):
-        code = raw.FPDFText_GetUnicode(page, index)
-        letter = chr(code) if code < 0x110000 else "\ufffd"
-        if letter.isspace() and (code > 0x1F or code == 9 or raw.FPDFText_IsGenerated(page, index)):
-            has_space = True
-            continue
-        raw.FPDFText_GetLooseCharBox(page, index, box)
+    height, type, last_box = None, Type(0, 0, 0, False, False), None
+    for each in characters_of(text_page):
         # Looking up the type takes four calls, and it cannot have changed while the box is as it was.
-        if height != (height := (box.bottom, box.top)):
-            type = types.at(index)
-        left, right = (box.left, box.right) if not type.angle else _along(box, type.angle)
-        letter = "-" if letter in _HYPHENS else letter
-        word = words[-1] if words else None
-        if (
-            word
-            and word.letters[-1] in _ACCENTS
-            and letter.isalpha()
-            and word.left - 2 < left < word.right - 2
-        ):
-            accented = letter.replace("ı", "i") + _ACCENTS[word.letters[-1]]
-            word.letters[-1], word.right = unicodedata.normalize("NFC", accented), right
-        elif word and letter == _LAM and word.letters[-1] in _ALEFS and (left, right) == last_box:
+        if height != (height := (each.bottom, each.top)):
+            type = types.at(each.index)
+        left, right = (each.left, each.right) if not type.angle else _along(each, type.angle)
+        letter, has_space, word = each.letter, each.follows_space, words[-1] if words else None
+        if word and letter == _LAM and word.letters[-1] in _ALEFS and (left, right) == last_box:
             word.letters.insert(-1, letter)
         elif word and not has_space and word.type == type and left - word.right < type.size / 2:
             word.letters.append(letter)
             word.left, word.right = min(word.left, left), max(word.right, right)
         else:
             words.append(Word([letter], left, right, type, has_space))
-        has_space, last_box = False, (left, right)
+        last_box = left, right
     return [
         word for word in words if math.isfinite(word.left + word.right + word.type.baseline + word.type.size)
     ]
 
 
-def _along(box: Any, angle: int) -> tuple[float, float]:
+def _along(box: Character, angle: int) -> tuple[float, float]:
     """The ends of a box in the direction of its text."""
     cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
     ends = box.left * cos + box.bottom * sin, box.right * cos + box.top * sin

@@ -23,6 +23,11 @@ _NOTE_START = regex.compile(r"(?:\d{1,3}|[*†‡¹²³⁴-⁹]{1,2})(?:\s|$|\p{
 _CAPTION = regex.compile(r"\p{L}{1,12}\.? ?[\dIVX]{1,4}(?:[.-]\d{1,3})?[:.]\s")
 _BROKEN_WORD = regex.compile(r"(?r)\p{L}[-‐]")
 _REST_OF_ADDRESS = regex.compile(r"[^\s/.=(]*+[/.=][\w~]|[^\s/]++/")
+# Two parts of a name such as "sources.list" or "debian/rules".
+_NAME = regex.compile(r"(?<![a-zA-Z])[a-zA-Z]{2,}+[./][a-z]{2,}+")
+_NAME_END, _NAME_START = regex.compile(r"(?r)[a-zA-Z]++[./]"), regex.compile(r"[a-z]++")
+# Some fonts have such digits, with which a footnote may start.
+_RAISED_NUMBER = regex.compile(r"^[⁰¹²³⁴-⁹]{1,3} ?(?=\S)")
 _LOST_LETTER = regex.compile(r"\p{Ll}\ufffd|\ufffd\p{Ll}{2}")
 # The joiner needs to know only that no line was cut inside a word for want of room.
 _TYPESET = Wrapping(-1, len, is_exact=False, breaks_at_spaces=True)
@@ -50,8 +55,10 @@ def page_blocks(pages: list[Page]) -> list[Block]:
     pages, furniture = without_furniture(pages, layout.body_size)
     lines = list(map(in_reading_order, pages))
     paragraphs = _rejoined([paragraph for page in lines for paragraph in layout.paragraphs(page)])
-    joiner = LineJoiner("\n".join(line.text for page in lines for line in page))
-    return without_item_numbers([_block(paragraph, joiner) for paragraph in paragraphs]) + furniture + rotated
+    text = "\n".join(line.text for page in lines for line in page)
+    joiner, names = LineJoiner(text), set(_NAME.findall(text, overlapped=True))
+    blocks = [_block(paragraph, joiner, names) for paragraph in paragraphs]
+    return without_item_numbers(blocks) + furniture + rotated
 
 
 class _Layout:
@@ -227,21 +234,35 @@ def _same_size(one: Line, other: Line) -> bool:
     return abs(one.size - other.size) < 0.07 * one.size
 
 
-def _with_whole_addresses(lines: list[str]) -> list[str]:
-    """A web address is broken without a hyphen, and keeps any that it has."""
+def _with_whole_addresses(lines: list[str], names: set[str]) -> list[str]:
+    """A web address or a file's name is broken without a hyphen, and keeps any that it has."""
     whole = lines[:1]
-    for above, line in pairwise(lines):
-        word = above.rpartition(" ")[2]
-        is_cut = word.endswith(("-", "//", "_", "=")) or (word[-1] in "/.:" and _REST_OF_ADDRESS.match(line))
-        if word.lstrip("(<").startswith(("http:", "https:", "www.")) and is_cut:
+    for line in lines[1:]:
+        word = whole[-1].rpartition(" ")[2].lstrip("(<")
+        goes_on = word.endswith(("/", ".", ":")) and _REST_OF_ADDRESS.match(line)
+        if word.startswith(("http:", "https:", "www.")):
+            is_cut = goes_on or word.endswith(("-", "//", "_", "="))
+        else:
+            is_cut = (goes_on and word.startswith(("/", "~/")) and word.endswith("/")) or _is_known(
+                word, line, names
+            )
+        if is_cut:
             whole[-1] += line
         else:
             whole.append(line)
     return whole
 
 
-def _block(paragraph: _Paragraph, joiner: LineJoiner) -> Block:
-    text = joiner.join(_with_whole_addresses([line.text for line in paragraph.lines]), _TYPESET)
+def _is_known(word: str, line: str, names: set[str]) -> bool:
+    """Whether the end of a word and the start of the next line stand together elsewhere."""
+    end, start = _NAME_END.match(word), _NAME_START.match(line)
+    return bool(end and start and end[0] + start[0] in names)
+
+
+def _block(paragraph: _Paragraph, joiner: LineJoiner, names: set[str]) -> Block:
+    text = joiner.join(_with_whole_addresses([line.text for line in paragraph.lines], names), _TYPESET)
+    if paragraph.kind == Kind.NOTE:
+        text = _RAISED_NUMBER.sub("", text)
     if paragraph.kind != Kind.CODE and (bullet := BULLET.match(text)):
         text = text[bullet.end() :] or text
     is_unreadable = 5 * text.count("\ufffd") > len(text) or _LOST_LETTER.search(text)
