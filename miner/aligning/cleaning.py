@@ -1,5 +1,7 @@
 """Tells the links that may be right, and are still unfit for training."""
 
+from collections.abc import Iterable, Iterator
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +10,11 @@ from miner.aligning.choice import DEFAULT_THRESHOLD
 from miner.aligning.rounds import Alignment
 from miner.arrays import ABSENT, Bools, Floats, Groups, Pairs, row_hashes
 from miner.evidence.near_misses import MINED, estimated_shares, posteriors
+from miner.formats.writers.exclusion import Exclusion
 from miner.langid.sides import THIRD, foreign_rows
 from miner.pipeline.given_pairs import Reasons
 from miner.pipeline.junk import NO_REAL_WORDS, NO_WORDS, Copies, screen
+from miner.report.side_by_side import Passage
 from miner.scoring.default.model import SHIPPED, Model
 from miner.text.corpus import Corpus
 from miner.text.joining import JoinedCorpus
@@ -53,6 +57,20 @@ def fitness_of(found: Alignment, source: Corpus, target: Corpus, workers: int | 
     firsts = np.unique(row_hashes(np.hstack(texts))[order], return_index=True)[1]
     unfit.give("repeats", np.delete(order, firsts))
     return Fitness(unfit, exact)
+
+
+def without_excluded(passages: Iterable[Passage], exclusion: Exclusion) -> Iterator[Passage]:
+    """As in the output, a link goes whole, and a sentence without one goes by itself."""
+
+    passages = list(passages)
+    linked = [side for score, *sides in passages if score is not None for side in sides]
+    texts = [" ".join(each.text for each in side) for side in linked]
+    links_hit = iter(exclusion.in_texts(texts).reshape(-1, 2).any(axis=1))
+    loose = [each for score, left, right in passages if score is None for each in left + right]
+    hit = set(compress(loose, exclusion.in_texts([each.text for each in loose])))
+    for score, *sides in passages:
+        if score is None or not next(links_hit):
+            yield Passage(score, *([each for each in side if each not in hit] for side in sides))
 
 
 def _any_is(links: Groups, source: Bools, target: Bools) -> Bools:

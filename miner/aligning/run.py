@@ -7,6 +7,7 @@ import numpy as np
 
 from miner import progress
 from miner.aligning.choice import DEFAULT_THRESHOLD
+from miner.aligning.cleaning import without_excluded
 from miner.aligning.options import AlignFiles, AlignSettings
 from miner.aligning.reading import NamedText, read_input
 from miner.aligning.result import AlignmentResult
@@ -58,7 +59,10 @@ def align_files(
     if files.save_lexicon:
         storage.save(_final_lexicon(aligned), files.save_lexicon)
     if files.report:
-        page = SideBySide(aligned.languages, signature, summary, warnings, aligned.passages())
+        passages = aligned.passages()
+        if output and output.exclusion:
+            passages = without_excluded(passages, output.exclusion)
+        page = SideBySide(aligned.languages, signature, summary, warnings, passages)
         write_side_by_side(page, files.report)
     rows = aligned.with_unlinked if files.unlinked else aligned.pairs
     if output:

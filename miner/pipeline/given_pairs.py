@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from miner import progress
-from miner.arrays import Bools, Floats, Ints, Pairs, run_indexes
+from miner.arrays import Bools, Floats, Ints, Pairs
 from miner.evidence.feature_table import label_of
 from miner.evidence.near_misses import KINDS
 from miner.formats.options import ReadOptions
@@ -16,7 +16,7 @@ from miner.pipeline.scores.table import LITERALS, WORDS, ScoreTable
 from miner.pipeline.sides import LoadedSide
 from miner.settings import Settings
 from miner.text.corpus import Corpus
-from miner.text.words.normalise import is_word
+from miner.text.numbers.labels import blank_labels_as_in
 
 COPY = "untranslated copy"
 _NEAR_MISSES = (*map(label_of, KINDS), LITERALS)
@@ -113,20 +113,8 @@ def _part(side: LoadedSide, rows: Ints) -> LoadedSide:
     if len(rows) < len(corpus):
         with progress.silence():
             corpus = Corpus.from_sentences(map(corpus.sentence, rows.tolist()), corpus.language)
-        _blank_as_in(side.corpus, rows, corpus)
+        blank_labels_as_in(side.corpus, rows, corpus)
     return LoadedSide(side.name, corpus, is_sorted=True, scores=side.scores[rows])
-
-
-def _blank_as_in(whole: Corpus, rows: Ints, part: Corpus) -> None:
-    """Repeat what `blank_labels` did. It could not tell the numbers of a list that now has gaps."""
-    were_words = whole.initials.are(is_word)[
-        whole.tokens[run_indexes(whole.offsets[rows], whole.lengths[rows])]
-    ]
-    are_words = part.initials.are(is_word)
-    labels = are_words[part.tokens] & ~were_words
-    if labels.any() and not are_words.all():
-        part.tokens[labels] = np.argmax(part.word_counts * ~are_words)
-        del part.word_counts
 
 
 def _scored(mining: Mining, pairs: Pairs) -> ScoreTable:

@@ -106,7 +106,9 @@ def load_side(
     if settings.unit == "phrase":
         sentences = (sentence for _, sentence in store.scan(name))
         return LoadedSide(str(spec), corpus_of(sentences, language, settings, markers, options))
-    return LoadedSide(str(spec), Corpus(store.scan(name), language), name)
+    corpus = Corpus(store.scan(name), language)
+    blank_labels(corpus)
+    return LoadedSide(str(spec), corpus, name)
 
 
 def load_pairs(

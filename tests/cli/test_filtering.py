@@ -1,5 +1,6 @@
 """`miner score` as a filter, and `--exclude` in each command."""
 
+import re
 from xml.etree import ElementTree
 
 import pandas
@@ -167,6 +168,30 @@ def test_exclude_in_files_and_in_python(run, options, tmp_path, notes, command):
             PAIRS[3:]
         )
         assert notes().count("Excluded 3 of 40 pairs") == 1
+
+
+def shown_in_report(run, tmp_path, *arguments):
+    run(*arguments, "--report", tmp_path / "report.html")
+    text = "".join(re.sub("<[^>]*>", "", (tmp_path / "report.html").read_text()).split())
+    return [pair for pair in PAIRS if any("".join(side.split()) in text for side in pair)]
+
+
+@pytest.mark.parametrize("command", ["mine", "align", "stored"])
+def test_a_report_shows_no_excluded_pair(run, tmp_path, command):
+    # The last sentence of the source has no partner.
+    sides = [
+        write_lines(tmp_path / "a", [source for source, _ in PAIRS]),
+        write_lines(tmp_path / "b", [target for _, target in PAIRS[:-1]]),
+    ]
+    arguments = [command, *sides]
+    if command == "stored":
+        store = "--store", str(tmp_path / "store")
+        for name, path in zip(("xx", "yy"), sides, strict=True):
+            CliRunner().invoke(app, ["index", "add", name, str(path), "--lang", name, *store])
+        arguments = ["mine", "@xx", "@yy", *store]
+    first, *others, last = shown_in_report(run, tmp_path, *arguments)
+    test_set = write_lines(tmp_path / "test.xx", [first[0], last[0]])
+    assert shown_in_report(run, tmp_path, *arguments, "--exclude", test_set) == others
 
 
 def test_exclude_in_a_stored_run(run, tmp_path):

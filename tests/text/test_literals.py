@@ -1,7 +1,11 @@
+import json
+
 import pytest
+from typer.testing import CliRunner
 
 import miner
 from miner.arrays import Groups, Pairs
+from miner.cli.app import app
 from miner.text.corpus import Corpus
 from miner.text.literals import Literals, literals_differ
 from miner.text.numbers.labels import blank_labels
@@ -61,4 +65,15 @@ def test_lists_that_are_numbered_differently_are_mined(lexicon):
         for side, first in ((source, 1), (target, 21))
     )
     pairs = miner.mine(*numbered, lexicon=lexicon, src_lang="xx", tgt_lang="yy")
+    assert {tuple(text.partition(" ")[2] for text in pair) for pair in texts_of(pairs)} == gold
+
+
+def test_lists_in_the_documents_of_collections_are_mined(lexicon, tmp_path):
+    source, target, gold = comparable(shared=12, noise=0, seed=5)
+    store = str(tmp_path / "store")
+    for name, side, first in ("xx", source, 1), ("yy", target, 21):
+        text = "\n".join(f"{number}. {text}" for number, text in enumerate(side, first))
+        (path := tmp_path / f"{name}.jsonl").write_text(json.dumps({"id": name, "text": text}))
+        CliRunner().invoke(app, ["index", "add", name, str(path), "--lang", name, "--store", store])
+    pairs = miner.mine("@xx", "@yy", lexicon=lexicon, store=store)
     assert {tuple(text.partition(" ")[2] for text in pair) for pair in texts_of(pairs)} == gold

@@ -10,7 +10,7 @@ import numpy as np
 import regex
 
 from miner import progress
-from miner.arrays import ABSENT, Bools, Ints, offsets_of, ranks_within
+from miner.arrays import ABSENT, Bools, Ints, offsets_of, ranks_within, row_hashes
 from miner.formats.held_out import held_out_texts
 from miner.formats.languages import UNKNOWN
 from miner.formats.sources.inputs import find_files
@@ -142,10 +142,7 @@ def _starts_within(groups: Ints) -> Ints:
 
 
 def _anchors_at(words: Ints, starts: Ints) -> Ints:
-    anchors = np.zeros(len(starts), np.int64)
-    for step in range(_ANCHOR):
-        anchors = anchors * 2_097_169 + words[starts + step]
-    return anchors
+    return row_hashes(words[starts[:, None] + np.arange(_ANCHOR)])
 
 
 @kernel

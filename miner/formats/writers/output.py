@@ -60,7 +60,7 @@ class Output:
         urls: bool = False,
         exclusion: Exclusion | None = None,
     ) -> None:
-        self._exclusion = exclusion
+        self.exclusion = exclusion
         self.path = None if path is None or is_standard_output(path) else Path(path)
         self._inputs = list(map(Path, inputs))
         self._plain, self._compression = split_suffix(self.path or Path("-"))
@@ -130,7 +130,7 @@ class Output:
         def rows() -> Iterator[tuple[Pair, Sequence[Value]]]:
             nonlocal written
             given = zip(pairs, extras if extra_columns else repeat(()), strict=bool(extra_columns))
-            for pair, values in self._exclusion.passing(given, itemgetter(0)) if self._exclusion else given:
+            for pair, values in self.exclusion.passing(given, itemgetter(0)) if self.exclusion else given:
                 written += 1
                 if self._url_columns:
                     values = [*values, pair.source.url or "", pair.target.url or ""]

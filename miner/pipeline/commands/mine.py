@@ -130,7 +130,7 @@ def _mine(mining: Mining, run: RunOptions, output: Output | None, gold: Gold) ->
     if run.report:
         from miner.report.page import write_report
 
-        write_report(inspection.report_of(mining, gold), run.report)
+        write_report(inspection.without_excluded(inspection.report_of(mining, gold), output), run.report)
     if output:
         output.write(mining.pairs(mining.selected), mining.languages)
     for line in *summary.summary(mining), *(summary.gold_summary(mining, gold) if run.gold else ()):

@@ -86,7 +86,7 @@ def mined_from_store(
         elif options.new:
             chosen = stored.additions
         stored.update(options.refresh)
-        _write_side_outputs(stored, options, gold)
+        _write_side_outputs(stored, options, output, gold)
         if output and since is not None:
             pairs, again = tee(chosen())
             kinds = ([change_of(pair)] for pair in again)
@@ -100,7 +100,9 @@ def mined_from_store(
             progress.note(line)
 
 
-def _write_side_outputs(stored: StoredRun, options: RunOptions, gold: Sequence[tuple[str, str]]) -> None:
+def _write_side_outputs(
+    stored: StoredRun, options: RunOptions, output: Output | None, gold: Sequence[tuple[str, str]]
+) -> None:
     def whole_plan() -> Plan:
         return plan_all(stored.store, stored.collections, stored.settings.window, is_refresh=False)
 
@@ -113,7 +115,7 @@ def _write_side_outputs(stored: StoredRun, options: RunOptions, gold: Sequence[t
     if options.report:
         from miner.report.page import write_report
 
-        write_report(summary.report_of(stored, gold), options.report)
+        write_report(inspection.without_excluded(summary.report_of(stored, gold), output), options.report)
     for opened in _reopened(stored, stored.plans or [whole_plan()]) if options.trace else ():
         stored.store.publish_traces(stored.run, inspection.traces(opened.mining, opened.rows[0]))
 

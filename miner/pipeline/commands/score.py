@@ -45,9 +45,9 @@ def score_files(
     settings = Settings(**given.model_dump(exclude={"rounds"}), rounds=rounds, no_context=True)
     filtering = filtering or FilterOptions()
     inputs = [*paths, *settings.files(), *(exclusion.files if exclusion else ())]
-    # The exclusion is applied here, and not by the output, since its pairs go among the rejected ones.
-    writing = writing and OutputOptions(output=writing.output, format=writing.format)
     output = Output.checked(writing, inputs, side_outputs=[filtering.rejected])
+    if output:  # Excluded pairs are dropped below, since they go among the rejected ones.
+        output.exclusion = None
     rejected = Output(filtering.rejected, None, inputs) if filtering.rejected else None
     note_ignored(settings)
     kept = _kept_rows(output, rejected, keep_columns)

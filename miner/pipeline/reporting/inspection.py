@@ -3,8 +3,10 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 
 from miner.arrays import Ints
+from miner.formats.writers.output import Output
 from miner.index.protocol import Trace
 from miner.kernels import batches
 from miner.pipeline.mining import Mining
@@ -93,6 +95,18 @@ def with_samples(
     return replace(
         report, bands=bands, curve=Curve(curve.thresholds[1:], curve.precision[1:], curve.recall[1:])
     )
+
+
+def without_excluded(report: Report, output: Output | None) -> Report:
+    """Its figures stay those of the run, but it shows no pair that the output leaves out."""
+    if not (output and output.exclusion):
+        return report
+    bands = []
+    for band in report.bands:
+        is_excluded = output.exclusion.in_pairs(sample.pair for sample in band.samples)
+        bands.append(replace(band, samples=list(compress(band.samples, ~is_excluded))))
+    note = "The pairs that --exclude leaves out are counted here, but not shown."
+    return replace(report, bands=bands, notes=[*report.notes, note])
 
 
 def owed_to_context(table: ScoreTable) -> list[tuple[float | None, float | None]]:

@@ -24,6 +24,7 @@ from miner.scoring.base import Archive
 from miner.settings import Settings
 from miner.text.basics import text_key
 from miner.text.corpus import Corpus
+from miner.text.numbers.labels import blank_labels
 
 # Scores depend on what is typical of a run. So that few new sentences can show it, old ones search too.
 _LEAST_ASKING = 1000
@@ -120,6 +121,7 @@ class Slicer:
             yield from missing.items()
 
         corpus = Corpus(sentences(), self.languages[side])
+        blank_labels(corpus)
         return LoadedSide(f"@{self.collections[side].name}", corpus, training_rows=len(missing))
 
     def _fetched(self, sides: list[SliceOfSide], plan: Plan, lexicon: Lexicon) -> list[Iterable[Keyed]]:

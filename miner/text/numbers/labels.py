@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import regex
 
+from miner.arrays import Ints, run_indexes
 from miner.text.corpus import Corpus
 from miner.text.words.normalise import is_word
 from miner.text.words.tokens import tokenise
@@ -35,14 +36,27 @@ def blank_labels(corpus: Corpus) -> None:
 
     Only its neighbours tell the label "3." from the German date "3. Mai", so a label must count on.
     """
-    if not (labels := [label for each in _lists(_labels(corpus)) for label in each]):
-        return
+    places = [
+        corpus.offsets[label.row] + np.arange(min(len(tokenise(label.text)), corpus.lengths[label.row]))
+        for each in _lists(_labels(corpus))
+        for label in each
+    ]
+    if places:
+        _blank(corpus, np.concatenate(places))
+
+
+def blank_labels_as_in(whole: Corpus, rows: Ints, part: Corpus) -> None:
+    """For a corpus of some `rows` of another. Its lists may have gaps, and so no longer count on."""
+    tokens = whole.tokens[run_indexes(whole.offsets[rows], whole.lengths[rows])]
+    _blank(part, np.flatnonzero(~whole.initials.are(is_word)[tokens]))
+
+
+def _blank(corpus: Corpus, places: Ints) -> None:
+    """Put the commonest mark at those of these places that hold a word."""
     is_mark = ~corpus.initials.are(is_word)
-    if is_mark.any():
-        mark = np.argmax(corpus.word_counts * is_mark)
-        for label in labels:
-            tokens = corpus.tokens_of(label.row)[: len(tokenise(label.text))]
-            tokens[~is_mark[tokens]] = mark
+    places = places[~is_mark[corpus.tokens[places]]]
+    if len(places) and is_mark.any():
+        corpus.tokens[places] = np.argmax(corpus.word_counts * is_mark)
         del corpus.word_counts
 
 
