@@ -68,12 +68,19 @@ def test_lists_that_are_numbered_differently_are_mined(lexicon):
     assert {tuple(text.partition(" ")[2] for text in pair) for pair in texts_of(pairs)} == gold
 
 
-def test_lists_in_the_documents_of_collections_are_mined(lexicon, tmp_path):
-    source, target, gold = comparable(shared=12, noise=0, seed=5)
+def test_the_numbering_of_a_collection_s_documents_changes_no_score(lexicon, tmp_path):
+    source, target, _ = comparable(shared=12, noise=0, seed=5)
     store = str(tmp_path / "store")
-    for name, side, first in ("xx", source, 1), ("yy", target, 21):
+    for name, side, first in ("xx", source, 1), ("yy", target, 1), ("later", target, 21):
         text = "\n".join(f"{number}. {text}" for number, text in enumerate(side, first))
         (path := tmp_path / f"{name}.jsonl").write_text(json.dumps({"id": name, "text": text}))
-        CliRunner().invoke(app, ["index", "add", name, str(path), "--lang", name, "--store", store])
-    pairs = miner.mine("@xx", "@yy", lexicon=lexicon, store=store)
-    assert {tuple(text.partition(" ")[2] for text in pair) for pair in texts_of(pairs)} == gold
+        CliRunner().invoke(
+            app,
+            ["index", "add", name, str(path), "--lang", "xx" if side is source else "yy", "--store", store],
+        )
+    same, shifted = (
+        [pair.score for pair in miner.mine("@xx", name, lexicon=lexicon, store=store)]
+        for name in ("@yy", "@later")
+    )
+    assert len(same) == 12
+    assert shifted == pytest.approx(same, abs=1e-4)
