@@ -83,6 +83,23 @@ def test_an_accent_that_is_drawn_apart_joins_its_letter(blocks, order, raised):
     assert blocks(pdf_file(page), "a.pdf")[0] == ["Die Überfahrt `a` endet."]
 
 
+@pytest.mark.parametrize(
+    ("end", "rest"), [("https://www.", "example.org/a"), ("https://example.org/", "plan")]
+)
+def test_an_address_in_brackets_stays_whole(blocks, end, rest):
+    page = column([f"{FIRST} ({end}"]) + column([f"{rest})."], top=112, font="Courier")
+    assert blocks(pdf_file(page), "a.pdf")[0] == [f"{FIRST} ({end}{rest})."]
+
+
+def test_a_running_head_may_name_another_section_on_each_page(blocks):
+    sections = {"WIE WEIT?": "Es geht nach Bregenz.", "WIE OFT?": "Sie fährt täglich.", "WANN?": "Um neun."}
+    pages = [
+        pdf_text("KAPITEL 2. DIE FÄHRE", 50, 40) + pdf_text(title, 400, 40) + column([text])
+        for title, text in sections.items()
+    ]
+    assert blocks(pdf_file(*pages), "a.pdf") == (list(sections.values()), {"running heads": 3})
+
+
 def test_a_footnote_loses_a_number_that_its_font_raises(blocks):
     page = column([FIRST, REST]) + pdf_text("²Am Bodensee.", 50, 700, 8)
     assert blocks(pdf_file(page), "a.pdf")[0] == [SENTENCE, "Am Bodensee."]

@@ -20,7 +20,7 @@ _LEADER_TO_PAGE = re.compile(rf"(?:{_LEADER.pattern})\s*(?:(?:{_NUMBER.pattern})
 _DEEPEST = 4
 # Left and right pages have different heads, and a chapter's first page has none.
 _NEIGHBOURS = (-2, -1, 1, 2)
-_LONGEST_HEAD = 300
+_LONGEST_HEAD, _SHORTEST_TITLE = 300, 15
 _LEAST_ENTRIES, _PAGE_OF_ENTRIES = 3, 15
 
 
@@ -32,6 +32,7 @@ class _Edge(NamedTuple):
     baseline: float
     size: float
     is_apart: bool
+    parts: list[str]
 
 
 def without_furniture(pages: list[Page], body_size: float) -> tuple[list[Page], list[Block]]:
@@ -64,8 +65,8 @@ def _edge(page: Page, at_top: bool) -> _Edge:
     first = page.rows[depths.index(outermost := min(depths))][0]
     places = [place for place, depth in enumerate(depths) if depth - outermost < first.size / 2]
     gap = min((depth - outermost for depth in depths if depth - outermost >= first.size / 2), default=0)
-    text = " ".join(row_text(page.rows[place]) for place in places)
-    return _Edge(places, text, first.baseline, first.size, gap > 1.7 * first.size)
+    parts = [line.text for place in places for line in page.rows[place]]
+    return _Edge(places, " ".join(parts), first.baseline, first.size, gap > 1.7 * first.size, parts)
 
 
 def _running(edges: dict[int, _Edge], pages: list[Page], body_size: float, is_outermost: bool) -> list[int]:
@@ -99,12 +100,21 @@ def _recurs(edge: _Edge, other: _Edge | None, step: int) -> bool:
         return False
     if edge.text == other.text:
         return edge.is_apart or not ends_with_stop(edge.text)
+    if edge.is_apart and other.is_apart and _share_a_title(edge.parts, other.parts):
+        return True
     if not edge.is_apart and (ends_with_stop(edge.text) or not _PAGE_NUMBER.fullmatch(edge.text)):
         return False
     is_alike = _NUMBER.sub("", edge.text) == _NUMBER.sub("", other.text)
     if ends_with_stop(edge.text) and not is_alike:
         return False
     return any(number + step in _numbers(other.text, is_alike) for number in _numbers(edge.text, is_alike))
+
+
+def _share_a_title(parts: list[str], others: list[str]) -> bool:
+    """A chapter's title stays, while that of the section beside it changes from page to page."""
+    if not 2 <= len(parts) == len(others) <= 3:
+        return False
+    return any(one == other and len(one) >= _SHORTEST_TITLE for one, other in zip(parts, others, strict=True))
 
 
 def _numbers(text: str, anywhere: bool) -> list[int]:

@@ -23,6 +23,8 @@ _NOTE_START = regex.compile(r"(?:\d{1,3}|[*†‡¹²³⁴-⁹]{1,2})(?:\s|$|\p{
 _CAPTION = regex.compile(r"\p{L}{1,12}\.? ?[\dIVX]{1,4}(?:[.-]\d{1,3})?[:.]\s")
 _BROKEN_WORD = regex.compile(r"(?r)\p{L}[-‐]")
 _REST_OF_ADDRESS = regex.compile(r"[^\s/.=(]*+[/.=][\w~]|[^\s/]++/")
+_OPEN_ADDRESS = regex.compile(r"[(<](?:https?:|www\.)[^)>]*+(?<![,;])")
+_CLOSE_OF_ADDRESS = regex.compile(r"[^\s()<>]++(?:[)>]|$)")
 # Two parts of a name such as "sources.list" or "debian/rules".
 _NAME = regex.compile(r"(?<![a-zA-Z])[a-zA-Z]{2,}+[./][a-z]{2,}+")
 _NAME_END, _NAME_START = regex.compile(r"(?r)[a-zA-Z]++[./]"), regex.compile(r"[a-z]++")
@@ -128,6 +130,8 @@ class _Layout:
         is_full = room < below.first_word + above.size and (in_cell or _is_wide(above))
         if below.starts_note or _starts_item(first, above, below, is_full):
             return False
+        if is_full and _is_in_address(above.text.rpartition(" ")[2], below.text):
+            return True
         if self._is_code(below) or (self._is_code(above) and self._is_code(first)):
             # A long address or command may fill a line of a sentence.
             return is_full and not _is_closed(above) and not (self._is_code(first) and self._is_code(below))
@@ -238,10 +242,11 @@ def _with_whole_addresses(lines: list[str], names: set[str]) -> list[str]:
     """A web address or a file's name is broken without a hyphen, and keeps any that it has."""
     whole = lines[:1]
     for line in lines[1:]:
-        word = whole[-1].rpartition(" ")[2].lstrip("(<")
+        last = whole[-1].rpartition(" ")[2]
+        word = last.lstrip("(<")
         goes_on = word.endswith(("/", ".", ":")) and _REST_OF_ADDRESS.match(line)
         if word.startswith(("http:", "https:", "www.")):
-            is_cut = goes_on or word.endswith(("-", "//", "_", "="))
+            is_cut = goes_on or word.endswith(("-", "//", "_", "=")) or _is_in_address(last, line)
         else:
             is_cut = (goes_on and word.startswith(("/", "~/")) and word.endswith("/")) or _is_known(
                 word, line, names
@@ -251,6 +256,11 @@ def _with_whole_addresses(lines: list[str], names: set[str]) -> list[str]:
         else:
             whole.append(line)
     return whole
+
+
+def _is_in_address(word: str, line: str) -> bool:
+    """Whether a web address in brackets goes on in the next line, up to the bracket or to that line's end."""
+    return bool(_OPEN_ADDRESS.fullmatch(word) and _CLOSE_OF_ADDRESS.match(line))
 
 
 def _is_known(word: str, line: str, names: set[str]) -> bool:
