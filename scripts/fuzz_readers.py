@@ -15,12 +15,15 @@ import zipfile
 from collections import Counter
 from pathlib import Path
 from typing import get_args
+from unittest import mock
 
 from miner.errors import MinerError
 from miner.formats.bitext import open_bitext, read_id_pairs
 from miner.formats.corpus import open_corpus
 from miner.formats.lines import read_lines
 from miner.formats.options import InputFormat, ReadOptions
+from miner.formats.readers.documents import pdf as pdf_reader
+from miner.formats.readers.documents import pdf_process
 from miner.formats.sources.compression import SUFFIXES
 from miner.formats.writers.kept_rows import KeptRows
 from miner.formats.writers.output import Output
@@ -143,7 +146,9 @@ def fuzz(
 ) -> Counter[str]:
     """Counts of "read", "refused" and "finding". The files behind findings are kept in `findings`."""
     outcomes: Counter[str] = Counter()
-    with tempfile.TemporaryDirectory() as scratch:
+    # A process for each PDF would leave time for few cases, and would hide a crash or a slow case.
+    in_process = mock.patch.object(pdf_reader, "pages_of", pdf_process.pages_in_this_process)
+    with tempfile.TemporaryDirectory() as scratch, in_process:
         folder = Path(scratch)
         corpora = corpus_samples()
         named = (corpora | bitext_samples(folder)).items()

@@ -64,8 +64,8 @@ def without_excluded(passages: Iterable[Passage], exclusion: Exclusion) -> Itera
 
     passages = list(passages)
     linked = [side for score, *sides in passages if score is not None for side in sides]
-    texts = [" ".join(each.text for each in side) for side in linked]
-    links_hit = iter(exclusion.in_texts(texts).reshape(-1, 2).any(axis=1))
+    by_side = exclusion.in_texts([" ".join(each.text for each in side) for side in linked])
+    links_hit = iter(by_side[::2] | by_side[1::2])
     loose = [each for score, left, right in passages if score is None for each in left + right]
     hit = set(compress(loose, exclusion.in_texts([each.text for each in loose])))
     for score, *sides in passages:

@@ -38,18 +38,16 @@ def pages_of(file: BinaryIO) -> list[Page]:
     return result
 
 
-def _read(file: BinaryIO) -> list[Page] | Unreadable:
+def pages_in_this_process(file: BinaryIO) -> list[Page]:
     import pypdfium2
 
     try:
         with closing(pypdfium2.PdfDocument(file)) as document:
             return list(_pages(document))
-    except Unreadable as refusal:
-        return refusal
     except pypdfium2.PdfiumError as error:
         if error.err_code in (pypdfium2.raw.FPDF_ERR_PASSWORD, pypdfium2.raw.FPDF_ERR_SECURITY):
-            return Textless("this is a PDF file that is encrypted", "Save it without a password")
-        return Unreadable("this is a PDF file that is damaged or cut short", "Fetch it again")
+            raise Textless("this is a PDF file that is encrypted", "Save it without a password") from None
+        raise Unreadable("this is a PDF file that is damaged or cut short", "Fetch it again") from None
 
 
 def _pages(document: Any) -> Iterator[Page]:
@@ -72,6 +70,8 @@ def _cap_memory(size: int) -> None:
 if __name__ == "__main__":
     _cap_memory(int(sys.argv[1]))
     try:
-        pickle.dump(_read(sys.stdin.buffer), sys.stdout.buffer)
+        pickle.dump(pages_in_this_process(sys.stdin.buffer), sys.stdout.buffer)
+    except Unreadable as refusal:
+        pickle.dump(refusal, sys.stdout.buffer)
     except MemoryError:
         sys.exit(_OUT_OF_MEMORY)
