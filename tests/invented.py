@@ -63,9 +63,9 @@ CIPHER = str.maketrans("bdfgklmnprstvaeiou", "птвкгрнмблздфеиуа
 
 
 def rare_translations(count, seed):
-    """Short pairs of rare words, without a name or a number."""
-    draw = random.Random(seed)
-    lines = [draw.sample(range(300, _WORDS), 5) for _ in range(count)]
+    """Short pairs of rare words, each used once."""
+    numbers = random.Random(seed).sample(range(300, _WORDS), 5 * count)
+    lines = [numbers[start::count] for start in range(count)]
     return [tuple(" ".join(words[n] for n in line) + "." for words in (_SOURCE, _TARGET)) for line in lines]
 
 

@@ -1,7 +1,11 @@
+import json
+
 import pytest
+from typer.testing import CliRunner
 
 import miner
 from miner.arrays import Groups, Pairs
+from miner.cli.app import app
 from miner.text.corpus import Corpus
 from miner.text.literals import Literals, literals_differ
 from miner.text.numbers.labels import blank_labels
@@ -62,3 +66,21 @@ def test_lists_that_are_numbered_differently_are_mined(lexicon):
     )
     pairs = miner.mine(*numbered, lexicon=lexicon, src_lang="xx", tgt_lang="yy")
     assert {tuple(text.partition(" ")[2] for text in pair) for pair in texts_of(pairs)} == gold
+
+
+def test_the_numbering_of_a_collection_s_documents_changes_no_score(lexicon, tmp_path):
+    source, target, _ = comparable(shared=12, noise=0, seed=5)
+    store = str(tmp_path / "store")
+    for name, side, first in ("xx", source, 1), ("yy", target, 1), ("later", target, 21):
+        text = "\n".join(f"{number}. {text}" for number, text in enumerate(side, first))
+        (path := tmp_path / f"{name}.jsonl").write_text(json.dumps({"id": name, "text": text}))
+        CliRunner().invoke(
+            app,
+            ["index", "add", name, str(path), "--lang", "xx" if side is source else "yy", "--store", store],
+        )
+    same, shifted = (
+        [pair.score for pair in miner.mine("@xx", name, lexicon=lexicon, store=store)]
+        for name in ("@yy", "@later")
+    )
+    assert len(same) == 12
+    assert shifted == pytest.approx(same, abs=1e-4)

@@ -105,7 +105,7 @@ def mined_from_store(
         elif options.new:
             chosen = stored.additions
         stored.update(options.refresh)
-        _write_side_outputs(stored, options, gold)
+        _write_side_outputs(stored, options, output, gold)
         if output and since is not None:
             _write_changes(chosen(), output, stored.slicer.languages)
         elif output:
@@ -137,7 +137,9 @@ def _additions(changed: Iterator[Pair]) -> Iterator[Pair]:
         )
 
 
-def _write_side_outputs(stored: StoredRun, options: RunOptions, gold: Sequence[tuple[str, str]]) -> None:
+def _write_side_outputs(
+    stored: StoredRun, options: RunOptions, output: Output | None, gold: Sequence[tuple[str, str]]
+) -> None:
     if options.save_lexicon:
         storage.save(stored.run_lexicon.complete(), options.save_lexicon)
     if options.write_document_pairs:
@@ -147,7 +149,7 @@ def _write_side_outputs(stored: StoredRun, options: RunOptions, gold: Sequence[t
     if options.report:
         from miner.report.page import write_report
 
-        write_report(summary.report_of(stored, gold), options.report)
+        write_report(inspection.without_excluded(summary.report_of(stored, gold), output), options.report)
     if options.trace and not stored.plans:
         progress.note("No text is new, so --trace searches all of it again. The pairs stay as they are.")
         stored.trace_all()
