@@ -11,14 +11,14 @@ _LOG_ODDS = -6.0, 5.0
 _MOST_LOG_RATIO = 10.0
 # With fewer right pairs than this, or fewer wrong ones, a cosine counts for less.
 _ENOUGH = 10
-# So many times that show for sure whether it counts.
-_SETTLED = 4
+# So many right pairs show for sure whether the encoder knows the languages.
+_SETTLED = 40
+# In standard deviations: where a cosine starts to count, and where it counts fully. The first is between
+# right pairs and random ones. Below it, the encoder sees little but shared names, which have been counted.
+_FROM_CHANCE, _FROM_WRONG = (1.8, 2.8), (0.6, 1.2)
 # Slopes are drawn to 0, as by so many pairs without any.
 _RIDGE = 3.0
-_STEPS = 20
-# In standard deviations between right and wrong pairs: where a cosine starts to count, and counts fully.
-# Below that, the encoder sees little but the names that both sides share, and those have been counted.
-_DISTANCES = 0.8, 1.6
+_FLAT_STEPS, _STEPS = 5, 30
 # Among nearest neighbours that words have missed: the first guess at a right one's log odds, and how much
 # the words still count.
 _FIRST_LOG_ODDS, _WORD_WEIGHT = -3.0, 0.3
@@ -30,59 +30,66 @@ def stretched(cosines: Floats) -> Floats:
     return np.asarray(np.arctanh(cosines.astype(np.float64).clip(-0.99, 0.99)))
 
 
-def _design(log_odds: Floats) -> Floats:
-    return np.column_stack([np.ones(len(log_odds)), log_odds.clip(*_LOG_ODDS)])
-
-
-def _regression(design: Floats, values: Floats, weights: Floats) -> Floats:
-    ridge = np.diag([1e-6, _RIDGE])
-    weighted = design.T * weights
-    return np.asarray(np.linalg.solve(weighted @ design + ridge, weighted @ values))
-
-
 class Calibration(NamedTuple):
     """A Gaussian for the cosines of right pairs and one for those of wrong pairs, with one variance.
 
-    Their means follow the earlier log odds. A wrong pair that shares many words has a high cosine too, and
-    that must not count twice. Where the encoder does not know a language, the two Gaussians coincide.
+    Their means are lines over the earlier log odds. A wrong pair that shares many words has a high cosine
+    too, and that must not count twice.
     """
 
     right: Floats
     wrong: Floats
     variance: float
     trust: float = 1
-    # Whether there were pairs enough to be sure of that.
-    is_settled: bool = False
+    # Whether the encoder surely lacks one of the languages.
+    is_useless: bool = False
 
     @classmethod
-    def of(cls, cosines: Floats, log_odds: Floats) -> "Calibration":
-        """By EM, with the earlier `log_odds` as priors. Pairs whose cosine is nan are passed over."""
+    def of(cls, cosines: Floats, log_odds: Floats, by_chance: Floats) -> "Calibration":
+        """By EM, with the earlier `log_odds` as priors. Pairs whose cosine is nan are passed over.
+
+        `by_chance` are the cosines of sentences that were paired at random.
+        """
         cosines, log_odds = cosines[~np.isnan(cosines)], log_odds[~np.isnan(cosines)]
-        priors = probabilities(log_odds).astype(np.float64)
         # The hopeless pairs may be countless, and it is the close calls that matter.
-        kept = np.argsort(-log_odds, kind="stable")[: int(2 * priors.sum()) + 300]
-        cosines, log_odds, is_right = cosines[kept], log_odds[kept], priors[kept]
-        design, values = _design(log_odds), stretched(cosines)
-        enough = min(is_right.sum(), (1 - is_right).sum()) / _ENOUGH
-        for _ in range(_STEPS):
+        kept = np.argsort(-log_odds, kind="stable")[: int(2 * probabilities(log_odds).sum()) + 300]
+        cosines, log_odds = cosines[kept], log_odds[kept]
+        design, values, priors = _design(log_odds), stretched(cosines), probabilities(log_odds)
+        is_right = priors.astype(np.float64)
+        for step in range(_STEPS):
+            # Slopes would explain the whole difference at the start, and EM would never leave that saddle.
+            ridge = 1e9 if step < _FLAT_STEPS else _RIDGE
             weights = np.stack([is_right, 1 - is_right])
-            lines = np.stack([_regression(design, values, own) for own in weights])
+            lines = np.stack([_regression(design, values, own, ridge) for own in weights])
             variance = (weights * (values - lines @ design.T) ** 2).sum() / max(len(values), 1) + 1e-4
             fit = cls(lines[0], lines[1], variance)
             is_right = probabilities(log_odds + fit.log_ratios(cosines, log_odds)).astype(np.float64)
-        distance = (fit.right[0] - fit.wrong[0]) / np.sqrt(fit.variance)
-        trust = min(enough, 1) * np.interp(distance, _DISTANCES, (0, 1))
-        return fit._replace(trust=float(trust), is_settled=bool(enough >= _SETTLED))
-
-    @property
-    def is_useless(self) -> bool:
-        return self.is_settled and not self.trust
+        knows = np.interp(_distance(values[log_odds > 0], stretched(by_chance)), _FROM_CHANCE, (0, 1))
+        tells = np.interp((fit.right[0] - fit.wrong[0]) / np.sqrt(fit.variance), _FROM_WRONG, (0, 1))
+        enough = min(priors.sum() / _ENOUGH, (1 - priors).sum() / _ENOUGH, 1)
+        is_useless = not knows and (log_odds > 0).sum() >= _SETTLED
+        return fit._replace(trust=float(knows * tells * enough), is_useless=bool(is_useless))
 
     def log_ratios(self, cosines: Floats, log_odds: Floats) -> Floats:
         design = _design(log_odds)
         right, wrong = design @ self.right, design @ self.wrong
         ratios = (right - wrong).clip(0) * (stretched(cosines) - (right + wrong) / 2) / self.variance
         return np.asarray(self.trust * ratios.clip(-_MOST_LOG_RATIO, _MOST_LOG_RATIO), np.float32)
+
+
+def _design(log_odds: Floats) -> Floats:
+    return np.column_stack([np.ones(len(log_odds)), log_odds.clip(*_LOG_ODDS)])
+
+
+def _regression(design: Floats, values: Floats, weights: Floats, ridge: float) -> Floats:
+    weighted = design.T * weights
+    return np.asarray(np.linalg.solve(weighted @ design + np.diag([1e-6, ridge]), weighted @ values))
+
+
+def _distance(high: Floats, low: Floats) -> float:
+    if min(len(high), len(low)) < 2:
+        return 0
+    return float((high.mean() - low.mean()) / np.sqrt((high.var() + low.var()) / 2 + 1e-4))
 
 
 def neighbour_log_odds(margins: Floats, before: Floats, after: Floats) -> Floats:

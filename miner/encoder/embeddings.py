@@ -20,6 +20,7 @@ _LEAST_SENTENCES = 1000
 _OVERHEAD = 3
 _SURE, _SURE_PAIRS, _LEAST_DOUBT = 0.9, 60, 0.004
 _TRIAL_SHARE = 0.3
+_RANDOM_PAIRS = 500
 _BATCH = 5000
 
 
@@ -82,11 +83,17 @@ class Embeddings:
         wanted = self._doubtful(groups.take(among), scores[among])
         for part in _TRIAL_SHARE, share:
             self.embed(wanted, part)
-            fit = Calibration.of(self.cosines(groups), log_odds_of(scores))
+            fit = self.calibration(self.cosines(groups), log_odds_of(scores))
             if fit.is_useless:
                 break
         self._is_heeded = bool(fit.trust)
         return fit
+
+    def calibration(self, cosines: Floats, log_odds: Floats) -> Calibration:
+        source, target, random = self.rows(0), self.rows(1), np.random.default_rng(0)
+        size = _RANDOM_PAIRS if len(source) and len(target) else 0
+        drawn = Groups(random.choice(source, (size, 1)), random.choice(target, (size, 1)))
+        return Calibration.of(cosines, log_odds, self.cosines(drawn))
 
     def _doubtful(self, groups: Groups, scores: Floats) -> Ints:
         """The sentences that are worth embedding, best first.

@@ -26,6 +26,9 @@ def test_the_nearest_neighbours_are_those_of_a_full_sort(height, width, count, w
             assert found.cosines[row, : len(best)] == pytest.approx(own[best], abs=1e-5)
 
 
+UNRELATED = np.random.default_rng(0).normal(0, 0.12, 500)
+
+
 def simulated(distance, size=4000):
     """With honest log odds. Shared words raise a cosine, and so does being right, by `distance`."""
     random = np.random.default_rng(0)
@@ -37,7 +40,7 @@ def simulated(distance, size=4000):
 
 def test_scores_stay_probabilities_and_become_surer():
     cosines, before, is_right = simulated(distance=2.5)
-    after = probabilities(before + Calibration.of(cosines, before).log_ratios(cosines, before))
+    after = probabilities(before + Calibration.of(cosines, before, UNRELATED).log_ratios(cosines, before))
     assert ((after > 0.5) != is_right).sum() < 0.5 * ((before > 0) != is_right).sum()
     for low, high in (0.02, 0.3), (0.3, 0.7), (0.7, 0.98):
         band = (low < after) & (after <= high)
@@ -47,12 +50,25 @@ def test_scores_stay_probabilities_and_become_surer():
 def test_a_cosine_that_only_repeats_the_words_counts_for_nothing():
     cosines, before, is_right = simulated(distance=0)
     assert cosines[is_right].mean() > cosines[~is_right].mean() + 0.1
-    assert Calibration.of(cosines, before).is_useless
+    assert Calibration.of(cosines, before, UNRELATED).trust == 0
+
+
+def test_an_encoder_whose_right_pairs_look_like_random_ones_is_useless():
+    cosines, before, _ = simulated(distance=1)
+    assert not Calibration.of(cosines, before, UNRELATED).is_useless
+    assert Calibration.of(cosines, before, UNRELATED + 0.5).is_useless
+
+
+def test_the_two_kinds_are_told_apart_among_close_calls_alone():
+    cosines, before, _ = simulated(distance=2)
+    is_close = (abs(before) < 2) | (np.arange(len(before)) < 150)
+    fit = Calibration.of(cosines[is_close], before[is_close], UNRELATED)
+    assert fit.right[0] - fit.wrong[0] == pytest.approx(0.4, abs=0.08)
 
 
 @pytest.mark.parametrize("size", [0, 1, 6])
 def test_a_few_pairs_prove_little(size):
-    fit = Calibration.of(*simulated(distance=5, size=size)[:2])
+    fit = Calibration.of(*simulated(distance=5, size=size)[:2], UNRELATED)
     assert fit.trust < 0.31
     assert not fit.is_useless
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from miner.arrays import ABSENT, Bools, Ints, Pairs, Rows, log_odds_of
-from miner.encoder.calibration import Calibration, neighbour_log_odds, stretched
+from miner.encoder.calibration import neighbour_log_odds, stretched
 from miner.encoder.embeddings import Embeddings
 from miner.encoder.neighbours import nearest
 from miner.evidence.network import Contribution
@@ -68,7 +68,7 @@ class EncoderStage:
 
     def score(self, table: ScoreTable) -> ScoreTable:
         cosines, before = self.embeddings.cosines(table.originals), log_odds_of(table.scores)
-        fit = Calibration.of(cosines, before)
+        fit = self.embeddings.calibration(cosines, before)
         if not fit.trust:
             return table.plus(self, np.full(len(table), np.nan, np.float32))
         added = fit.log_ratios(cosines, before)
