@@ -101,13 +101,19 @@ def neighbour_log_odds(margins: Floats, before: Floats, after: Floats) -> Floats
     is_open, values = after < 0, np.log(margins.astype(np.float64).clip(_LEAST_MARGIN))
     if min(is_open.sum(), (~is_open).sum()) < _ENOUGH:
         return after
+    # A wrong pair that shares many words has a wide margin too.
+    design = np.column_stack([np.ones(len(before)), before.clip(max=0)])
     words = _WORD_WEIGHT * (before - before[is_open].mean())
     log_odds, base = np.maximum(after, _FIRST_LOG_ODDS), _FIRST_LOG_ODDS
     for _ in range(_STEPS):
-        weights = np.stack([probabilities(log_odds), probabilities(-log_odds)])
-        means = weights @ values / weights.sum(axis=1)
-        variance = (weights * (values - means[:, None]) ** 2).sum() / len(values) + 1e-4
-        ratios = max(means[0] - means[1], 0) * (values - means.mean()) / variance
+        is_right, is_wrong = probabilities(log_odds), probabilities(-log_odds) * is_open
+        right, wrong = (
+            np.average(values, weights=is_right),
+            design @ _regression(design, values, is_wrong, _RIDGE),
+        )
+        squares = is_right @ (values - right) ** 2 + is_wrong @ (values - wrong) ** 2
+        variance = squares / (is_right.sum() + is_wrong.sum()) + 1e-4
+        ratios = (right - wrong).clip(0) * (values - (right + wrong) / 2) / variance
         log_odds = np.where(is_open, base + words + ratios, after)
         # A Newton step towards as many right pairs beforehand as were found.
         priors, found = probabilities(base + words[is_open]), probabilities(log_odds[is_open]).sum()

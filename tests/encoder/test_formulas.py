@@ -83,6 +83,13 @@ def test_wide_margins_find_the_pairs_that_words_missed_if_there_are_any(missed):
     assert found[missed:].sum() <= 2
 
 
+def test_a_margin_that_only_repeats_the_words_lifts_no_pair():
+    random = np.random.default_rng(2)
+    before = np.append(np.full(100, 4), -13 + 12 * random.random(500) ** 3).astype(np.float32)
+    margins = np.exp(np.minimum(before, 0) / 6 - 0.5 + random.normal(0, 0.3, 600))
+    assert (neighbour_log_odds(margins, before, before)[100:] > 0).sum() <= 2
+
+
 @pytest.mark.usefixtures("small_encoder")
 def test_the_dictionary_translates_without_any_parallel_text():
     words = {
