@@ -84,9 +84,6 @@ class MixedText:
             rows &= self._tag == self._tags.index(own[0])
         return rows
 
-    def sentences_in(self, language: str) -> Iterator[Sentence]:
-        return map(self.corpus.sentence, np.flatnonzero(self.rows_in(language)).tolist())
-
     @cached_property
     def is_untranslated(self) -> Bools:
         """The rows that a page in one language has kept from its original in another.

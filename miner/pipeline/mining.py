@@ -33,7 +33,7 @@ from miner.records import Pair, Sentence
 from miner.scoring.base import Archive, ScoredGroups, Scorer, Task
 from miner.scoring.registry import scorer_class
 from miner.settings import Settings
-from miner.text.corpus import Corpus
+from miner.text.corpus import Corpus, SpooledText
 from miner.text.joining import sentence_of
 
 _LARGE = 100_000
@@ -170,10 +170,10 @@ class Mining:
         return select(threshold, method, n_best)
 
     def pairs(self, scored: ScoredGroups | ScoreTable) -> Iterator[Pair]:
-        """They keep only the corpora alive, not the run."""
+        """They keep only the text alive, not the run or its vocabularies."""
         text_of = _document_of if self.settings.unit == "document" else sentence_of
-        sources = map(partial(text_of, self.source.corpus), scored.groups.source)
-        targets = map(partial(text_of, self.target.corpus), scored.groups.target)
+        sources = map(partial(text_of, self.source.corpus.spooled), scored.groups.source)
+        targets = map(partial(text_of, self.target.corpus.spooled), scored.groups.target)
         return map(Pair, scored.scores.tolist(), sources, targets)
 
     def _rows_of(self, gold: Sequence[tuple[str, str]]) -> Pairs:
@@ -190,8 +190,8 @@ class Mining:
         return pairs.take((pairs.source >= 0) & (pairs.target >= 0)).distinct()
 
 
-def _document_of(corpus: Corpus, rows: Ints) -> Sentence:
-    sentence = sentence_of(corpus, rows)
+def _document_of(text: SpooledText, rows: Ints) -> Sentence:
+    sentence = sentence_of(text, rows)
     return sentence._replace(id=str(sentence.document))
 
 

@@ -1,5 +1,6 @@
 """The sides of a run that is given one input, which holds all its languages."""
 
+import gc
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -52,32 +53,16 @@ class OneInput:
         if collection_name(spec):
             raise MinerError(f"{spec} is a collection, which holds one language. Name a second one after it.")
         self.name, self._settings, self._options = shown_name(spec), settings, options
-        self._reading = Reading(find_files([spec]), None, options, is_mixed=True, by_url=by_url)
-        self._text = MixedText(self._reading, list(filter(None, [settings.src_lang, settings.tgt_lang])))
-        self._sizes = self._text.sizes
-        if len(self._languages()) < 2 and not (
-            settings.src_lang and settings.tgt_lang and len(self._sizes) > 1
-        ):
-            cause = f"there are no two languages to pair; it holds {self._text.listed_sizes() or 'no text'}"
-            raise NotMixed(self.name, None, cause, "Give the other language as a second input")
-        progress.note(self._text.summary(self.name))
-        self.target_language = settings.tgt_lang or self._usual_target()
-        self.source_languages = [settings.src_lang] if settings.src_lang else self._others()
-        for language in self.target_language, *self.source_languages:
-            if not self._text.rows_in(language).any():
-                raise self._error(f"no sentence is in {language}", "Check --src-lang and --tgt-lang")
-        if not self.source_languages or is_same(self.source_languages[0], self.target_language):
-            raise self._error(
-                f"there is nothing to pair with {self.target_language}", "Check --src-lang and --tgt-lang"
-            )
-        if (
-            not any(map(is_detectable, [*self.source_languages, self.target_language]))
-            and not self._text.is_labelled
-        ):
-            progress.note(
-                f"Warning: neither {self.name} nor the detector says which language is which. "
-                "If the sides come out swapped, swap --src-lang and --tgt-lang."
-            )
+        reading = Reading(find_files([spec]), None, options, is_mixed=True, by_url=by_url)
+        text = MixedText(reading, list(filter(None, [settings.src_lang, settings.tgt_lang])))
+        self.source_languages, self.target_language = _languages_to_pair(text, self.name, settings)
+        self._rows = {each: text.rows_in(each) for each in (*self.source_languages, self.target_language)}
+        self._spooled, self._markup = text.corpus.spooled, text.markup
+        self._untranslated = int(text.is_untranslated.sum())
+        self._skipped, self._left_out = reading.skipped, reading.left_out.counts
+        # Each side gets a vocabulary of its own, so that of all the languages together can go.
+        del text, reading
+        gc.collect()
         return_free_memory()
         self._target = self._side(self.target_language, settings.tgt_markers)
 
@@ -92,33 +77,47 @@ class OneInput:
     def _source(self, source_language: str) -> LoadedSide:
         """The source stands for the input, in the counts of what was not read."""
         source = self._side(source_language, self._settings.src_markers)
-        others = len(self._text.corpus) - len(source.corpus) - len(self._target.corpus)
-        untranslated = int(self._text.is_untranslated.sum())
-        left_out = Counter({"untranslated": untranslated, "in a third language": others - untranslated})
-        left_out += self._reading.left_out.counts
-        return replace(source, skipped=self._reading.skipped, left_out=left_out)
+        others = len(self._rows[source_language]) - len(source.corpus) - len(self._target.corpus)
+        left_out = Counter(
+            {"untranslated": self._untranslated, "in a third language": others - self._untranslated}
+        )
+        return replace(source, skipped=self._skipped, left_out=left_out + self._left_out)
 
     def _side(self, language: str, markers: Path | None) -> LoadedSide:
-        corpus = corpus_of(
-            self._text.sentences_in(language), language, self._settings, markers, self._options
+        rows = self._rows[language]
+        sentences = map(self._spooled.sentence, rows.nonzero()[0].tolist())
+        corpus = corpus_of(sentences, language, self._settings, markers, self._options)
+        return LoadedSide(self.name, corpus, markup=self._markup.of_rows(rows), is_sorted=True)
+
+
+def _languages_to_pair(text: MixedText, name: str, settings: Settings) -> tuple[list[str], str]:
+    """The source languages and the target. It says what the input holds, or why that will not do."""
+    least = min(_LEAST_SENTENCES, _LEAST_SHARE * text.sizes.total())
+    found = [each for each, size in text.sizes.most_common() if size >= least and each != UNKNOWN]
+    holds, remedy = f"it holds {text.listed_sizes() or 'no text'}", "Check --src-lang and --tgt-lang"
+    if len(found) < 2 and not (settings.src_lang and settings.tgt_lang and len(text.sizes) > 1):
+        cause = f"there are no two languages to pair; {holds}"
+        raise NotMixed(name, None, cause, "Give the other language as a second input")
+    progress.note(text.summary(name))
+    target = settings.tgt_lang or _usual_target(_without(found, settings.src_lang or UNKNOWN))
+    sources = [settings.src_lang] if settings.src_lang else _without(found, target)
+    for language in target, *sources:
+        if not text.rows_in(language).any():
+            raise InputError(name, None, f"no sentence is in {language}; {holds}", remedy)
+    if not sources or is_same(sources[0], target):
+        raise InputError(name, None, f"there is nothing to pair with {target}; {holds}", remedy)
+    if not any(map(is_detectable, [*sources, target])) and not text.is_labelled:
+        progress.note(
+            f"Warning: neither {name} nor the detector says which language is which. "
+            "If the sides come out swapped, swap --src-lang and --tgt-lang."
         )
-        markup = self._text.markup.of_rows(self._text.rows_in(language))
-        return LoadedSide(self.name, corpus, markup=markup, is_sorted=True)
+    return sources, target
 
-    def _usual_target(self) -> str:
-        """English, or else the language with the most text."""
-        source = self._settings.src_lang or UNKNOWN
-        others = [name for name in self._languages() if not is_same(name, source)]
-        return next((name for name in others if is_same(name, "en")), others[0])
 
-    def _others(self) -> list[str]:
-        return [name for name in self._languages() if not is_same(name, self.target_language)]
+def _usual_target(languages: list[str]) -> str:
+    """English, or else the first, which has the most text."""
+    return next((each for each in languages if is_same(each, "en")), languages[0])
 
-    def _languages(self) -> list[str]:
-        least = min(_LEAST_SENTENCES, _LEAST_SHARE * self._sizes.total())
-        return [name for name, size in self._sizes.most_common() if size >= least and name != UNKNOWN]
 
-    def _error(self, cause: str, remedy: str) -> InputError:
-        return InputError(
-            self.name, None, f"{cause}; it holds {self._text.listed_sizes() or 'no text'}", remedy
-        )
+def _without(languages: list[str], unwanted: str) -> list[str]:
+    return [each for each in languages if not is_same(each, unwanted)]

@@ -65,6 +65,27 @@ class Initials:
         return np.array([bool(test(each)) for each in self._characters], np.bool_)[self._of_word]
 
 
+class SpooledText(NamedTuple):
+    """A corpus's sentences as they were read. Holding only this lets its vocabulary and tokens be freed."""
+
+    ids: StringSpool
+    texts: StringSpool
+    urls: StringSpool
+    days: Ints
+    documents: Ints
+    document_ids: list[str]
+
+    def sentence(self, row: int) -> Sentence:
+        document, day = self.documents[row], int(self.days[row])
+        return Sentence(
+            self.ids[row],
+            self.texts[row],
+            None if document == NO_DOCUMENT else self.document_ids[document],
+            None if day == UNDATED else datetime.date.fromordinal(day),
+            self.urls[row] or None,
+        )
+
+
 class Corpus:
     """Sentences, numbered by row.
 
@@ -75,16 +96,16 @@ class Corpus:
 
     def __init__(self, keyed_sentences: Iterable[tuple[int, Sentence]], language: str) -> None:
         self.language = language
-        self._ids, self._texts, self._urls = StringSpool(), StringSpool(), StringSpool()
+        all_ids, all_texts, all_urls = StringSpool(), StringSpool(), StringSpool()
         encoder, tokens, documents = Encoder(), IntSpool(), _numbering()
         columns: list[Ints] = [np.zeros((4, 0), np.int64)]
         with progress.bar(f"Reading {language}") as advance:
             for batch in pages(keyed_sentences, _BATCH):
                 keys, sentences = zip(*batch, strict=True)
                 ids, texts, names, dates, urls = zip(*sentences, strict=True)
-                self._ids.extend(ids)
-                self._texts.extend(texts)
-                self._urls.extend(url or "" for url in urls)
+                all_ids.extend(ids)
+                all_texts.extend(texts)
+                all_urls.extend(url or "" for url in urls)
                 batch_tokens, lengths = encoder.encode(list(texts))
                 tokens.extend(batch_tokens)
                 days = [date.toordinal() if date else UNDATED for date in dates]
@@ -97,6 +118,7 @@ class Corpus:
         self.days: Ints = table[2].astype(np.int32)
         self.documents: Ints = table[3].astype(np.int32)
         self.document_ids = list(documents)
+        self.spooled = SpooledText(all_ids, all_texts, all_urls, self.days, self.documents, self.document_ids)
         self.offsets = offsets_of(self.lengths)
         self.tokens = tokens.mapped()
         self.words = list(encoder.words)
@@ -118,14 +140,7 @@ class Corpus:
         return len(self.lengths)
 
     def sentence(self, row: int) -> Sentence:
-        document, day = self.documents[row], int(self.days[row])
-        return Sentence(
-            self._ids[row],
-            self._texts[row],
-            None if document == NO_DOCUMENT else self.document_ids[document],
-            None if day == UNDATED else datetime.date.fromordinal(day),
-            self._urls[row] or None,
-        )
+        return self.spooled.sentence(row)
 
     def sentences(self) -> Iterator[Sentence]:
         return map(self.sentence, range(len(self)))
@@ -133,7 +148,7 @@ class Corpus:
     def find(self, names: Sequence[str]) -> Ints:
         """The row of the sentence with each id, or else with that text, or -1."""
         rows = dict.fromkeys(names, -1)
-        for spool in self._ids, self._texts:
+        for spool in self.spooled.ids, self.spooled.texts:
             for row in range(len(self) if -1 in rows.values() else 0):
                 if rows.get(name := spool[row]) == -1:
                     rows[name] = row

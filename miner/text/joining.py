@@ -9,7 +9,7 @@ import regex
 from miner.arrays import ABSENT, Ints, offsets_of, run_indexes
 from miner.records import Sentence
 from miner.text.basics import MAX_TOKENS
-from miner.text.corpus import Corpus, Terms
+from miner.text.corpus import Corpus, SpooledText, Terms
 from miner.text.sentences.splitting import joined_sentence
 from miner.text.words.normalise import Rule
 from miner.text.words.pieces import Pieces
@@ -17,11 +17,11 @@ from miner.text.words.pieces import Pieces
 _UNMARKED = regex.compile(r"[\p{Thai}\p{Lao}\p{Tibetan}]")
 
 
-def parts_of(corpus: Corpus, members: Ints) -> list[Sentence]:
+def parts_of(corpus: Corpus | SpooledText, members: Ints) -> list[Sentence]:
     return [corpus.sentence(row) for row in members.tolist() if row != ABSENT]
 
 
-def sentence_of(corpus: Corpus, members: Ints) -> Sentence:
+def sentence_of(corpus: Corpus | SpooledText, members: Ints) -> Sentence:
     return joined_sentence(parts_of(corpus, members))
 
 
