@@ -82,7 +82,7 @@ class _PieceModel:
         self._known = _known(self.rows, known, prior_shares, SparseRows.whole(prior.table), cells[-1])
 
     def probabilities(self, weights: Floats, leave_out: bool) -> Floats:
-        return _reestimated(self.rows, self._holders, weights, self._known.copy(), leave_out)
+        return _reestimated(self.rows, self._holders, weights, self._known, leave_out)
 
 
 def _holders(pieces: sparse.csr_array, words: Ints, shares: Floats) -> SparseRows:
@@ -120,15 +120,15 @@ def link_words(
     heights, widths = np.diff(offsets[0]), np.diff(offsets[1])
     cells = offsets_of(heights.astype(np.int64) * widths)
 
-    by_cell = np.repeat(sureness.astype(np.float32), np.diff(cells))
-
     def step(weights: Floats, nearness: Floats, company: Floats, leave_out: bool) -> Floats:
-        counted = weights * by_cell
+        counted = np.repeat(sureness.astype(np.float32), np.diff(cells))
+        counted *= weights
         forward, backward = ordered_map(lambda side: side.probabilities(counted, leave_out), sides, workers)
         return _agreed(forward, backward, offsets, nulls, nearness, company, weights)
 
-    even = np.ones(cells[-1], np.float32)
-    weights = _agreed(even, even, offsets, nulls, nearness, 0 * COMPANY, 0 * even)
+    # Arrays with a number for each cell set a large run's peak memory, so none is kept that can be spared.
+    weights = np.ones(cells[-1], np.float32)
+    weights = _agreed(weights, weights, offsets, nulls, nearness, 0 * COMPANY, 0 * weights)
     for iteration in range(ITERATIONS):
         weights = step(weights, nearness, COMPANY if iteration else np.zeros_like(COMPANY), False)
     # Word order is read from links that neither it nor their own pair has had a say in.
@@ -168,8 +168,8 @@ def _known(rows: _Rows, words: Ints, shares: Floats, prior: SparseRows, size: in
 
 
 @kernel
-def _reestimated(rows: _Rows, holders: SparseRows, weights: Floats, into: Floats, leave_out: bool) -> Floats:
-    """Add each piece's P(stem | piece) to the cells of its tokens, with or without a token's own links."""
+def _reestimated(rows: _Rows, holders: SparseRows, weights: Floats, known: Floats, leave_out: bool) -> Floats:
+    """`known` plus each piece's P(stem | piece) in its tokens' cells, with or without a token's own links."""
     cells, strides, sizes, facing, stems, background = rows
     # Laid out token by token, so that the loops over pieces run through memory in order.
     starts = np.zeros(len(sizes) + 1, np.int64)
@@ -199,10 +199,12 @@ def _reestimated(rows: _Rows, holders: SparseRows, weights: Floats, into: Floats
             start = np.uint64(facing[holders.terms[entry]])
             for k in range(np.uint64(sizes[holders.terms[entry]])):
                 counts[np.uint32(stems[start + k])] = 0
+    probabilities = given  # Its values are no longer needed.
     for token in range(len(sizes)):
         for k in range(sizes[token]):
-            into[cells[token] + k * strides[token]] += sums[starts[token] + k]
-    return into
+            cell = cells[token] + k * strides[token]
+            probabilities[cell] = known[cell] + sums[starts[token] + k]
+    return probabilities
 
 
 @kernel

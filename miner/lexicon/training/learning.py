@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from miner.arrays import Floats, Groups, Ints, Pairs, Rows
-from miner.kernels import together
+from miner.kernels import return_free_memory, together
 from miner.lexicon.names.correspondences import Letters
 from miner.lexicon.names.matching import sound_alike
 from miner.lexicon.names.mining import learn_letters
@@ -135,6 +135,9 @@ class LexiconTrainer:
         words = left.terms(whole), right.terms(whole)
         links, order = sparse.csr_array((len(words[0]), len(words[1])), dtype=np.float32), no_order()
         parts = 1 + left.lengths[rows].astype(np.int64) @ right.lengths[rows] // _MOST_CELLS
+        if parts > 1:
+            # The arrays to come are too large to fit the gaps that scoring has left.
+            return_free_memory()
         for part in range(parts):
             found = link_words(
                 left,
