@@ -1,6 +1,8 @@
 """Mining a site, or another input that holds all its languages."""
 
+import gc
 import json
+import weakref
 from pathlib import Path
 
 import pytest
@@ -12,6 +14,8 @@ from miner.index.opening import open_store
 from miner.index.options import StoreOptions
 from miner.pipeline.commands.options import TextOptions
 from miner.pipeline.commands.text import write_text
+from miner.pipeline.mining import Mining
+from miner.text.corpus import Corpus
 from tests import invented
 from tests.formats.test_pages import response
 from tests.pipeline.test_junk import ENGLISH, GERMAN, SEED
@@ -49,6 +53,25 @@ def test_each_language_gets_a_file(tmp_path, notes):
         assert all(pair.source.id == language + pair.target.id[2:] for pair in pairs)
         assert len(table(tmp_path / "out" / f"{language}-en.tsv")) == len(pairs) + 1
         assert "boilerplate" in (tmp_path / f"report.{language}-en.html").read_text("utf-8")
+
+
+def test_only_the_two_languages_being_mined_are_in_memory(monkeypatch):
+    corpora, alive = weakref.WeakSet(), []
+    make, run = Corpus.__init__, Mining.run
+
+    def noted_corpus(corpus, *arguments):
+        make(corpus, *arguments)
+        corpora.add(corpus)
+
+    def noted_run(mining, gold):
+        gc.collect()
+        alive.append({corpus.language for corpus in corpora})
+        run(mining, gold)
+
+    monkeypatch.setattr(Corpus, "__init__", noted_corpus)
+    monkeypatch.setattr(Mining, "run", noted_run)
+    miner.mine_languages(SITE)
+    assert alive == [{"de", "en"}, {"fr", "en"}]
 
 
 def test_one_input_given_twice_is_the_same():
