@@ -17,6 +17,7 @@ from miner.lexicon.files.layouts import LAYOUTS, MIRRORS
 from miner.lexicon.files.rekeying import rekeyed
 from miner.lexicon.options import ImportOptions
 from miner.lexicon.orientation import Sides, check_languages, codes_are_reversed, is_reversed
+from miner.lexicon.relatives import for_corpora
 from miner.lexicon.table import Lexicon, combine
 from miner.lexicon.training.learning import learn_seed
 from miner.lexicon.training.seeds import read_seed
@@ -34,7 +35,7 @@ def load_lexicon(
 def given_lexicon(
     resources: Resources, source: Corpus, target: Corpus, options: ReadOptions | None = None
 ) -> Lexicon:
-    """Only the words that the resources hold."""
+    """Only the words that the resources hold, or their cognates."""
     languages, options = (source.language, target.language), options or ReadOptions()
     if not resources.seed and not resources.lexicon:
         return Lexicon.empty(*languages)
@@ -46,6 +47,7 @@ def given_lexicon(
     if resources.seed:
         seed = read_seed(resources.seed, languages, options, corpora)
         parts.insert(0, learn_seed(*seed, workers=resources.workers))
+    parts = [for_corpora(part, source, target, resources.workers) for part in parts]
     return _labelled(combine(parts), languages)
 
 
@@ -68,6 +70,7 @@ def read_lexicons(
     whole: list[Lexicon] = []
     halves: list[Lexicon] = []
     first: list[Sides] = []
+    spoken = set[Languages]()
     for path in paths:
         file, named = Source(path, options or ReadOptions(), Counter(), languages), pair_from_file_name(path)
         is_stored = storage.is_lexicon(file.first_bytes)
@@ -83,7 +86,7 @@ def read_lexicons(
             found = Sides.of_lexicon(completed(lexicon))
             # Pairs of letters resemble the words of no corpus, so only their language codes can tell.
             if own != languages or not any(map(holds_letter_pairs, (lexicon, lexicon.flipped()))):
-                check_languages(file.name, found, own if any(own) else named, corpora, languages)
+                spoken.add(check_languages(file.name, found, own if any(own) else named, corpora, languages))
         elif len(paths) > 1 and not first:
             found = Sides.of_lexicon(completed(lexicon), f"the words of {file.name}")
             first = [found] if found.source and found.target else []
@@ -96,7 +99,8 @@ def read_lexicons(
             missing = "P(source | target)" if joined.forward.nnz else "P(target | source)"
             progress.note(f"No table gives {missing}; derived from the other direction.")
         whole.append(completed(joined))
-    return _labelled(combine(whole), languages)
+    # If they are all in a related language, the lexicon says so.
+    return _labelled(combine(whole), spoken.pop() if len(spoken) == 1 else languages)
 
 
 def _orient_stored(name: str, lexicon: Lexicon, wanted: list[Sides], languages: Languages) -> Lexicon:

@@ -13,6 +13,7 @@ from miner.arrays import Floats
 from miner.errors import InputError
 from miner.formats import languages as codes
 from miner.formats.languages import Languages
+from miner.lexicon.cognates import Words, are_related
 from miner.lexicon.table import Lexicon
 from miner.text.corpus import Corpus
 from miner.text.language_codes import primary
@@ -102,10 +103,15 @@ def codes_are_reversed(found: Languages, wanted: Languages) -> bool | None:
     return False if codes.is_reversed((found[1], found[0]), wanted) else None
 
 
-def check_languages(name: str, found: Sides, own: Languages, corpora: Sides, languages: Languages) -> None:
-    """Refuse a resource whose code and words are both foreign to a corpus. Only warn if one of them is."""
+def check_languages(
+    name: str, found: Sides, own: Languages, corpora: Sides, languages: Languages
+) -> Languages:
+    """Refuse a resource whose code and words are both foreign to a corpus, unless its language is related.
+
+    Only warn if one of them is. Gives the resource's own code where that differs, and else the corpus's.
+    """
     if not corpora.source or not corpora.target:
-        return
+        return languages
     fits = _fit(found.source, found.target, corpora.source), _fit(found.target, found.source, corpora.target)
     if codes.is_reversed(own, languages):
         own = own[1], own[0]
@@ -118,15 +124,31 @@ def check_languages(name: str, found: Sides, own: Languages, corpora: Sides, lan
     for side, role in enumerate(("source", "target")):
         is_for = f"it is for {own[0]}-{own[1]}"
         foreign = f"its {role} side shares few words with the {role} corpus ({languages[side]})"
-        if fits[side] <= least and other_code[side]:
+        if fits[side] <= least and other_code[side] and _is_relative(found, corpora, side):
+            progress.note(f"{name}: {is_for}, but {own[side]} is related to {languages[side]}; used.")
+        elif fits[side] <= least and other_code[side]:
             remedy = f"Give one for {languages[0]}-{languages[1]}, or leave it out"
             raise InputError(name, None, f"{is_for}, and {foreign}", remedy)
-        if fits[side] <= least:
+        elif fits[side] <= least:
             progress.note(f"Warning: {name}: {foreign}. It may be for another language.")
         elif other_code[side]:
             progress.note(
                 f"{name}: {is_for}, but shares words with the {role} corpus ({languages[side]}); used."
             )
+    return own[0] if other_code[0] else languages[0], own[1] if other_code[1] else languages[1]
+
+
+def _is_relative(found: Sides, corpora: Sides, side: int) -> bool:
+    """Without the names, which the resource has on both its sides."""
+    own, other, names = (
+        (corpora.target, found.target, found.source) if side else (corpora.source, found.source, found.target)
+    )
+
+    def words(profile: Profile, without: Profile) -> Words:
+        counts = np.array([0 if word in without else weight**2 for word, weight in profile.items()])
+        return Words.of(list(profile), counts, _PROFILE_WORDS)
+
+    return are_related(words(own, names), words(other, {}))
 
 
 def _fit(side: Profile, other_side: Profile, corpus: Profile) -> float:

@@ -21,6 +21,8 @@ FLORES = DATA / "languages" / "flores"
 FITTED = "am ar bn fa fi ha hi is ja kk km my sw ta tr ur yo zh zu"
 SEED_LINES, DICTIONARY_WORDS, FEW_LINES = 100, 50, 500
 
+RELATIVES = {"nld": "de", "glg": "es", "bel": "ru"}
+
 Row = list[object]
 
 
@@ -94,4 +96,18 @@ def start(folder: Path) -> None:
     print_table(header, ordered_map(lambda each: measure(*each), tasks(), None))
 
 
-PARTS = languages, start
+def relatives(folder: Path) -> None:
+    def measure(language: str, relative: str) -> Row:
+        task = language_tasks(DATA / "short" / "tatoeba" / f"{language}-en.tsv.gz", folder / language)[0]
+        row, output = [language, relative], folder / language / "pairs.tsv"
+        for flags in [], ["--seed", DATA / "seed" / f"{relative}-en.tsv.gz"]:
+            run_miner("mine", task.source, task.target, "-o", output, "--workers", 1, *flags)
+            quality = by_span(output, task.gold)
+            row += [quality.f1, quality.precision]
+        return row
+
+    header = ["language", "seed", "F1, nothing given", "precision", "F1, with the seed", "precision"]
+    print_table(header, ordered_map(lambda each: measure(*each), RELATIVES.items(), None))
+
+
+PARTS = languages, start, relatives

@@ -38,6 +38,15 @@ class Letters(NamedTuple):
         source, target, counts, sentences = zip(*parts, strict=True)
         return cls(np.concatenate(source), np.concatenate(target), np.concatenate(counts), sum(sentences))
 
+    @classmethod
+    def counted(cls, steps: Ints, weights: Floats, sentences: int) -> "Letters":
+        """From symbols by [match, step, side], and a weight for each match."""
+        match, place = np.nonzero(steps.any(axis=2))
+        distinct, numbers = np.unique(steps[match, place].astype(np.int32), axis=0, return_inverse=True)
+        return cls(
+            distinct[:, 0], distinct[:, 1], np.bincount(numbers, weights[match]).astype(np.float32), sentences
+        )
+
     def flipped(self) -> "Letters":
         return self._replace(source=self.target, target=self.source)
 

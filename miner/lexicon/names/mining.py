@@ -83,10 +83,7 @@ def learn_letters(source: Corpus, target: Corpus, pairs: Pairs, given: Letters) 
     learnt = Letters()
     for _ in range(_ITERATIONS):
         _, probabilities, steps = candidates.likeliest(Letters.join([given, learnt]))
-        match, place = np.nonzero(steps.any(axis=2))
-        distinct, numbers = np.unique(steps[match, place].astype(np.int32), axis=0, return_inverse=True)
-        counts = np.bincount(numbers, probabilities[match]).astype(np.float32)
-        learnt = Letters(distinct[:, 0], distinct[:, 1], counts, pairs.size)
+        learnt = Letters.counted(steps, probabilities, pairs.size)
     return learnt
 
 

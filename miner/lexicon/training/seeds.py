@@ -40,6 +40,7 @@ def read_parallel(
     """`read_seed` for seeds that are each one file or two line-aligned files."""
     spools, size = (StringSpool(), StringSpool()), 0
     wanted = corpora or Sides.of_languages(*languages)
+    spoken = set[Languages]()
     for number, files in enumerate(seeds):
         name = " and ".join(map(str, files))
         bitext, named = _open(files, options, languages, may_be_guesses=corpora is not None)
@@ -56,7 +57,7 @@ def read_parallel(
             progress.note(f"{name}: its sides are the other way round, by {wanted.name}; flipped.")
             found = found.flipped()
         if corpora:
-            check_languages(name, found, named, corpora, languages)
+            spoken.add(check_languages(name, found, named, corpora, languages))
         elif not number:
             wanted = found
             first, second = texts[::step]
@@ -72,6 +73,8 @@ def read_parallel(
         progress.note(
             f"{name}: {size - before:,} seed pairs{progress.listed('skipped', bitext.skipped + skipped)}."
         )
+    # If they are all in a related language, the corpora say so.
+    languages = spoken.pop() if len(spoken) == 1 else languages
     source, target = (
         Corpus.from_texts(spool, language or UNKNOWN)
         for spool, language in zip(spools, languages, strict=True)

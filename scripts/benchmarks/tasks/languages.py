@@ -19,7 +19,7 @@ FINAL_MARKS = tuple(".!?\"”'’)")
 class Line(NamedTuple):
     other: str
     english: str
-    article: str
+    article: str = ""
 
 
 class Dealt(NamedTuple):
