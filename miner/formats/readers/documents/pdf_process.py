@@ -1,14 +1,14 @@
 """Runs PDFium in a process of its own, where its memory can be capped and its crash harms nothing else."""
 
+import json
 import os
-import pickle
 import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from typing import Any, BinaryIO
 
-from miner.formats.readers.documents.layout.lines import Page
+from miner.formats.readers.documents.layout.lines import Line, Page
 from miner.formats.readers.documents.pdf_lines import page_of
 from miner.formats.readers.documents.pdf_words import words_of
 from miner.formats.readers.documents.refusals import Textless, Unreadable, check_length
@@ -32,10 +32,13 @@ def pages_of(file: BinaryIO) -> list[Page]:
         raise Unreadable(cause, "If you trust it, save its text first")
     if done.returncode:
         raise RuntimeError(f"The PDF reader failed:\n{done.stderr.decode(errors='replace')}")
-    result: list[Page] | Unreadable = pickle.loads(done.stdout)
-    if isinstance(result, Unreadable):
-        raise result
-    return result
+    result = json.loads(done.stdout)
+    if isinstance(result, dict):
+        raise (Textless if result.pop("is_textless") else Unreadable)(**result)
+    return [
+        Page([list(map(Line._make, row)) for row in rows], is_measured, tuple(rotated))
+        for rows, is_measured, rotated in result
+    ]
 
 
 def pages_in_this_process(file: BinaryIO) -> list[Page]:
@@ -70,8 +73,8 @@ def _cap_memory(size: int) -> None:
 if __name__ == "__main__":
     _cap_memory(int(sys.argv[1]))
     try:
-        pickle.dump(pages_in_this_process(sys.stdin.buffer), sys.stdout.buffer)
+        print(json.dumps(pages_in_this_process(sys.stdin.buffer)))
     except Unreadable as refusal:
-        pickle.dump(refusal, sys.stdout.buffer)
+        print(json.dumps({**vars(refusal), "is_textless": isinstance(refusal, Textless)}))
     except MemoryError:
         sys.exit(_OUT_OF_MEMORY)
