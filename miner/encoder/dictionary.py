@@ -43,6 +43,7 @@ def with_dictionary(
     dictionary, agreement = dictionary_of(*corpora, encoder.network.word_vectors, encoder.workers)
     both = combine([given, dictionary]) if given else dictionary
     if dictionary and (agreement >= _CLEAR_AGREEMENT or merit(both) > _LEAST_GAIN * merit(given) + 1):
+        progress.note(f"Made a dictionary of {len(dictionary.source_words):,} words from {encoder.name}.")
         return both
     progress.note(f"The dictionary from {encoder.name} does not help with this text, and is not used.")
     return given

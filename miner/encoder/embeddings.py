@@ -29,12 +29,13 @@ class VectorSource(Protocol):
 
 
 class Spent(NamedTuple):
-    """`heeded` counts the runs or slices in which the encoder had a say, and `reused` the stored vectors."""
+    """`heeded` and `useless` count the runs or slices that found the encoder so. `reused` were stored."""
 
     sentences: int = 0
     tokens: int = 0
     all_tokens: int = 0
     heeded: int = 0
+    useless: int = 0
     reused: int = 0
 
     def describe(self) -> str:
@@ -42,8 +43,10 @@ class Spent(NamedTuple):
         parts = [f"Encoder: embedded {counted(self.sentences, 'sentence')}, {share:.1%} of the text"]
         if self.reused:
             parts.append(f"{self.reused:,} of them were stored already")
-        if not self.heeded:
-            parts.append("it could not be shown to tell right pairs from wrong ones, and changed no score")
+        if self.useless and not self.heeded:
+            parts.append("it seems to lack one of the languages, so its cosines were not used")
+        elif self.sentences and not self.heeded:
+            parts.append("its cosines did not separate the pairs that were in doubt, and were not used")
         return "; ".join(parts)
 
 
@@ -59,7 +62,7 @@ class Embeddings:
         self._places = np.full(len(self._tokens), ABSENT, np.int32)
         self._vectors: Floats = np.zeros((0, 1), np.float16)
         self._costs, self._budget = _costs_and_budget(self._tokens, budget, usual_share)
-        self.takes_all, self._is_heeded = budget == ALL, False
+        self.takes_all, self._is_heeded, self._is_useless = budget == ALL, False, False
 
     def numbers(self, side: int, rows: Rows) -> Ints:
         return np.where(rows == ABSENT, ABSENT, rows + side * len(self._corpora[0]))
@@ -86,7 +89,7 @@ class Embeddings:
             fit = self.calibration(self.cosines(groups), log_odds_of(scores))
             if fit.is_useless:
                 break
-        self._is_heeded = bool(fit.trust)
+        self._is_heeded, self._is_useless = bool(fit.trust), fit.is_useless
         return fit
 
     def calibration(self, cosines: Floats, log_odds: Floats) -> Calibration:
@@ -146,7 +149,9 @@ class Embeddings:
     @property
     def spent(self) -> Spent:
         tokens = self._tokens[self._places != ABSENT]
-        return Spent(len(tokens), int(tokens.sum()), int(self._tokens.sum()), self._is_heeded)
+        return Spent(
+            len(tokens), int(tokens.sum()), int(self._tokens.sum()), self._is_heeded, self._is_useless
+        )
 
     def _sentences(self, numbers: Ints) -> list[Sentence]:
         source, target = self._corpora

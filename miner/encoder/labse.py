@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from miner.text.language_codes import primary
 
 NAME, HUB_NAME = "labse", "sentence-transformers/LaBSE"
+MENTION = f"LaBSE knows both languages, so --encoder {NAME} may do better. It downloads 1.9 GB."
 _CODES = """
 af am ar as az be bg bn bo bs ca ceb co cs cy da de el en eo es et eu fa fi fr fy ga gd gl gu ha haw he hi hmn
 hr ht hu hy id ig is it ja jv ka kk km kn ko ku ky la lb lo lt lv mg mi mk ml mn mr ms mt my nb ne nl no ny or
@@ -16,4 +17,4 @@ def mention(languages: tuple[str, str]) -> Iterator[str]:
     """For a run that was given no seed, lexicon or encoder."""
     source, target = map(primary, languages)
     if source != target and {source, target} <= set(_CODES.split()):
-        yield f"LaBSE knows both languages, so --encoder {NAME} may do better. It downloads 1.9 GB."
+        yield MENTION

@@ -88,7 +88,7 @@ class Hub(ModelFiles):
         ):
             # Never the library's message, which may hold a proxy's password.
             raise self.error(
-                f"{file} could not be fetched from huggingface.co",
+                f"there is no such folder, and {file} could not be fetched from huggingface.co",
                 "Check the name and the connection, or download the model elsewhere and give its folder",
             ) from None
 

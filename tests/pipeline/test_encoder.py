@@ -70,7 +70,7 @@ def test_what_it_confirms_teaches_the_lexicon(notes):
 
 def test_an_encoder_that_lacks_a_language_changes_nothing(alone, notes):
     assert mined(encoder=Understanding(knows_source=False), encoder_budget="all") == alone
-    assert "changed no score" in notes()
+    assert "seems to lack one of the languages" in notes()
 
 
 def test_unrelated_corpora_still_give_next_to_no_pairs():
@@ -147,7 +147,8 @@ def test_a_real_model_stands_in_for_a_seed(small_encoder, notes):
     without = miner.mine(*NEWS)
     assert "--encoder labse may do better" in notes()
     found = miner.mine(*NEWS, encoder=small_encoder)
-    assert "labse" not in notes()
+    assert "Made a dictionary" in (said := notes())
+    assert "labse" not in said
     seeded = texts_of(miner.mine(*NEWS, seed=NEWS[0].with_name("seed.de-en.tsv")))
     assert f1(without, seeded) < f1(found, seeded) > 0.9
 
@@ -176,3 +177,8 @@ class Short:
 def test_bad_options_are_refused(options, message):
     with pytest.raises(miner.MinerError, match=message):
         mined(**options)
+
+
+def test_a_site_in_several_languages_mentions_labse_once(notes):
+    assert len(miner.mine_languages(NEWS[0].with_name("site"))) == 2
+    assert notes().count("--encoder labse") == 1

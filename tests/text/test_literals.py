@@ -84,3 +84,11 @@ def test_the_numbering_of_a_collection_s_documents_changes_no_score(lexicon, tmp
     )
     assert len(same) == 12
     assert shifted == pytest.approx(same, abs=1e-4)
+
+
+def test_a_heading_stays_a_repeat_of_its_line_in_the_contents():
+    contents = ["2.1. Packing the van", "2.2. Crossing the river", "2.3. Finding a room"]
+    corpus = Corpus.from_texts([*contents, *["Some text."] * 8, contents[1], "7.7. Crossing the river"], "en")
+    blank_labels(corpus)
+    hashes = corpus.word_hashes
+    assert hashes[1] == hashes[-2] != hashes[-1]

@@ -144,10 +144,15 @@ def _verdict(
 
 
 def _encoder_line(encoder: EncoderStage, row: ScoreTable) -> str:
-    if not row.scored_by(ENCODER)[0]:
-        return "The encoder had no say on this pair."
-    cosine, added = encoder.embeddings.cosines(row.originals)[0], row.added[ENCODER][0]
-    return f"The encoder gives a cosine of {cosine:.2f}, which adds {added:+.2f} to the log odds."
+    (cosine,), (added,) = encoder.embeddings.cosines(row.originals), row.added[ENCODER]
+    if np.isnan(cosine):
+        return "The encoder was not asked about this pair. With --encoder-budget all, it is."
+    effect = (
+        "but this run did not use its cosines"
+        if np.isnan(added)
+        else f"which adds {added:+.2f} to the log odds"
+    )
+    return f"The encoder gives a cosine of {cosine:.2f}, {effect}."
 
 
 def _why_not(mining: Mining, originals: Groups, score: float) -> str:

@@ -7,6 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 from miner import progress
+from miner.encoder import labse
 from miner.errors import MinerError
 from miner.formats.options import OutputOptions, ReadOptions
 from miner.formats.writers.files import is_standard_output, whole_file
@@ -56,7 +57,7 @@ def mined(
             yield pairs
         return
     with open_mining(source, target, settings, reading, store) as mining:
-        yield _mine(mining, run, output, gold)
+        yield _mine(mining, run, output, gold, set())
 
 
 def mined_by_language(
@@ -93,6 +94,7 @@ def _mine_each(
     text, found = twice or OneInput(spec, settings, reading, by_url=True), {}
     if len(text.source_languages) > 1:
         _check_many_languages(text.source_languages, settings, run, has_one_file=bool(output))
+    said = set[str]()
     for language in text.source_languages:
         name, own = f"{language}-{text.target_language}", run
         if writing and folder:
@@ -104,7 +106,7 @@ def _mine_each(
             own = _for_languages(run, name)
             progress.note(f"\nMining {name}.")
         with text.mining(language, store_options) as mining:
-            found[language] = _mine(mining, own, output, gold)
+            found[language] = _mine(mining, own, output, gold, said)
         # Or the next language's memory would come on top of this one's.
         del mining
         gc.collect()
@@ -120,7 +122,10 @@ def stored_names(source: str | Path, target: str | Path, settings: Settings) -> 
     return (left, right) if left and right and settings.unit == "sentence" else None
 
 
-def _mine(mining: Mining, run: RunOptions, output: Output | None, gold: Gold) -> Iterator[Pair]:
+def _mine(
+    mining: Mining, run: RunOptions, output: Output | None, gold: Gold, said: set[str]
+) -> Iterator[Pair]:
+    """`said` collects the summary's lines, so that a run on several languages recommends LaBSE only once."""
     mining.run(gold)
     if run.save_lexicon:
         storage.save(mining.training.lexicon(), run.save_lexicon)
@@ -134,7 +139,9 @@ def _mine(mining: Mining, run: RunOptions, output: Output | None, gold: Gold) ->
     if output:
         output.write(mining.pairs(mining.selected), mining.languages)
     for line in *summary.summary(mining), *(summary.gold_summary(mining, gold) if run.gold else ()):
-        progress.note(line)
+        if line != labse.MENTION or line not in said:
+            progress.note(line)
+        said.add(line)
     return mining.pairs(mining.selected)
 
 

@@ -36,10 +36,13 @@ def blank_labels(corpus: Corpus) -> None:
 
     Only its neighbours tell the label "3." from the German date "3. Mai", so a label must count on.
     """
+    labels = _labels(corpus)
+    # A heading stands alone, and its copy in a list of contents. They must stay repeats of each other.
+    listed = {corpus.tokens_of(label.row).tobytes() for each in _lists(labels) for label in each}
     places = [
         corpus.offsets[label.row] + np.arange(min(len(tokenise(label.text)), corpus.lengths[label.row]))
-        for each in _lists(_labels(corpus))
-        for label in each
+        for label in labels
+        if corpus.tokens_of(label.row).tobytes() in listed
     ]
     if places:
         _blank(corpus, np.concatenate(places))
