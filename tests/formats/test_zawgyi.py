@@ -1,9 +1,11 @@
 import json
 import subprocess
 import sys
+import unicodedata
 
 import pytest
 
+from miner.formats.encodings.zawgyi_letters import to_unicode
 from miner.formats.options import ReadOptions
 from miner.index.adding.files import add_files
 from miner.index.protocol import Added
@@ -31,6 +33,25 @@ def test_each_record_is_judged_on_its_own(read, notes, name, layout):
     records, _ = read("\n".join(map(layout, range(99), given)), name, "my")
     assert [record.text for record in records] == [UNICODE[1], *UNICODE, *OTHERS]
     assert notes().count(f"{name}: Burmese in Zawgyi, first at line 2") == 1
+
+
+@pytest.mark.parametrize(
+    ("zawgyi", "unicode"),
+    [
+        ("ေၾကာင့္", "ကြောင့်"),  # Two signs before their consonant.
+        ("သေဘၤာ", "သင်္ဘော"),  # Kinzi.
+        ("အဂၤလိပ္ သႀကၤန္ သခ်ႋဳင္း", "အင်္ဂလိပ် သင်္ကြန် သင်္ချိုင်း"),
+        ("မႏၲေလး ကမၻာ ပစၥည္း ဗုဒၶ", "မန္တလေး ကမ္ဘာ ပစ္စည်း ဗုဒ္ဓ"),  # Stacked consonants.
+        ("ဥကၠ႒ က႑ ျပႆနာ", "ဥက္ကဋ္ဌ ကဏ္ဍ ပြဿနာ"),  # Ligatures.
+        ("ေပၚ မႈ ေရႊ ၿမိဳ႕", "ပေါ် မှု ရွှေ မြို့"),
+        ("ကၽြႏ္ုပ္ ေယာက္်ား ေက်ာ္", "ကျွန်ုပ် ယောက်ျား ကျော်"),
+        ("ဘ၀ ၀င္ ေ၀း ၂၀၁၀ခု ၀.၅ ၇က္ ၇ ခု", "ဘဝ ဝင် ဝေး ၂၀၁၀ခု ၀.၅ ရက် ၇ ခု"),  # Digits, and digits as letters.
+        ("၄င္း ၎ ၎င္း ယာဥ္ ေစ်း", "၎င်း ၎င်း ၎င်း ယာဉ် ဈေး"),
+        ("ကုိ ကိိဳ သည္ ့ \u200bေရ", "ကို ကို သည့် ရေ"),  # Slips of typing.
+    ],
+)
+def test_letters_are_converted(zawgyi, unicode):
+    assert to_unicode(zawgyi) == unicodedata.normalize("NFC", unicode)
 
 
 def test_unicode_is_left_alone(read, notes):
@@ -71,6 +92,7 @@ def test_other_text_does_not_load_the_detector(save):
     path = save("\n".join(["Grüße", "ქართული", "ภาษาไทย", *UNICODE]))
     program = (
         "import sys; from miner.formats.corpus import open_corpus\n"
-        "assert len(list(open_corpus(sys.argv[1:], 'my').records())) == 5 and 'burmesenlp' not in sys.modules"
+        "assert len(list(open_corpus(sys.argv[1:], 'my').records())) == 5\n"
+        "assert 'myanmartools' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", program, path], check=True)

@@ -1,11 +1,13 @@
 """Converts Burmese in Zawgyi, a font encoding that gives Unicode's Myanmar code points other meanings."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
 from itertools import groupby
 
 from miner import progress
 from miner.formats.encodings.decoding import nfc
+from miner.formats.encodings.zawgyi_letters import to_unicode
 
 _PIECE = re.compile("[^\t\n]+")
 _RUN = re.compile("([\u1000-\u109f]+)")
@@ -64,14 +66,18 @@ class Converter:
 
 def _probability(text: str) -> float:
     """By the Markov model of Google's Myanmar Tools. Negative for a text of which it knows nothing."""
-    from burmesenlp.zawgyi import get_zawgyi_probability
+    return max(_detector()(text), -1.0)
 
-    return max(get_zawgyi_probability(text), -1.0)
+
+@cache
+def _detector() -> Callable[[str], float]:
+    from myanmartools import ZawgyiDetector
+
+    detect: Callable[[str], float] = ZawgyiDetector().get_zawgyi_probability
+    return detect
 
 
 def _in_unicode(piece: str) -> str:
     """A quotation that is surely Unicode already stays as it is."""
-    from burmesenlp.zawgyi import zg2uni
-
     parts = groupby(_RUN.split(piece), lambda part: 0 <= _probability(part) < 1 - _SURE)
-    return nfc("".join("".join(same) if is_sound else zg2uni("".join(same)) for is_sound, same in parts))
+    return nfc("".join("".join(same) if is_sound else to_unicode("".join(same)) for is_sound, same in parts))
