@@ -6,6 +6,8 @@ Usage: python3 scripts/run.py miner mine SOURCE TARGET
 
 import hashlib
 import os
+import shutil
+import signal
 import subprocess
 import sys
 import venv
@@ -30,6 +32,13 @@ def install(extras: str) -> None:
     stamp.write_text(wanted)
 
 
+def wait_for(command: list[str]) -> int:
+    """For Windows, where `exec` starts the command and returns to the shell at once."""
+    # The command gets Ctrl-C too, and needs time to clean up.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.run(command).returncode
+
+
 def main() -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("miner needs Python 3.11 or newer.")
@@ -38,7 +47,12 @@ def main() -> None:
     program, *arguments = sys.argv[1:]
     install("" if program == "miner" else "[dev]")
     os.environ["PATH"] = f"{PROGRAMS}{os.pathsep}{os.environ.get('PATH', '')}"
-    os.execvp(program, [program, *arguments])
+    # By itself, Windows would look beside this Python before it looks in PATH.
+    if not (path := shutil.which(program)):
+        sys.exit(f"There is no program {program!r} in {PROGRAMS} or on the PATH.")
+    if os.name == "nt":
+        sys.exit(wait_for([path, *arguments]))
+    os.execv(path, [path, *arguments])
 
 
 if __name__ == "__main__":

@@ -2,8 +2,8 @@
 
 import glob
 import os
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from miner.errors import InputError, MinerError
@@ -50,11 +50,21 @@ def find_files(specs: Sequence[str | Path]) -> list[InputFile]:
             found.setdefault(_absolute(file), (file, is_folder))
     if not found:
         raise MinerError("No input was given. Name a file, a folder or a pattern.")
-    root = os.path.commonpath(roots)
+    labels = labels_of(list(map(Path, found)), set(map(Path, roots)))
     return [
-        InputFile(path, printable(Path(absolute).relative_to(root).as_posix()), in_folder)
-        for absolute, (path, in_folder) in found.items()
+        InputFile(path, printable(label), in_folder)
+        for label, (path, in_folder) in zip(labels, found.values(), strict=True)
     ]
+
+
+def labels_of(files: Sequence[PurePath], folders: Collection[PurePath]) -> list[str]:
+    """Each path from the folder that holds all `folders`. On Windows, two drives have no such folder."""
+    first = next(iter(folders))
+    for shared in first, *first.parents:
+        if all(folder.is_relative_to(shared) for folder in folders):
+            return [file.relative_to(shared).as_posix() for file in files]
+    # As in "D:news/a.txt": a label has a slash for each folder, and none for its drive.
+    return [file.drive.strip("\\:") + ":" + "/".join(file.parts[1:]) for file in files]
 
 
 def _absolute(path: Path) -> str:
