@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 import regex
-import Stemmer
 
 from miner.arrays import Ints, offsets_of
 from miner.kernels import kernel
 from miner.scoring.lengths import word_lengths
+from miner.scoring.pexacc.snowball import stemmer_of
 from miner.text.corpus import Corpus, Terms, Text
 from miner.text.language_codes import primary
 from miner.text.words.function_words import function_words
@@ -66,9 +66,7 @@ class _Stemming:
 
     @cached_property
     def _stem(self) -> Rule:
-        try:
-            snowball = Stemmer.Stemmer(self.language, 0).stemWord
-        except (KeyError, UnicodeError):
+        if not (snowball := stemmer_of(self.language)):
             return lambda key: folded(key) if key[:1].isdigit() else stem(key)
         return lambda key: snowball(key) or key
 
