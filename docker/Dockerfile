@@ -5,7 +5,7 @@ RUN --mount=type=bind,target=/source pip install --no-cache-dir "/source[dask,pa
 
 # Open to any user id, so that the container can run as the owner of the mounted folder.
 RUN install -d -m 1777 /cache /data
-ENV NUMBA_CACHE_DIR=/cache
+ENV MINER_CACHE=/cache
 USER 1000:1000
 WORKDIR /data
 ENTRYPOINT ["miner"]

@@ -8,11 +8,12 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager
-from functools import cache, partial
+from functools import cache
 from itertools import islice
 from typing import Any, TypeVar, cast
 
 from miner import progress
+from miner.cache import VARIABLE, kernel_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -21,23 +22,36 @@ Result = TypeVar("Result")
 
 def kernel(function: Function) -> Function:
     """Compile on first call and cache on disk. Kernels release the GIL, so plain threads use all cores."""
+    numba, folder = _numba(), _folder()
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    if isinstance(folder, OSError):
+        return cast(Function, numba.njit(**options)(function))
+    # Numba reads this setting here and now. The kernels of a program that imports miner keep their own.
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:
-        compiled = _numba().njit(cache=True, **options)(function)
-    except RuntimeError:  # Neither the install folder nor the user's cache folder is writable.
-        return cast(Function, _numba().njit(**options)(function))
-    if stored := getattr(compiled, "_cache", None):
-        stored.load_overload = partial(_load_or_discard, stored.load_overload, stored.flush)
-    return cast(Function, compiled)
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    finally:
+        numba.config.CACHE_DIR = theirs
 
 
-def _load_or_discard(load: Callable[..., Any], discard: Callable[[], None], *signature: Any) -> Any:
-    """pip leaves Numba's cache behind at an upgrade, and it may name classes that have moved since."""
+@cache
+def _folder() -> str | OSError:
+    import numpy
+
     try:
-        return load(*signature)
-    except (ImportError, AttributeError):
-        discard()
-        return None
+        return str(kernel_folder(_numba().__version__, numpy.__version__))
+    except OSError as error:
+        return error
+
+
+def _note_compiling() -> None:
+    if isinstance(fault := _folder(), OSError):
+        progress.note(
+            f"Warning: {fault.filename}: {fault.strerror}, so every run compiles what it needs again. "
+            f"Set {VARIABLE} to a folder that can be written."
+        )
+    else:
+        progress.note("Compiling what this work needs for the first time; the next such run skips that.")
 
 
 def subkernel(function: Function) -> Function:
@@ -55,11 +69,12 @@ def _numba() -> Any:
     import numba
     from numba.core import event
 
-    notice = partial(
-        progress.note, "Compiling what this work needs for the first time; the next such run skips that."
-    )
-    event.register("numba:compile", _listener(notice))
+    event.register("numba:compile", _listener(_note_compiling))
     return numba
+
+
+def keeps_kernels() -> bool:
+    return not isinstance(_folder(), OSError)
 
 
 def on_first_compile(action: Callable[[], None]) -> AbstractContextManager[Any]:

@@ -50,7 +50,7 @@ def lowest_versions() -> list[str]:
 def mine(installed: Path, work: Path, *commands: str, python: str = sys.executable) -> None:
     """Without site-packages, and unable to write to the installation."""
     subprocess.run(["chmod", "-R", "a+rX,a-w", installed], check=True)
-    home = work / "home"
+    home = work / f"home-{installed.name}"
     environment = {"PYTHONPATH": str(installed), "HOME": str(home), "PATH": os.environ["PATH"]}
     # Root ignores file modes unless it gives up that capability.
     for command in commands:
@@ -60,8 +60,10 @@ def mine(installed: Path, work: Path, *commands: str, python: str = sys.executab
         run = subprocess.run(arguments, cwd=work, env=environment, capture_output=True, text=True)
         if run.returncode or (command.startswith("mine") and run.stdout.count("\n") < 20):
             sys.exit(f"miner {command} failed in {installed.name}:\n{run.stdout}{run.stderr}")
-    if next(installed.rglob("*.nbi"), None):
+    if next(installed.rglob("*.pyc"), None):
         sys.exit(f"{installed} was not read-only.")
+    if not next(home.glob(".cache/miner/kernels-*/*/*.nbi"), None):
+        sys.exit(f"{installed} kept no kernels in the cache.")
     subprocess.run(["chmod", "-R", "u+w", installed], check=True)
     version = subprocess.check_output([python, "--version"], text=True).strip()
     print(f"{installed.name}: {len(commands)} commands ran on {version}.", flush=True)

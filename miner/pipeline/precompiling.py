@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 
 import numpy as np
 
-from miner.kernels import on_first_compile, worker_count
+from miner.kernels import keeps_kernels, on_first_compile, worker_count
 from miner.settings import Settings
 
 
@@ -25,7 +25,7 @@ def precompiling(settings: Settings) -> Iterator[None]:
             stack.callback(process.wait)
             stack.callback(process.kill)
 
-        if settings.scorer == "default" and worker_count(settings.workers) > 1:
+        if settings.scorer == "default" and worker_count(settings.workers) > 1 and keeps_kernels():
             stack.enter_context(on_first_compile(start))
         yield
 

@@ -52,7 +52,7 @@ def mining(folder: Path) -> None:
 
 
 def startup(_: Path) -> None:
-    with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
+    with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, MINER_CACHE=cache):
         first = run_miner(*EXAMPLE)
         later = sorted(run_miner(*EXAMPLE) for _ in range(3))[1]
     helped = sorted(run_miner("--help") for _ in range(5))[2]
