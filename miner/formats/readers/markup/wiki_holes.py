@@ -18,7 +18,8 @@ _SPACED_FORMULA = regex.compile(
     rf"(?<!\n)\n++(?P<formula>:++ *+{HOLE}[.,;]?(?:\n(?=\n++\p{{Ll}}))?)(?:(?<=\n)\n++)?"
 )
 # A box may touch an article's bold title, and the title's pronunciation may lack brackets.
-_BESIDE_TITLE = regex.compile(rf"(?m)^[ {_GAPS}]++(?=''')|(?<=''') ?{PRONUNCIATION}")
+_BEFORE_TITLE = regex.compile(rf"\n[ {_GAPS}]++(?=''')")
+_AFTER_TITLE = regex.compile(rf"''' ?{PRONUNCIATION}")
 _BRACKETS = regex.compile(r"(?<=[(（])[^()（）]++(?=[)）])")
 _SQUARE_BRACKETS = regex.compile(rf" ?\[{_GAP}\]")
 _PART = regex.compile(r"[^,;，；]++[,;，；]?")
@@ -37,10 +38,11 @@ def has_hole(text: str) -> bool:
 
 def without_blocks(text: str) -> str:
     """A hole alone on its line is a box or a notice, unless a sentence runs through it."""
-    text = _SPACED_FORMULA.sub(r"\n\g<formula>", _BESIDE_TITLE.sub("", text))
+    text = _AFTER_TITLE.sub("'''", _BEFORE_TITLE.sub("\n", f"\n{text}"))
+    text = _SPACED_FORMULA.sub(r"\n\g<formula>", text)
     lines = [line.strip() for line in text.split("\n")]
     return "\n".join(
-        _in_place_of_block(before, line, after) if _ONLY_GAPS.fullmatch(line) else line
+        _in_place_of_block(before, line, after) if has_hole(line) and _ONLY_GAPS.fullmatch(line) else line
         for before, line, after in zip(["", *lines], lines, [*lines[1:], ""], strict=False)
     )
 

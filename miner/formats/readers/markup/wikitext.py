@@ -10,14 +10,18 @@ from miner.formats.readers.markup.wiki_tags import TooDeep, unescaped, without_t
 from miner.formats.readers.markup.wiki_templates import APOSTROPHE
 
 _HEADING = re.compile(r"\n=[^\n]*=")
-_STYLE = re.compile(r"'{5}|'{2,3}(?!')|__[^\W_]+(?:_[^\W_]+)*__")
+# All text passes through these. A search is quick only if each branch starts with a plain character.
+_STYLE = re.compile(r"''(?:'''|'?(?!'))|__[^\W_]+(?:_[^\W_]+)*__")
 # Chinese and Serbian give a word in several scripts: -{zh-hans:X;zh-hant:Y}-
 _VARIANTS = re.compile(r"-\{(?:([A-Za-z-])\|)?(?:\s*[a-z-]{2,10}:([^;{}]*);?[^{}]*|([^{}]*))\}-")
-_NOT_PROSE = re.compile(r"^[*#:;|!=]|^-{4}|\{\{|\}\}|\[\[|\]\]|</?[a-z]+[ >/]")
+_SPACES = re.compile("  +")
+_NOT_PROSE = (*"*#:;|!=", "----")
+_BROKEN_MARKUP = re.compile(r"\{\{|\}\}|\[\[|\]\]|</?[a-z]+[ >/]")
 # What is left of brackets that held a pronunciation or the like.
 _HOLLOW = re.compile(
     r" ?[(（][ ,;，；]*+[)）]|(?<=[(（])[ ,;，；]++|(?<![ ,;])[ ,;]++(?=[)）])| (?=[,.](?: |$))"
 )
+_MAY_BE_HOLLOW = re.compile(r"[(（,.)）](?:(?<=[(（])[ ,;，；)）]|(?<=[ ,;][,.)）]))")
 
 
 class Prose(NamedTuple):
@@ -49,13 +53,15 @@ def prose_of(wikitext: str, hidden_namespaces: Collection[str], language: str = 
 def _paragraphs(shown: str) -> list[str]:
     """Only an empty line ends one."""
     text = _VARIANTS.sub(_first_variant, _STYLE.sub("", wiki_holes.without_blocks(shown)))
-    lines = map(str.strip, text.replace(APOSTROPHE, "'").split("\n"))
-    paragraphs = "\n".join("" if _NOT_PROSE.search(line) else line for line in lines).split("\n\n")
-    return [re.sub(r"[ \t\n]+", " ", paragraph) for paragraph in paragraphs]
+    lines = map(str.strip, text.replace(APOSTROPHE, "'").replace("\t", " ").split("\n"))
+    prose = "\n".join(
+        "" if line.startswith(_NOT_PROSE) or _BROKEN_MARKUP.search(line) else line for line in lines
+    )
+    return [_SPACES.sub(" ", paragraph.replace("\n", " ")) for paragraph in prose.split("\n\n") if paragraph]
 
 
 def _tidied(paragraph: str) -> str:
-    return _HOLLOW.sub("", paragraph).strip()
+    return (_HOLLOW.sub("", paragraph) if _MAY_BE_HOLLOW.search(paragraph) else paragraph).strip()
 
 
 def _first_variant(match: re.Match[str]) -> str:

@@ -14,10 +14,8 @@ from miner.formats.sources.source import Source
 Found = TypeVar("Found")
 
 # XML forbids control characters, yet translation tools write them.
-_FORBIDDEN = re.compile(
-    r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|&#(?:x0*(?:[0-8bcef]|1[0-9a-f])|0*(?:[0-8]|1[124-9]|2\d|3[01]));",
-    re.IGNORECASE,
-)
+_FORBIDDEN = [*map(chr, {*range(0x20), 0xFFFE, 0xFFFF} - set(b"\t\n\r"))]
+_FORBIDDEN_REFERENCE = re.compile(r"&#(?i:x0*(?:[0-8bcef]|1[0-9a-f])|0*(?:[0-8]|1[124-9]|2\d|3[01]));")
 _OPEN_REFERENCE = re.compile(r"&#?\w*\Z")
 # A noncharacter that, unlike UNDECODABLE, can pass through the parser.
 _SPOILED = "\ufdef"
@@ -74,7 +72,7 @@ class XmlReader(Generic[Found]):
                 text, held = text.removesuffix(cut[0]), cut[0]
             self._is_spoiled |= UNDECODABLE in text
             try:
-                self._expat.Parse(_FORBIDDEN.sub(" ", text).replace(UNDECODABLE, _SPOILED), block is None)
+                self._expat.Parse(_allowed(text).replace(UNDECODABLE, _SPOILED), block is None)
             except expat.ExpatError as error:
                 fault = error.lineno, f"not well-formed XML ({expat.ErrorString(error.code)})"
             self._record_size += len(text)
@@ -98,3 +96,10 @@ class XmlReader(Generic[Found]):
     def _refuse_entity(self, name: str, *_: object) -> None:
         cause = f"declares the entity {name[:40]!r}, and entities are never expanded"
         raise self.source.error(self.line, cause, "Write the text out in full")
+
+
+def _allowed(text: str) -> str:
+    """Looking for each character by itself is far quicker than a pattern for all."""
+    for character in _FORBIDDEN:
+        text = text.replace(character, " ")
+    return _FORBIDDEN_REFERENCE.sub(" ", text)
