@@ -5,7 +5,7 @@ import operator
 import os
 import sys
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import cache
@@ -116,7 +116,7 @@ def pages(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
 
 def ordered_map(
     function: Callable[[Item], Result], items: Iterable[Item], workers: int | None
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """`map` on threads. Results keep their order, and only a few wait in memory."""
     count = worker_count(workers)
     if count == 1:

@@ -20,7 +20,7 @@ from miner.formats.readers.cues.cue import Cue
 from miner.formats.readers.detection import corpus_format
 from miner.formats.readers.documents.reading import DOCUMENT_FORMATS
 from miner.formats.readers.entries import Batch, clean
-from miner.formats.readers.files import WHOLE_FILE_FORMATS, file_batches
+from miner.formats.readers.files import WHOLE_FILE_FORMATS, File, read_files
 from miner.formats.readers.tables.delimited import Dialect
 from miner.formats.readers.tables.typed import TYPED_FORMATS
 from miner.formats.readers.textless import TextlessFiles
@@ -68,7 +68,9 @@ class Reading:
         by_url: bool = False,
         left_out: LeftOut | None = None,
         keeps_cues: bool = False,
+        workers: int | None = None,
     ) -> None:
+        self.workers = workers
         self.cues: list[list[Cue]] | None = [] if keeps_cues else None
         self.files = [given.path for given in inputs]
         self.has_files = len(inputs) > 1
@@ -148,6 +150,7 @@ class Reading:
             skipped=self.skipped,
             languages=[self._expected],
             left_out=self.left_out,
+            workers=self.workers,
         )
         for given in self._inputs:
             source = opened(given.path)
@@ -160,8 +163,7 @@ class Reading:
                 member = InputFile(given.path / name, folder + name, in_folder=True)
                 yield opened(member.path, blocks=blocks), member
 
-    def _read(self) -> Iterator[_Part]:
-        textless = TextlessFiles(self.skipped)
+    def _files(self, textless: TextlessFiles) -> Iterator[File]:
         for source, given in self._sources():
             source.cues = self.cues
             try:
@@ -171,8 +173,12 @@ class Reading:
                     raise
                 textless.pass_over(refusal)
                 continue
+            yield File(source, format, given, f"{given.label}:" if self.has_files else "")
+
+    def _read(self) -> Iterator[_Part]:
+        textless = TextlessFiles(self.skipped)
+        for (source, format, given, _), batches in read_files(self._files(textless), self.workers):
             name, count = format.name if isinstance(format, Dialect) else format, 0
-            batches = file_batches(source, format, given, f"{given.label}:" if self.has_files else "")
             for batch in chain(batches, [Batch([], [])]):
                 count += len(batch.records)
                 if not batch.pages:
@@ -287,10 +293,13 @@ class Reading:
 
 
 def open_corpus(
-    specs: Sequence[str | Path], language: str | None = None, options: ReadOptions | None = None
+    specs: Sequence[str | Path],
+    language: str | None = None,
+    options: ReadOptions | None = None,
+    workers: int | None = None,
 ) -> Reading:
     """Each spec is a file, a folder, an archive, a pattern or "-" for standard input."""
-    return Reading(find_files(specs), language, options or ReadOptions())
+    return Reading(find_files(specs), language, options or ReadOptions(), workers=workers)
 
 
 def _named(files: Sequence[str | Path]) -> str:

@@ -1,9 +1,9 @@
 """One input that holds several languages, read once and sorted by sentence."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import chain, count
+from itertools import chain, count, tee
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from miner.records import Record, Sentence
 from miner.text.corpus import NO_DOCUMENT, Corpus
 from miner.text.language_codes import primary
 from miner.text.sentences.abbreviations import NO_ABBREVIATIONS, learn_abbreviations
-from miner.text.sentences.splitting import record_sentences, sample_of
+from miner.text.sentences.splitting import sample_of, split_records
 
 # So large a share of copies shows text that was left untranslated, and not a page in two languages.
 _COPIES = 0.3
@@ -37,7 +37,7 @@ class MixedText:
         by_record: list[tuple[int, int, int]] = []
 
         def sentences() -> Iterator[Sentence]:
-            for record, label, own in _split(reading.labelled_records()):
+            for record, label, own in _split(reading):
                 site = site_of(record.url or record.id) if record.is_document else ""
                 by_record.append((tags[label], sites[site], len(own)))
                 yield from own
@@ -118,9 +118,11 @@ class MixedText:
         return [self._tags[number] for number in own] if np.bincount(sites).max() > 1 else []
 
 
-def _split(labelled: Iterable[tuple[Record, str]]) -> Iterator[tuple[Record, str, list[Sentence]]]:
+def _split(reading: Reading) -> Iterator[tuple[Record, str, list[Sentence]]]:
     """Each record with its label and sentences. The first records teach each language its abbreviations."""
-    rows = ((record, label, primary(label or _guessed(record))) for record, label in labelled)
+    rows = (
+        (record, label, primary(label or _guessed(record))) for record, label in reading.labelled_records()
+    )
     sample: list[tuple[Record, str, str]] = []
 
     def remembered() -> Iterator[Record]:
@@ -133,8 +135,10 @@ def _split(labelled: Iterable[tuple[Record, str]]) -> Iterator[tuple[Record, str
         if record.is_document:
             texts[language].append(record.text)
     learnt = {language: learn_abbreviations(own, language) for language, own in texts.items()}
-    for record, label, language in chain(sample, rows):
-        yield record, label, record_sentences(record, language, learnt.get(language, NO_ABBREVIATIONS))
+    ahead, behind = tee(chain(sample, rows))
+    jobs = ((record, language, learnt.get(language, NO_ABBREVIATIONS)) for record, _, language in ahead)
+    for sentences, (record, label, _) in zip(split_records(jobs, reading.workers), behind, strict=True):
+        yield record, label, sentences
 
 
 def _guessed(record: Record) -> str:

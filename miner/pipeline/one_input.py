@@ -52,7 +52,9 @@ class OneInput:
         if collection_name(spec):
             raise MinerError(f"{spec} is a collection, which holds one language. Name a second one after it.")
         self.name, self._settings, self._options = shown_name(spec), settings, options
-        self._reading = Reading(find_files([spec]), None, options, is_mixed=True, by_url=by_url)
+        self._reading = Reading(
+            find_files([spec]), None, options, is_mixed=True, by_url=by_url, workers=settings.workers
+        )
         self._text = MixedText(self._reading, list(filter(None, [settings.src_lang, settings.tgt_lang])))
         self._sizes = self._text.sizes
         if len(self._languages()) < 2 and not (

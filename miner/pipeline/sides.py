@@ -96,9 +96,9 @@ def load_side(
     language = settings.src_lang if is_source else settings.tgt_lang
     markers = settings.src_markers if is_source else settings.tgt_markers
     if (name := collection_name(spec)) is None:
-        reading = open_corpus([spec], language, options)
+        reading = open_corpus([spec], language, options, settings.workers)
         markup = reading.markup = Markup()
-        sentences = markup.noting(sentences_of(reading.records(), reading.language))
+        sentences = markup.noting(sentences_of(reading.records(), reading.language, settings.workers))
         corpus = corpus_of(sentences, reading.language, settings, markers, options)
         return LoadedSide(shown_name(spec), corpus, None, reading.skipped, reading.left_out.counts, markup)
     (collection,) = collections_named(store, name)

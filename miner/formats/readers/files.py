@@ -1,6 +1,8 @@
 """Hands each file to the reader of its format."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import NamedTuple
 
 from miner.formats.readers import plain
 from miner.formats.readers.documents.reading import DOCUMENT_FORMATS, document_batches
@@ -24,7 +26,27 @@ from miner.formats.sources.source import Source
 WHOLE_FILE_FORMATS = ("html", *DOCUMENT_FORMATS, *SUBTITLE_FORMATS)
 
 
-def file_batches(source: Source, format: str | Dialect, given: InputFile, id_prefix: str) -> Iterator[Batch]:
+class File(NamedTuple):
+    source: Source
+    format: str | Dialect
+    given: InputFile
+    id_prefix: str
+
+
+def read_files(files: Iterable[File], workers: int | None) -> Iterator[tuple[File, Iterator[Batch]]]:
+    """Use up a file's batches before asking for the next. HTML files in a row are parsed on several cores."""
+    for are_pages, alike in groupby(files, lambda file: file.format == "html"):
+        if not are_pages:
+            yield from ((file, _batches(*file)) for file in alike)
+            continue
+        for file, entries in html_entries(((file, file.source) for file in alike), workers):
+            yield (
+                file,
+                plain.named_for_file(batches_of(entries, file.source, file.id_prefix), file.given.label),
+            )
+
+
+def _batches(source: Source, format: str | Dialect, given: InputFile, id_prefix: str) -> Iterator[Batch]:
     has_documents = source.options.split != "never"
     match format:
         case "bucc":
@@ -38,8 +60,8 @@ def file_batches(source: Source, format: str | Dialect, given: InputFile, id_pre
         case str() if format in DOCUMENT_FORMATS:
             return document_batches(source, format, given, id_prefix)
     batches = batches_of(_entries(source, format), source, id_prefix)
-    if format in WHOLE_FILE_FORMATS:
-        return plain.named_for_file(batches, given.label) if has_documents or format == "html" else batches
+    if format in SUBTITLE_FORMATS:
+        return plain.named_for_file(batches, given.label) if has_documents else batches
     # Markup shows where the paragraphs of these formats end.
     return batches if format in ("sgml", "warc", "warc2text", "wikipedia") else map(unwrap_documents, batches)
 
@@ -61,8 +83,6 @@ def _entries(source: Source, format: str | Dialect) -> Iterator[Entry]:
             return warc_entries(source)
         case "warc2text":
             return warc2text_entries(source)
-        case "html":
-            return html_entries(source)
         case _ if format in SUBTITLE_FORMATS:
             return subtitle_entries(source)
         case "wikipedia":

@@ -36,10 +36,12 @@ class Source:
         languages: Sequence[str | None] = (),
         left_out: LeftOut | None = None,
         blocks: Iterator[bytes] | None = None,
+        workers: int | None = None,
     ) -> None:
         """`blocks` are the bytes of a file that is not on the disk under its `path`."""
         self.path, self.options, self.skipped = Path(path), options, skipped
         self.left_out = left_out or LeftOut()
+        self.workers = workers
         self.name = shown_name(path)
         self.suffix = split_suffix(self.path)[0].suffix.lower()
         self.cut_short = False

@@ -1,10 +1,12 @@
 """From records to sentences."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, pairwise
+from itertools import chain, groupby, pairwise, starmap
+from operator import attrgetter
 
 import regex
 
+from miner.processes import spread
 from miner.records import Record, Sentence
 from miner.text.basics import MAX_TOKENS
 from miner.text.language_codes import primary
@@ -40,9 +42,25 @@ def record_sentences(
     """The third sentence of document `d` gets the id `d:3`."""
     if not record.is_document:
         return [Sentence(record.id, record.text, None, record.date, record.url)]
+    return _numbered(record, split_sentences(record.text, language, learnt))
+
+
+def split_records(
+    rows: Iterable[tuple[Record, str, Abbreviations]], workers: int | None
+) -> Iterator[list[Sentence]]:
+    """`record_sentences` of each row, in order. Many documents in a row are split on several cores."""
+    for are_documents, alike in groupby(rows, lambda row: row[0].is_document):
+        if are_documents:
+            jobs = ((record, (record.text, *rules)) for record, *rules in alike)
+            yield from starmap(_numbered, spread(split_sentences, jobs, workers))
+        else:
+            yield from starmap(record_sentences, alike)
+
+
+def _numbered(document: Record, texts: list[str]) -> list[Sentence]:
     return [
-        Sentence(f"{record.id}:{number}", text, record.id, record.date, record.url)
-        for number, text in enumerate(split_sentences(record.text, language, learnt), 1)
+        Sentence(f"{document.id}:{number}", text, document.id, document.date, document.url)
+        for number, text in enumerate(texts, 1)
     ]
 
 
@@ -57,18 +75,21 @@ def sample_of(records: Iterable[Record]) -> list[Record]:
     return sample
 
 
-def sentences_of(records: Iterable[Record], language: str) -> Iterator[Sentence]:
+def sentences_of(records: Iterable[Record], language: str, workers: int | None = None) -> Iterator[Sentence]:
     """The sentences of all records, and then a note if some are too long to mine."""
     overlong, records = OverlongTally(), iter(records)
     sample = sample_of(records)
     learnt = learn_abbreviations((record.text for record in sample if record.is_document), language)
-    for record in chain(sample, records):
-        # Nearly every line of a big file goes this way, which saves it two calls.
-        if not record.is_document and len(record.text) < MAX_TOKENS:
-            yield Sentence(record.id, record.text, None, record.date, record.url)
-            continue
-        for sentence in record_sentences(record, language, learnt):
-            overlong.check(sentence)
+    for are_documents, alike in groupby(chain(sample, records), attrgetter("is_document")):
+        if are_documents:
+            rows = ((record, language, learnt) for record in alike)
+            sentences: Iterator[Sentence] = chain.from_iterable(split_records(rows, workers))
+        else:
+            # Every line of a big file goes this way, which saves it two calls.
+            sentences = (Sentence(line.id, line.text, None, line.date, line.url) for line in alike)
+        for sentence in sentences:
+            if len(sentence.text) >= MAX_TOKENS:
+                overlong.check(sentence)
             yield sentence
     overlong.note(language)
 

@@ -18,6 +18,7 @@ from miner.formats.sources.source import Source
 from miner.formats.web.addresses import language_tag
 from miner.formats.web.furniture import NAVIGATION
 from miner.formats.web.page import Page, is_too_deep, parse_page
+from miner.processes import Arguments, spread
 
 Headers = dict[str, str]
 
@@ -38,23 +39,29 @@ class _Record(NamedTuple):
 
 def warc_entries(source: Source) -> Iterator[Entry]:
     """Pages, dated as they state or else by the crawl. `Entry.line` is the record's number."""
-    for number, headers, block in _joined(_records(source), source):
-        page = (
-            _text_page(block) if headers.get("warc-type") == "conversion" else _page(source, headers, block)
-        )
-        if page is None:
-            continue
+    for (number, headers, served_as), page in spread(_parsed, _texts(source), source.workers):
         if "warc-truncated" in headers:
             page = page.cut_short()
         crawlers_label = language_tag(headers.get("warc-identified-content-language", ""))
-        page = page._replace(language=page.language or crawlers_label)
+        page = page._replace(language=page.language or language_tag(served_as) or crawlers_label)
         name, url = (headers.get(field, "").strip("<>") for field in ("warc-record-id", "warc-target-uri"))
         day = page.date or dates.unambiguous(headers.get("warc-date", ""))
         yield Entry(number, page.text, True, name, day, url, page.language, page=page)
 
 
-def _text_page(block: bytes) -> Page:
-    lines = filter(None, map(str.strip, block.decode(errors="replace").split("\n")))
+def _texts(source: Source) -> Iterator[tuple[tuple[int, Headers, str], Arguments]]:
+    for number, headers, block in _joined(_records(source), source):
+        if headers.get("warc-type") == "conversion":
+            yield (number, headers, ""), (block.decode(errors="replace"), False)
+        elif served := _served(source, headers, block):
+            html, language = served
+            yield (number, headers, language), (html, True)
+
+
+def _parsed(text: str, is_html: bool) -> Page:
+    if is_html:
+        return parse_page(text)
+    lines = filter(None, map(str.strip, text.split("\n")))
     blocks = [Block(Kind.PARAGRAPH, line, "" if _PROSE.search(line[-80:]) else NAVIGATION) for line in lines]
     return Page(blocks, [False] * len(blocks))
 
@@ -150,8 +157,8 @@ def _payload(stream: BinaryIO, headers: Headers) -> bytes | None:
         return None
 
 
-def _page(source: Source, headers: Headers, block: bytes) -> Page | None:
-    """Crawls are full of things that are no pages, so those are only counted."""
+def _served(source: Source, headers: Headers, block: bytes) -> tuple[str, str] | None:
+    """A page's HTML, and the language that its server stated. What is no page is only counted."""
     stream = io.BytesIO(block)
     content_type = headers.get("content-type", "")
     if block.startswith(b"HTTP/"):
@@ -169,8 +176,7 @@ def _page(source: Source, headers: Headers, block: bytes) -> Page | None:
     if html is None or is_too_deep(html):
         source.skipped["undecodable page"] += 1
         return None
-    page = parse_page(html)
-    return page._replace(language=page.language or language_tag(headers.get("content-language", "")))
+    return html, headers.get("content-language", "")
 
 
 def _decoded(block: bytes, content_type: str, source: Source) -> str | None:

@@ -7,6 +7,7 @@ from miner.formats.readers.entries import Entry, by_paragraph
 from miner.formats.readers.markup.wikitext import prose_of
 from miner.formats.readers.markup.xml_stream import XmlReader
 from miner.formats.sources.source import Source
+from miner.processes import Arguments, spread
 from miner.text.language_codes import primary
 
 _FIELDS = ("base", "namespace", "title", "ns", "model", "text")
@@ -76,10 +77,14 @@ class _Dump(XmlReader[Entry]):
 
 def wikipedia_entries(source: Source) -> Iterator[Entry]:
     dump = _Dump(source)
-    for entry in dump.records():
-        hidden = [dump.namespaces.get(key, "") for key in _FILES_AND_CATEGORIES]
-        language = primary(entry.language or next(iter(source.languages), "und"))
-        prose = prose_of(entry.text, hidden, language)
+
+    def jobs() -> Iterator[tuple[Entry, Arguments]]:
+        for entry in dump.records():
+            hidden = [dump.namespaces.get(key, "") for key in _FILES_AND_CATEGORIES]
+            language = primary(entry.language or next(iter(source.languages), "und"))
+            yield entry, (entry.text, hidden, language)
+
+    for entry, prose in spread(prose_of, jobs(), source.workers):
         for sentence in prose.left_out:
             source.left_out.add(entry.id, _WITH_HOLE, sentence)
         yield from by_paragraph(entry._replace(text=prose.text), source)
