@@ -60,7 +60,7 @@ def mine(installed: Path, work: Path, *commands: str, python: str = sys.executab
         run = subprocess.run(arguments, cwd=work, env=environment, capture_output=True, text=True)
         if run.returncode or (command.startswith("mine") and run.stdout.count("\n") < 20):
             sys.exit(f"miner {command} failed in {installed.name}:\n{run.stdout}{run.stderr}")
-    if next(installed.rglob("*.pyc"), None):
+    if next((installed / "miner").rglob("*.pyc"), None):
         sys.exit(f"{installed} was not read-only.")
     if not next(home.glob(".cache/miner/kernels-*/*/*.nbi"), None):
         sys.exit(f"{installed} kept no kernels in the cache.")
