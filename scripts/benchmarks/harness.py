@@ -49,9 +49,13 @@ def _python(*variables: str) -> list[str]:
     return ["env", *elsewhere, *variables, sys.executable]
 
 
-def run_miner(*args: object, core: int | None = None) -> Measured:
+def run_python(*args: object, core: int | None = None) -> Measured:
     pinned = [] if core is None else ["taskset", "-c", core]
-    return measure(*pinned, *_python(), "-P", "-m", "miner", *args)
+    return measure(*pinned, *_python(), "-P", *args)
+
+
+def run_miner(*args: object, core: int | None = None) -> Measured:
+    return run_python("-m", "miner", *args, core=core)
 
 
 def run_peer(source: Path, target: Path, output: Path) -> Measured:

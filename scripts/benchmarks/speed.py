@@ -1,15 +1,27 @@
 """Speed and memory of whole processes, against the neural peer. Prints the tables of docs/benchmarks.md."""
 
+import bz2
 import gzip
 import os
 import tempfile
 from pathlib import Path
 from unittest.mock import patch
 
-from benchmarks.harness import ROOT, Measured, print_table, read_rows, run_miner, run_peer, write_rows
+from benchmarks.harness import (
+    DATA,
+    ROOT,
+    Measured,
+    print_table,
+    read_rows,
+    run_miner,
+    run_peer,
+    run_python,
+    write_rows,
+)
 from benchmarks.tasks.mining import MiningTask
 
 NEWS, SCALE = MiningTask.named("news-de-en"), MiningTask.named("scale-fr-en")
+WIKIPEDIA = DATA / "formats" / "enwiki-sample.xml.bz2"
 EXAMPLES = ROOT / "examples"
 EXAMPLE = (
     "mine",
@@ -72,4 +84,20 @@ def large_seed(folder: Path) -> None:
     _print({"the seed ten times over": run})
 
 
-PARTS = mining, startup, training, large_seed
+def wikipedia(folder: Path) -> None:
+    """Reading alone, on one core and on all. The sample's pages are repeated under new titles."""
+    head, opening, pages = bz2.decompress(WIKIPEDIA.read_bytes()).partition(b"<page>")
+    pages = opening + pages.rpartition(b"</mediawiki>")[0]
+    copies = b"".join(pages.replace(b"</title>", b" %d</title>" % number) for number in range(20))
+    (dump := folder / "enwiki.xml").write_bytes(head + copies + b"</mediawiki>")
+    program = "import sys, miner.formats.corpus as c; all(c.open_corpus(sys.argv[1:], 'en').records())"
+    name = f"{len(copies) / 1e6:.0f} MB of Wikipedia"
+    _print(
+        {
+            f"{name}, one core": run_python("-c", program, dump, core=0),
+            f"{name}, all cores": run_python("-c", program, dump),
+        }
+    )
+
+
+PARTS = mining, startup, training, large_seed, wikipedia

@@ -10,13 +10,14 @@ from miner.formats.readers.markup.wiki_tags import TooDeep, unescaped, without_t
 from miner.formats.readers.markup.wiki_templates import APOSTROPHE
 
 _HEADING = re.compile(r"\n=[^\n]*=")
-# All text passes through these. A search is quick only if each branch starts with a plain character.
-_STYLE = re.compile(r"''(?:'''|'?(?!'))|__[^\W_]+(?:_[^\W_]+)*__")
+# All text passes through these, and a search is quickest for a pattern that starts with plain characters.
+_STYLE = re.compile(r"''(?:'''|'?(?!'))")
+_SWITCH = re.compile(r"__[^\W_]+(?:_[^\W_]+)*__")
 # Chinese and Serbian give a word in several scripts: -{zh-hans:X;zh-hant:Y}-
 _VARIANTS = re.compile(r"-\{(?:([A-Za-z-])\|)?(?:\s*[a-z-]{2,10}:([^;{}]*);?[^{}]*|([^{}]*))\}-")
 _SPACES = re.compile("  +")
 _NOT_PROSE = (*"*#:;|!=", "----")
-_BROKEN_MARKUP = re.compile(r"\{\{|\}\}|\[\[|\]\]|</?[a-z]+[ >/]")
+_TAG = re.compile(r"</?[a-z]+[ >/]")
 # What is left of brackets that held a pronunciation or the like.
 _HOLLOW = re.compile(
     r" ?[(（][ ,;，；]*+[)）]|(?<=[(（])[ ,;，；]++|(?<![ ,;])[ ,;]++(?=[)）])| (?=[,.](?: |$))"
@@ -52,12 +53,17 @@ def prose_of(wikitext: str, hidden_namespaces: Collection[str], language: str = 
 
 def _paragraphs(shown: str) -> list[str]:
     """Only an empty line ends one."""
-    text = _VARIANTS.sub(_first_variant, _STYLE.sub("", wiki_holes.without_blocks(shown)))
-    lines = map(str.strip, text.replace(APOSTROPHE, "'").replace("\t", " ").split("\n"))
-    prose = "\n".join(
-        "" if line.startswith(_NOT_PROSE) or _BROKEN_MARKUP.search(line) else line for line in lines
-    )
+    text = _SWITCH.sub("", _STYLE.sub("", wiki_holes.without_blocks(shown)))
+    text = _VARIANTS.sub(_first_variant, text).replace(APOSTROPHE, "'").replace("\t", " ")
+    lines = map(str.strip, text.split("\n"))
+    prose = "\n".join(line if line and _is_prose(line) else "" for line in lines)
     return [_SPACES.sub(" ", paragraph.replace("\n", " ")) for paragraph in prose.split("\n\n") if paragraph]
+
+
+def _is_prose(line: str) -> bool:
+    if line.startswith(_NOT_PROSE) or "{{" in line or "}}" in line or "[[" in line or "]]" in line:
+        return False
+    return not _TAG.search(line)
 
 
 def _tidied(paragraph: str) -> str:
