@@ -62,6 +62,7 @@ def test_any_article_reads_back_without_its_markup(read, texts, chance):
         ("Vor.<ul><li>a<ul><li>b</ul>c</ul> <small>Nach{{{1|}}}.", "Vor. Nach."),
         ("Vor.\n== Kopf {{Anker|a}} ==\nEs gilt a < b > c.", "Vor.\nEs gilt a < b > c."),
         ("-{{{lang|zh|人}}}-。{{a|[[b}}", "人。"),
+        ("Vor.\n= 5, wenn a = b gilt.\nNach.", "Vor.\nNach."),
         ("Offen {{kaputt | a\n\nHeil.", "Heil."),
     ],
 )

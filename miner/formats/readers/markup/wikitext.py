@@ -9,7 +9,7 @@ from miner.formats.readers.markup.wiki_brackets import without_brackets
 from miner.formats.readers.markup.wiki_tags import TooDeep, unescaped, without_tags
 from miner.formats.readers.markup.wiki_templates import APOSTROPHE
 
-_HEADING = re.compile(r"\n=[^\n]*=")
+_HEADING = re.compile(r"\n=[^\n]*=[ \t]*+(?![^\n])")
 # All text passes through these, and a search is quickest for a pattern that starts with plain characters.
 _STYLE = re.compile(r"''(?:'''|'?(?!'))")
 _SWITCH = re.compile(r"__[^\W_]+(?:_[^\W_]+)*__")
