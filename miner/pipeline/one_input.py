@@ -53,7 +53,9 @@ class OneInput:
         if collection_name(spec):
             raise MinerError(f"{spec} is a collection, which holds one language. Name a second one after it.")
         self.name, self._settings, self._options = shown_name(spec), settings, options
-        reading = Reading(find_files([spec]), None, options, is_mixed=True, by_url=by_url)
+        reading = Reading(
+            find_files([spec]), None, options, is_mixed=True, by_url=by_url, workers=settings.workers
+        )
         text = MixedText(reading, list(filter(None, [settings.src_lang, settings.tgt_lang])))
         self.source_languages, self.target_language = _languages_to_pair(text, self.name, settings)
         self._rows = {each: text.rows_in(each) for each in (*self.source_languages, self.target_language)}
