@@ -168,6 +168,8 @@ class MineOptions(_SharedOptions, total=False):
     """Mine one share of the slices. A run without --part then selects."""
     dask: Any | None
     """Have the workers of this Dask scheduler mine the slices."""
+    server_search: bool | None
+    """Send every query to the server, instead of searching in memory."""
     trace: bool | None
     """Also store each sentence's query and hits."""
 

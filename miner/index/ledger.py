@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from enum import IntEnum
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from miner.index.items import item_key, key_of_parts, sentence_key
 from miner.records import Pair, Sentence
@@ -28,6 +28,33 @@ class Status(IntEnum):
 def handle(side: int, key: int) -> int:
     """An item's key or the hash of a text, told apart from the same one on the other side."""
     return (key & _KEY_BITS) ^ side
+
+
+def rival_handle(side: int, item: int) -> int:
+    """For the candidates that show a sentence of this item among their rivals."""
+    return handle(side, ~item)
+
+
+class Rival(NamedTuple):
+    """Another hit of a pair's query, with the start of its text and its BM25 score."""
+
+    id: str
+    document: str | None
+    text: str
+    score: float
+
+    @property
+    def item(self) -> int:
+        return item_key(Sentence(self.id, self.text, self.document))
+
+
+class Query(NamedTuple):
+    """A search by one `side` of a pair. `score` is the other side's, if that was among the first hits."""
+
+    side: int
+    terms: str
+    score: float | None
+    rivals: list[Rival]
 
 
 @dataclass(eq=False)
@@ -56,6 +83,7 @@ class Candidate:
     mined_at: str | None = None
     # Once its text is erased: the keys that its sentences had.
     erased_keys: list[list[int]] | None = None
+    query: Query | None = None
 
     @cached_property
     def sentence_keys(self) -> list[list[int]]:
@@ -78,7 +106,9 @@ class Candidate:
     @property
     def handles(self) -> set[int]:
         """All that it can be looked up by."""
+        query = self.query
         return {
+            *([rival_handle(1 - query.side, each.item) for each in query.rivals] if query else ()),
             *self.text_keys,
             *map(handle, (0, 1), self.items),
             *(handle(0, each) for each in self.fingerprints),
@@ -104,7 +134,7 @@ class Candidate:
         """Keep the ids, scores and history, and no word of either side."""
         self.erased_keys = self.sentence_keys
         self.parts = list(map(_ids_alone, self.parts[0])), list(map(_ids_alone, self.parts[1]))
-        self.links, self.matched_words, self.reasons = (), (), ()
+        self.links, self.matched_words, self.reasons, self.query = (), (), (), None
 
     def to_json(self) -> tuple[str, str]:
         """The text apart from the rest, since writing all pairs needs only that."""
@@ -113,9 +143,10 @@ class Candidate:
 
     @classmethod
     def from_json(cls, score: float, text: str, details: str) -> "Candidate":
-        return cls(
-            score, _parts(text), **{_DETAILS[key]: value for key, value in json.loads(details).items()}
-        )
+        values = {_DETAILS[key]: value for key, value in json.loads(details).items()}
+        if query := values.get("query"):
+            values["query"] = Query(query[0], query[1], query[2], list(map(Rival._make, query[3])))
+        return cls(score, _parts(text), **values)
 
 
 # By their keys in the store.

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, Protocol
 
 from miner.arrays import Floats, Ints
 from miner.index.items import IndexedText, Item
-from miner.index.ledger import Ledger
+from miner.index.ledger import Ledger, Query
 from miner.records import Pair, Record, Sentence
 
 Unit = Literal["sentences", "documents"]
@@ -109,14 +109,16 @@ class MinedPair(NamedTuple):
     # What it was first published under, and when. Else its key follows from its fields.
     key: int | None = None
     mined_at: str | None = None
+    query: Query | None = None
 
 
 class Trace(NamedTuple):
-    """One source sentence's query and its ranked hits."""
+    """The query and the ranked hits of the sentence `source`. Going `backward`, that is a target sentence."""
 
     source: Sentence
     terms: list[tuple[str, float]]
     hits: list[tuple[Sentence, float]]
+    backward: bool = False
 
 
 class Store(Protocol):
@@ -148,7 +150,7 @@ class Store(Protocol):
         """Take the text out of these items. `keys` is read while no other process can add."""
 
     def purge(self, name: str, removed: Sequence[Item]) -> None:
-        """Delete the pairs and traces that name these items, and what the engine's files keep of them."""
+        """Take these items out of the published pairs, rivals and traces, and out of the engine's files."""
 
     def collections(self) -> list[Collection]: ...
 

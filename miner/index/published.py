@@ -1,10 +1,11 @@
 """Pairs and traces as JSON, in the shape of their index templates."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any
 
 from miner.index.items import key_of_parts, sentence_key
+from miner.index.ledger import Query
 from miner.index.protocol import MinedPair, Run, Trace
 from miner.records import Sentence
 
@@ -31,16 +32,39 @@ def pair_fields(run: Run, mined: MinedPair) -> dict[str, Any]:
         "matched_words": mined.matched_words,
     }
     since = {"mined_at": mined.mined_at} if mined.mined_at else {}
-    return {"key": key_of_parts(fields) if mined.key is None else mined.key, **fields, **since}
+    key = key_of_parts(fields) if mined.key is None else mined.key
+    return {"key": key, **fields, **since, **(_query_fields(mined.query) if mined.query else {})}
+
+
+def _query_fields(query: Query) -> dict[str, Any]:
+    return {
+        "query": {"side": ("source", "target")[query.side], "terms": query.terms, "score": query.score},
+        "rivals": [
+            {name: value for name, value in each._asdict().items() if value is not None}
+            for each in query.rivals
+        ],
+    }
+
+
+def other_rivals(fields: dict[str, Any], name: str, records: Container[str]) -> list[dict[str, Any]]:
+    """A published pair's rivals, without those from the collection's records with these ids."""
+    searched = fields["target" if fields["query"]["side"] == "source" else "source"]["collection"]
+    return [
+        each
+        for each in fields["rivals"]
+        if searched != name or each.get("document", each["id"]) not in records
+    ]
 
 
 def trace_fields(run: Run, trace: Trace) -> dict[str, Any]:
     """The key is the sentence's, so its latest trace replaces the one before."""
-    source = _side(run.source, trace.source)
+    asking, searched = (run.target, run.source) if trace.backward else (run.source, run.target)
+    source = _side(asking, trace.source)
     return {
-        "key": key_of_parts(run.source, run.target, source["key"]),
+        "key": key_of_parts(asking, searched, source["key"]),
+        "backward": trace.backward,
         "source": source,
-        "target": {"collection": run.target},
+        "target": {"collection": searched},
         "terms": [term for term, _ in trace.terms],
         "weights": [round(float(weight), 6) for _, weight in trace.terms],
         "hits": [

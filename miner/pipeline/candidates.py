@@ -13,6 +13,7 @@ from miner.pipeline.junk import Copies
 from miner.pipeline.sides import PreparedSide
 from miner.retrieval.base import Search
 from miner.retrieval.registry import search_class
+from miner.retrieval.sentences import Observer, SentenceSearch
 from miner.scoring.base import Scorer
 
 _CHUNK = 1000
@@ -69,6 +70,7 @@ class CandidateFinder:
         self.copies = self.watched = self.seen = Pairs.of([], [])
         self.is_copy = Copies(source.corpus, target.corpus).among
         self._in_flight = in_flight
+        self.observer: Observer | None = None
 
     def search(self, scorer: Scorer, backward: bool = False) -> Search:
         task = scorer.task
@@ -85,6 +87,8 @@ class CandidateFinder:
         found = []
         if len(rows) and len(self.target.rows) and len(self.source.rows):
             search = self.search(scorer, backward)
+            if isinstance(search, SentenceSearch):
+                search.observer = self.observer
             threads = worker_count(scorer.task.settings.workers) * self._in_flight
             chunks = (rows[batch] for batch in batches(len(rows), _CHUNK))
             with progress.bar("Searching", len(rows)) as advance:

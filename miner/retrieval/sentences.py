@@ -1,9 +1,13 @@
 """Cross-language retrieval: each sentence becomes one translated BM25 query."""
 
+from collections.abc import Callable
+
 from miner.arrays import Ints, Pairs
 from miner.index.protocol import Hits
 from miner.retrieval.base import Search
 from miner.retrieval.queries import QueryBuilder
+
+Observer = Callable[["SentenceSearch", Ints, Pairs, Hits], None]
 
 
 def default_budget(sentences: int) -> int:
@@ -12,6 +16,9 @@ def default_budget(sentences: int) -> int:
 
 
 class SentenceSearch(Search):
+    # It is told of each search: the asking rows, and what `ranked` gives for them.
+    observer: Observer | None = None
+
     def prepare(self) -> None:
         asking, searched = self.asking.corpus, self.searched.corpus
         budget = self.settings.budget or default_budget(len(searched))
@@ -30,4 +37,7 @@ class SentenceSearch(Search):
         )
 
     def candidates(self, rows: Ints) -> Pairs:
-        return self.ranked(rows)[0]
+        pairs, hits = self.ranked(rows)
+        if self.observer:
+            self.observer(self, rows, pairs, hits)
+        return pairs

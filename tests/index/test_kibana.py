@@ -43,7 +43,11 @@ def test_every_named_field_is_mapped_and_of_a_fitting_type():
         attributes = saved["attributes"]
         targets = [OBJECTS[reference["type"], reference["id"]] for reference in saved["references"]]
         if kind == "index-pattern":
-            assert mapping_of(saved, attributes.get("timeFieldName", "key"))["type"] in ("date", "long")
+            assert mapping_of(saved, attributes.get("timeFieldName", "key"))["type"] in (
+                "date",
+                "long",
+                "keyword",
+            )
         elif kind == "search":
             for field in attributes["columns"] + [field for field, _ in attributes["sort"]]:
                 assert "type" in mapping_of(targets[0], field)
@@ -55,7 +59,7 @@ def test_every_named_field_is_mapped_and_of_a_fitting_type():
             names = [f"{panel['panelIndex']}:{panel['panelRefName']}" for panel in panels]
             assert names == [reference["name"] for reference in saved["references"]]
         checked += 1
-    assert checked == 11
+    assert checked == 12
 
 
 def test_best_pairs_opens_on_all_time_and_days_are_shown_as_stored():

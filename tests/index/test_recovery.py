@@ -68,6 +68,8 @@ def test_drop_frees_a_full_disk_and_the_rest_goes_later(store, es_options, es_cl
     monkeypatch.setattr(connection, "RETRY_SECONDS", 0.01)
     for name in ("de", "en"):
         store.add(name, name, [])
+    if store.place.startswith("OpenSearch"):
+        pytest.skip("OpenSearch changes no alias on a full disk")
     runs = [Run("de", "fr", "digest"), Run("en", "fr", "digest")]
     for run in runs:
         with store.state(run, exclusive=True):
@@ -88,3 +90,17 @@ def test_drop_frees_a_full_disk_and_the_rest_goes_later(store, es_options, es_cl
     with open_store(es_options):
         assert (store.runs(), published(es_options)) == ([], [])
     assert not es_client.indices.get_alias(name=f"{every}dropped*")
+
+
+def test_on_opensearch_it_frees_the_sentences_and_loses_nothing(store, es_options, es_client, monkeypatch):
+    if not store.place.startswith("OpenSearch"):
+        pytest.skip("for OpenSearch")
+    monkeypatch.setattr(connection, "RETRY_SECONDS", 0.01)
+    store.add("en", "en", [article("a", "Storms came.")])
+    every = f"{es_options.es_prefix}-*"
+    es_client.indices.put_settings(index=every, settings={"blocks.read_only_allow_delete": True})
+    with pytest.raises(MinerError, match="disk usage exceeded"):
+        store.drop("en")
+    assert not es_client.indices.exists(index=f"{es_options.es_prefix}-sentences-en")
+    es_client.indices.put_settings(index=every, settings={"blocks.read_only_allow_delete": None})
+    assert found(store, "en", "storm") == ["a:1"]

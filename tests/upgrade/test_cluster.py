@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.index.samples import all_stored
+from tests.index.samples import all_stored, published
 from tests.pipeline.stored.conftest import searches
 from tests.pipeline.stored.test_removal import removed
 from tests.upgrade.test_runs import mine
@@ -39,3 +39,11 @@ def test_a_document_can_be_removed_from_it(store, store_options):
     assert removed(store, "en", "en-19").records == 1
     assert b'"en-19:3", "text"' not in all_stored(store_options)
     assert "en-19:3" in {pair.target.id for pair in mine(store_options, "de", hits=3, since=1)}
+
+
+def test_its_indices_take_queries_and_traces_of_both_directions(store_options):
+    before = {str(pair["key"]) for pair in published(store_options)}
+    mine(store_options, "de", hits=3, refresh=True, trace=True)
+    pairs = published(store_options)
+    assert all(pair["query"] for pair in pairs) and len(before & {pair["key"] for pair in pairs}) > 25
+    assert any(each.get("backward") for each in published(store_options, "traces"))

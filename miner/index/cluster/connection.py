@@ -45,7 +45,10 @@ class _Incomplete(Exception):
 
 
 class Action(NamedTuple):
-    """One item of a bulk request. Every document's `_id` is its `key`."""
+    """One item of a bulk request. Every document's `_id` is its `key`.
+
+    The key is stored as text, since a browser rounds long integers.
+    """
 
     verb: str
     index_name: str
@@ -250,7 +253,7 @@ class Connection:
         }
         while True:
             hits = self.search(index, body).get("hits", {}).get("hits", [])
-            yield from (hit["_source"] for hit in hits)
+            yield from (_fields(hit) for hit in hits)
             if len(hits) < page:
                 return
             body["search_after"] = hits[-1]["sort"]
@@ -263,7 +266,7 @@ class Connection:
             documents = self.client.mget(index=index, ids=ids, filter_path=wanted)["docs"]
             for error in (document["error"] for document in documents if "error" in document):
                 raise Refused(self.place, 404 if error["type"] == "index_not_found_exception" else 503, error)
-            return [document["_source"] for document in documents if document["found"]]
+            return [_fields(document) for document in documents if document["found"]]
 
         lists = _groups(map(str, keys), _LIST_BYTES, _listed_size)
         return [fields for ids in lists for fields in self.retry(partial(request, ids))]
@@ -359,6 +362,12 @@ def any_of(field: str, values: Iterable[object], **others: object) -> Iterator[J
         yield {"bool": {"filter": [{"terms": {field: group}}, matching(**others)]}}
 
 
+def _fields(document: Json) -> Json:
+    fields: Json = document["_source"]
+    fields["key"] = int(fields["key"])
+    return fields
+
+
 def _listed_size(value: object) -> int:
     """With quotes and a comma."""
     return len(str(value).encode()) + 3
@@ -384,4 +393,4 @@ def _bulk_lines(action: Action, alias: str) -> bytes:
     head = f'{{"{verb}":{{"_index":"{alias}","_id":"{key}"}}}}\n'.encode()
     if fields is None:
         return head
-    return head + _line({"doc": fields} if verb == "update" else {**fields, "key": key})
+    return head + _line({"doc": fields} if verb == "update" else {**fields, "key": str(key)})

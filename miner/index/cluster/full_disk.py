@@ -2,6 +2,7 @@
 
 Such a cluster deletes indices and changes aliases, but writes and deletes no document: not a lock, a run or
 a pair. So the collection's indices go at once, and a hidden alias says whose runs and pairs are still to go.
+OpenSearch does not change aliases either, so there the drop has to wait.
 """
 
 from miner import progress

@@ -87,10 +87,12 @@ class Indices:
             body = {"is_hidden": True, "is_write_index": True}
             self.connection.call(self._api.put_alias, index=index, name=alias, body=body)
 
-    def add_field(self, index: str, kind: Kind, field: str) -> None:
-        """For an index that an older miner made without it."""
-        mapping = load_template(kind)["template"]["mappings"]["properties"][field]
-        self.connection.call(self._api.put_mapping, index=index, properties={field: mapping})
+    def add_fields(self, index: str, kind: Kind, *fields: str) -> None:
+        """For an index that an older miner made without them."""
+        mapped = load_template(kind)["template"]["mappings"]["properties"]
+        self.connection.call(
+            self._api.put_mapping, index=index, properties={name: mapped[name] for name in fields}
+        )
 
     def layout(self, index: str) -> Json:
         """Its shards and replicas, for `create`."""

@@ -43,7 +43,7 @@ class ClusterItems:
         self._changed, self._serial = mark.get("changing", False), mark.get("serial", 0)
         self._has_removed = mark.get("has_removed", False)
         if "serial" not in mark:
-            self._indices.add_field(self._documents, "documents", "serial")
+            self._indices.add_fields(self._documents, "documents", "serial")
         if journal := self._blobs.get(_JOURNAL):
             rows = json.loads(journal)
             self.apply([Change(old and Item.from_json(old), Item.from_json(new)) for old, new in rows])
@@ -61,7 +61,7 @@ class ClusterItems:
 
     def apply(self, changes: list[Change]) -> None:
         if not self._has_removed and any(new.removed for _, new in changes):
-            self._indices.add_field(self._documents, "documents", "removed")
+            self._indices.add_fields(self._documents, "documents", "removed")
             self._indices.update_mark("documents", self._name, self._lock, has_removed=True)
             self._has_removed = True
         if not self._changed:

@@ -16,7 +16,7 @@ def pair_dates(fields: Json, now: datetime.datetime) -> Json:
 def ensure_pairs(indices: Indices, lock: Lock) -> str:
     """The name of the pairs index, in which the pairs of an older miner now have a `time` too."""
     index, connection = indices.ensure("pairs"), indices.connection
-    indices.add_field(index, "pairs", "time")
+    indices.add_fields(index, "pairs", "time", "query", "rivals")
     older = connection.scan(index, {"bool": {"must_not": {"exists": {"field": "time"}}}}, ["date"])
     lock.bulk(Action("update", index, each["key"], {"time": _time_of(each["date"])}) for each in older)
     return index

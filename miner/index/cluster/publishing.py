@@ -31,7 +31,7 @@ def publish(
             stale.discard(fields["key"])
             # A key that follows from the fields says that they are the same, and then the time stays too.
             verb = "create" if pair.key is None else "index"
-            yield Action(verb, index, fields["key"], fields | pair_dates(fields, now))
+            yield Action(verb, index, fields["key"], _with_keys_as_text(fields) | pair_dates(fields, now))
 
     lock.bulk(actions())
     lock.bulk(Action("delete", index, key) for key in stale)
@@ -50,14 +50,32 @@ def publishes(indices: Indices, run: Run) -> bool:
 
 def publish_traces(indices: Indices, lock: Lock, run: Run, traces: Iterable[Trace]) -> None:
     index = indices.ensure("traces")
-    published = (trace_fields(run, trace) for trace in traces)
+    indices.add_fields(index, "traces", "backward")
+    published = (_with_keys_as_text(trace_fields(run, trace)) for trace in traces)
     lock.bulk(Action("index", index, fields["key"], fields) for fields in published)
     indices.connection.refresh(index)
+
+
+def unpublish(indices: Indices, lock: Lock, run: Run) -> None:
+    for index in indices.existing("traces"):
+        for direction in run, run._replace(source=run.target, target=run.source):
+            lock.delete_matching(index, between(direction))
+    lock.delete_matching(indices.name("pairs"), between(run))
 
 
 def between(run: Run) -> Json:
     """The query for what is published of its two collections."""
     return matching(**{"source.collection": run.source, "target.collection": run.target})
+
+
+def _with_keys_as_text(fields: Json) -> Json:
+    """A browser would round them, as it would the document's own key."""
+
+    def as_text(side: Json) -> Json:
+        key = side["key"]
+        return side | {"key": list(map(str, key)) if isinstance(key, list) else str(key)}
+
+    return fields | {name: as_text(fields[name]) for name in ("source", "target") if "key" in fields[name]}
 
 
 def _publisher_key(run: Run) -> int:

@@ -104,8 +104,11 @@ class ClusterStore:
     def drop(self, name: str) -> None:
         self._documents_index(name)
         if blocked := full_disk.blocked_indices(self._indices):
-            full_disk.begin_drop(self._indices, name, blocked)
-            return
+            if not self._connection.is_opensearch:
+                full_disk.begin_drop(self._indices, name, blocked)
+                return
+            # It can be rebuilt, and the space that it frees may lift the block while the lock is retried.
+            self._indices.delete("sentences", name)
         with self._locked(name) as (lock, blobs):
             self._delete_runs_and_pairs(name, lock, blobs)
             self._indices.delete_collection(name, lock)
@@ -205,8 +208,8 @@ class ClusterStore:
 
     def _delete_run(self, run: Run, lock: Lock, blobs: ClusterBlobs) -> None:
         """In an order that lets a killed drop be repeated, and leaves no head without its candidates."""
-        for index in self._indices.existing("pairs", "traces") if self.publishes(run) else ():
-            lock.delete_matching(index, publishing.between(run))
+        if self.publishes(run):
+            publishing.unpublish(self._indices, lock, run)
         blobs.delete(blobs.names())
         ClusterLedger(self._indices, key_of_parts(*run), lock).clear()
         lock.delete_matching(self._indices.name("state"), matching(owner=lock_name(run)))

@@ -13,8 +13,9 @@ from miner.index.adding.reindexing import outdated, reindex
 from miner.index.checks import check_language, check_name, no_collection
 from miner.index.embedded.database import Database
 from miner.index.embedded.ledger import EmbeddedLedger
+from miner.index.embedded.purging import purge
 from miner.index.embedded.saved import saved_index
-from miner.index.embedded.tables import EmbeddedBlobs, EmbeddedItems, delete_published, read_item, within
+from miner.index.embedded.tables import EmbeddedBlobs, EmbeddedItems, read_item, within
 from miner.index.embedded.terms import EmbeddedTerms
 from miner.index.items import IndexedText, Item, key_of_parts
 from miner.index.ledger import Ledger
@@ -62,7 +63,7 @@ class EmbeddedStore:
 
     def purge(self, name: str, removed: Sequence[Item]) -> None:
         with self._database.writing() as tables:
-            delete_published(tables, name, removed)
+            purge(tables, name, removed)
         # A search index keeps the words of what it has deleted. It is built again when it is needed.
         for unit in get_args(Unit):
             with self._index_lock(name, unit):
@@ -156,15 +157,17 @@ class EmbeddedStore:
 
     def drop_run(self, run: Run) -> None:
         with self._database.lock(lock_name(run)):
-            published = ("pairs", "traces") if self.publishes(run) else ()
+            publishes = self.publishes(run)
             with self._database.writing() as tables:
-                for table in published:
-                    tables.execute(f"DELETE FROM {table} WHERE source = ? AND target = ?", run[:2])
+                if publishes:
+                    tables.execute("DELETE FROM pairs WHERE source = ? AND target = ?", run[:2])
+                    either_way = "(source, target) IN (VALUES (?1, ?2), (?2, ?1))"
+                    tables.execute(f"DELETE FROM traces WHERE {either_way}", run[:2])
                 tables.execute("DELETE FROM runs WHERE key = ?", (key_of_parts(*run),))
 
     def publish(self, run: Run, pairs: Iterable[MinedPair], withdrawn: Iterable[int] | None = None) -> None:
         gone = None if withdrawn is None else [(key,) for key in withdrawn]
-        with self._publishing("pairs", run, (pair_fields(run, pair) for pair in pairs)) as tables:
+        with self._publishing("pairs", (pair_fields(run, pair) for pair in pairs)) as tables:
             if gone is None:
                 tables.execute("DELETE FROM pairs WHERE source = ? AND target = ?", run[:2])
                 tables.execute(
@@ -184,21 +187,20 @@ class EmbeddedStore:
                 yield json.loads(text)
 
     def publish_traces(self, run: Run, traces: Iterable[Trace]) -> None:
-        with self._publishing("traces", run, (trace_fields(run, trace) for trace in traces)):
+        with self._publishing("traces", (trace_fields(run, trace) for trace in traces)):
             pass
 
     def close(self) -> None:
         """Nothing stays open between calls."""
 
     @contextmanager
-    def _publishing(
-        self, table: str, run: Run, published: Iterable[dict[str, Any]]
-    ) -> Iterator[sqlite3.Connection]:
+    def _publishing(self, table: str, published: Iterable[dict[str, Any]]) -> Iterator[sqlite3.Connection]:
         """Gives the transaction just before the rows go in, for deleting others."""
         rows = (
             (
                 fields["key"],
-                *run[:2],
+                fields["source"]["collection"],
+                fields["target"]["collection"],
                 _one_key(fields["source"]),
                 _one_key(fields["target"]),
                 json.dumps(fields),

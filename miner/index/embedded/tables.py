@@ -150,18 +150,3 @@ class EmbeddedBlobs:
         rows = [(self._run, name) for name in names]
         with self._database.writing() as tables:
             tables.executemany("DELETE FROM blobs WHERE run = ? AND name = ?", rows)
-
-
-def delete_published(tables: sqlite3.Connection, name: str, items: Iterable[Item]) -> None:
-    """The pairs and traces that hold a sentence of these items, in any version that they have had."""
-    values = name, json.dumps([item.id for item in items])
-
-    def is_theirs(fields: str, path: str) -> str:
-        record = f"coalesce(json_extract({fields}, '{path}.document'), json_extract({fields}, '{path}.id'))"
-        return f"{record} IN (SELECT value FROM json_each(?2))"
-
-    for table, side in ("pairs", "source"), ("pairs", "target"), ("traces", "source"):
-        own = is_theirs(f"{table}.json", f"$.{side}")
-        tables.execute(f"DELETE FROM {table} WHERE {side} = ?1 AND {own}", values)
-    hits = f"SELECT 1 FROM json_each(traces.json, '$.hits') AS hit WHERE {is_theirs('hit.value', '$')}"
-    tables.execute(f"DELETE FROM traces WHERE target = ?1 AND EXISTS ({hits})", values)

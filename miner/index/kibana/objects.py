@@ -21,6 +21,16 @@ def saved_objects(prefix: str) -> bytes:
     # Discover's own chart divides the whole time range, which leaves one bar.
     opening = {"timeRestore": True, "timeRange": _ALL_TIME, "hideChart": True}
     best = _search(pairs, "Best pairs", columns, sort=[["score", "desc"]], **opening)
+    columns = [
+        "score",
+        "source.text",
+        "target.text",
+        "query.terms",
+        "query.score",
+        "rivals.text",
+        "rivals.score",
+    ]
+    rivals = _search(pairs, "Pairs and their rivals", columns, sort=[["score", "asc"]], **opening)
     hits = _search(traces, "Queries and hits", ["source.text", "terms", "hits.text", "hits.score"], sort=[])
     charts = [
         # On the time field itself, Kibana would stretch the bars and the axis to the whole time range.
@@ -32,7 +42,7 @@ def saved_objects(prefix: str) -> bytes:
     ]
     documents = _matched_documents(pairs)
     dashboard = _dashboard(prefix, charts, [documents, best])
-    objects = [pairs, traces, *collections, best, hits, *charts, documents, dashboard]
+    objects = [pairs, traces, *collections, best, rivals, hits, *charts, documents, dashboard]
     return "".join(json.dumps(each) + "\n" for each in objects).encode()
 
 

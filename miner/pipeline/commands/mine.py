@@ -139,7 +139,7 @@ def _mine(mining: Mining, run: RunOptions, output: Output | None, gold: Gold) ->
 
 
 def _check_options(settings: Settings, run: RunOptions, is_stored: bool) -> None:
-    for name in "new", "since", "refresh", "part", "dask", "trace":
+    for name in "new", "since", "refresh", "part", "dask", "server_search", "trace":
         is_given = getattr(run, name) is not RunOptions.model_fields[name].default
         if is_given and settings.unit != "sentence":
             raise MinerError(

@@ -18,9 +18,9 @@ from miner.pipeline.reporting import inspection
 from miner.pipeline.sides import collections_named
 from miner.pipeline.stored import changes, summary
 from miner.pipeline.stored.pipes import run_by_path, without_pipes
-from miner.pipeline.stored.plan import Plan, plan_all
+from miner.pipeline.stored.plan import plan_all
 from miner.pipeline.stored.run import StoredRun, has_begun
-from miner.pipeline.stored.slices import OpenSlice
+from miner.pipeline.stored.slices import OpenSlice, Searching
 from miner.pipeline.stored.state import run_of
 from miner.pipeline.stored.upgrade import upgrade
 from miner.pipeline.stored.workers import Workers, open_workers
@@ -44,6 +44,7 @@ def open_run(
     shared: bool,
     if_new: str = _STARTING,
     workers: Workers | None = None,
+    searching: Searching | None = None,
 ) -> Iterator[StoredRun]:
     """Workers that only help may share it. `if_new` is said if the collections have only other runs."""
     with open_store(options) as store, ExitStack() as stack:
@@ -57,7 +58,7 @@ def open_run(
             progress.note(if_new)
         try:
             with store.state(run, exclusive=not shared) as blobs:
-                yield StoredRun(store, run, blobs, settings, reading, workers)
+                yield StoredRun(store, run, blobs, settings, reading, workers, searching)
         finally:
             # A run that was opened only to look at it, or by mistake, is not left behind.
             with suppress(MinerError):
@@ -79,9 +80,14 @@ def mined_from_store(
         raise MinerError(
             f"--since marks withdrawals in a column, and {output.format} has none. Write TSV or JSON Lines."
         )
+    if options.server_search and not store.es:
+        raise MinerError("--server-search needs a server. Name one with --es, or leave the option out.")
+    searching = Searching(options.server_search, options.trace)
     with (
         open_workers(options.dask, store) as workers,
-        open_run(names, settings, reading, store, shared=options.part is not None, workers=workers) as stored,
+        open_run(
+            names, settings, reading, store, shared=bool(options.part), workers=workers, searching=searching
+        ) as stored,
     ):
         if options.part:
             number, total = map(int, options.part.split("/"))
@@ -132,27 +138,25 @@ def _additions(changed: Iterator[Pair]) -> Iterator[Pair]:
 
 
 def _write_side_outputs(stored: StoredRun, options: RunOptions, gold: Sequence[tuple[str, str]]) -> None:
-    def whole_plan() -> Plan:
-        return plan_all(stored.store, stored.collections, stored.settings.window, is_refresh=False)
-
     if options.save_lexicon:
         storage.save(stored.run_lexicon.complete(), options.save_lexicon)
     if options.write_document_pairs:
         with whole_file(options.write_document_pairs) as file:
-            for opened in _reopened(stored, [whole_plan()]):
+            for opened in _reopened(stored):
                 file.writelines(inspection.document_pairs(opened.mining, opened.rows[0]))
     if options.report:
         from miner.report.page import write_report
 
         write_report(summary.report_of(stored, gold), options.report)
-    for opened in _reopened(stored, stored.plans or [whole_plan()]) if options.trace else ():
-        stored.store.publish_traces(stored.run, inspection.traces(opened.mining, opened.rows[0]))
+    if options.trace and not stored.plans:
+        progress.note("No text is new, so --trace searches all of it again. The pairs stay as they are.")
+        stored.trace_all()
 
 
-def _reopened(stored: StoredRun, plans: Sequence[Plan]) -> Iterator[OpenSlice]:
-    """With the lexicon as it is now."""
+def _reopened(stored: StoredRun) -> Iterator[OpenSlice]:
+    """All the text, with the lexicon as it is now."""
+    plan = plan_all(stored.store, stored.collections, stored.settings.window, is_refresh=False)
     lexicon = stored.run_lexicon.complete()
-    for plan in plans:
-        for part in plan.slices:
-            with stored.slicer.opened(plan, part, lexicon, []) as opened:
-                yield opened
+    for part in plan.slices:
+        with stored.slicer.opened(plan, part, lexicon, []) as opened:
+            yield opened

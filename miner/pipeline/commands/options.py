@@ -67,6 +67,9 @@ class RunOptions(Options):
         Annotated[Any, AfterValidator(_checked_workers)] | None,
         Flag(COLLECTIONS, "Have the workers of this Dask scheduler mine the slices.", "ADDRESS"),
     ] = None
+    server_search: Annotated[
+        bool, Flag(COLLECTIONS, "Send every query to the server, instead of searching in memory.")
+    ] = False
     trace: Annotated[bool, Flag(COLLECTIONS, "Also store each sentence's query and hits.")] = False
 
     @model_validator(mode="after")

@@ -63,4 +63,6 @@ def publish(store: Store, run: Run, ledger: Ledger, update: int) -> None:
 
 
 def _published(each: Candidate) -> MinedPair:
-    return MinedPair(each.pair, list(each.matched_words), each.parts, each.published_key, each.mined_at)
+    return MinedPair(
+        each.pair, list(each.matched_words), each.parts, each.published_key, each.mined_at, each.query
+    )

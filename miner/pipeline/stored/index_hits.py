@@ -26,10 +26,11 @@ _WORDS_A_LINE = 200
 
 
 class IndexHits(NamedTuple):
-    """The keys of what was found on one side."""
+    """The keys of what was found on one side, and how many sentences searched."""
 
     sentences: set[int]
     items: set[int]
+    queries: int = 0
 
 
 def index_hits(
@@ -61,13 +62,14 @@ def index_hits(
         sentences = keys(
             lambda rows: index.search(builder.queries(rows), settings.hits or _HITS), len(asking)
         )
+    queries = len(asking) * (settings.search != "documents")
     if not asking.document_ids or not (settings.uses_context or settings.search == "documents"):
-        return IndexHits(sentences, set())
+        return IndexHits(sentences, set(), queries)
     table = likely_translations(translations(lexicon, asking.terms(stem), searched.terms(stem)))
     side = Side(searched, np.ones(len(searched), np.bool_), partial(store.index, name))
     hits = settings.document_hits if settings.search == "documents" else _DOCUMENT_HITS
     retrieved = Retrieved(asking, side, table, settings.window, hits, _DOCUMENT_TERMS)
-    return IndexHits(sentences, keys(retrieved.hits, len(asking.document_ids)))
+    return IndexHits(sentences, keys(retrieved.hits, len(asking.document_ids)), queries)
 
 
 def _stand_in(sample: Sequence[str], words: list[str], language: str) -> Corpus:

@@ -20,7 +20,7 @@ from miner.index.protocol import Collection, Run
 from miner.pipeline.stored.plan import Plan
 from miner.pipeline.stored.run_lexicon import FEW_PAIRS, RunLexicon
 from miner.pipeline.stored.slice_results import SliceResult, result_of
-from miner.pipeline.stored.slices import Slicer
+from miner.pipeline.stored.slices import Searching, Slicer
 from miner.pipeline.stored.state import RunState, read
 from miner.settings import Settings
 from miner.text.words import versions
@@ -35,7 +35,7 @@ def mined_slice(slicer: Slicer, plan: Plan, number: int, pilot: bytes | None) ->
         training_pairs = _with_pilot(training_pairs, read(SliceResult, pilot))
     with slicer.opened(plan, plan.slices[number], lexicon, training_pairs) as opened:
         opened.run()
-        return result_of(opened, slicer.settings.threshold).to_bytes()
+        return result_of(opened, slicer.settings.threshold, slicer.searching).to_bytes()
 
 
 def _with_pilot(training_pairs: list[Candidate], pilot: SliceResult) -> list[Candidate]:
@@ -57,6 +57,7 @@ class Job:
     collections: Sequence[Collection]
     settings: Settings
     reading: ReadOptions
+    searching: Searching
     state: RunState
     plan: Plan
     # The name of the pilot's result.
@@ -78,7 +79,7 @@ def work(job: Job, number: int) -> bytes:
         with threadpool_limits(1, "blas"), open_store(job.store) as store:
             blobs = store.state_to_read(job.run)
             run_lexicon = RunLexicon(blobs, store.ledger(job.run), job.state, job.settings)
-            slicer = Slicer(store, job.collections, job.settings, job.reading, run_lexicon)
+            slicer = Slicer(store, job.collections, job.settings, job.reading, run_lexicon, job.searching)
             pilot = (blobs.get(job.pilot) or b"") if job.pilot else None
             return mined_slice(slicer, job.plan, number, pilot)
     except MinerError as error:

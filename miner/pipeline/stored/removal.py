@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from miner.errors import MinerError
 from miner.index.items import Item
-from miner.index.ledger import handle
+from miner.index.ledger import Ledger, handle, rival_handle
 from miner.index.protocol import Run, Scope, Store
 from miner.kernels import pages
 from miner.pipeline.stored.slice_results import SLICE_RESULT
@@ -113,3 +113,14 @@ def _erase_in(store: Store, run: Run, name: str, items: Sequence[Item]) -> None:
             for candidate in readable:
                 candidate.erase()
             ledger.write(readable)
+            for side in sides:
+                _erase_rivals(ledger, side, {item.key for item in page})
+
+
+def _erase_rivals(ledger: Ledger, side: int, items: set[int]) -> None:
+    showing = ledger.holding([rival_handle(side, key) for key in items])
+    for each in showing:
+        if each.query:
+            others = [rival for rival in each.query.rivals if rival.item not in items]
+            each.query = each.query._replace(rivals=others)
+    ledger.write(showing)

@@ -28,11 +28,11 @@ from miner.pipeline.stored import changes
 from miner.pipeline.stored.interrupts import keeping_interrupts
 from miner.pipeline.stored.jobs import mined_slice
 from miner.pipeline.stored.pipes import PIPED
-from miner.pipeline.stored.plan import Plan, plan_update
+from miner.pipeline.stored.plan import Plan, plan_all, plan_update
 from miner.pipeline.stored.run_lexicon import RunLexicon
 from miner.pipeline.stored.selection import StoredSelection, partners
 from miner.pipeline.stored.slice_results import SLICE_RESULT, SliceResult
-from miner.pipeline.stored.slices import Slicer
+from miner.pipeline.stored.slices import Searching, Slicer
 from miner.pipeline.stored.state import (
     CHOOSING,
     STATE,
@@ -43,6 +43,7 @@ from miner.pipeline.stored.state import (
     read,
     without_choices,
 )
+from miner.pipeline.stored.traces import publish_traces
 from miner.pipeline.stored.workers import Workers
 from miner.records import Pair
 from miner.scoring.registry import scorer_class
@@ -66,6 +67,7 @@ class StoredRun:
         settings: Settings,
         reading: ReadOptions,
         workers: Workers | None = None,
+        searching: Searching | None = None,
     ) -> None:
         check_precision(settings)
         self.store, self.run, self.blobs, self.settings = store, run, blobs, settings
@@ -74,9 +76,18 @@ class StoredRun:
         data = blobs.get(STATE)
         self.state = read(RunState, data) if data is not None else RunState(options=_options(settings))
         self.run_lexicon = RunLexicon(blobs, self.ledger, self.state, settings)
-        self.slicer = Slicer(store, self.collections, _for_mining(settings), reading, self.run_lexicon)
+        self.slicer = Slicer(
+            store,
+            self.collections,
+            _for_mining(settings),
+            reading,
+            self.run_lexicon,
+            searching or Searching(),
+        )
         # What this process has mined or taken in, and how many slices it found ready.
         self.counts, self.resumed = RunCounts(), 0
+        # The queries that ran in memory, and those that the store answered.
+        self.queries = np.zeros(2, np.int64)
         self.plans: list[Plan] = []
 
     def mine_share(self, number: int, total: int, refresh: bool) -> tuple[int, int]:
@@ -115,6 +126,14 @@ class StoredRun:
             with suppress(MinerError):
                 for collection in self.collections:
                     self.store.index(collection.name, "sentences")
+
+    def trace_all(self) -> None:
+        """Mines all the text again, only to publish its searches."""
+        plan = plan_all(self.store, self.collections, self.settings.window, is_refresh=False)
+        self.slicer.prepare()
+        with progress.silence():
+            for _, result in self._results(plan, range(len(plan.slices)), None):
+                self._note_searches(read(SliceResult, result))
 
     def start_from(self, candidates: list[Candidate]) -> None:
         """Make an earlier result the first update."""
@@ -239,6 +258,7 @@ class StoredRun:
             found = result.candidates(state.plans)
             selection.take_in(found, result.rivals, state.threshold, is_refresh=plan.is_refresh)
             self.counts.add(result.counts)
+            self._note_searches(result)
             floors.append(result.floor)
         if plan.is_refresh:
             selection.withdraw(
@@ -252,6 +272,10 @@ class StoredRun:
         state.plans, state.unfinished = state.plans + 1, (state.unfinished or 0) + plan.size
         self.plans.append(plan)
         self.save()
+
+    def _note_searches(self, result: SliceResult) -> None:
+        self.queries += result.queries
+        publish_traces(self.store, self.run, result.searches)
 
     def _select(self) -> None:
         state = self.state

@@ -16,7 +16,8 @@ from miner.pipeline.reporting.inspection import owed_to_context
 from miner.pipeline.scores.table import ScoreTable
 from miner.pipeline.selection import LOWEST_PROBABILITY
 from miner.pipeline.stored.fingerprints import fingerprints_of
-from miner.pipeline.stored.slices import OpenSlice
+from miner.pipeline.stored.search_log import Searched
+from miner.pipeline.stored.slices import OpenSlice, Searching
 from miner.pipeline.stored.state import Versioned
 from miner.scoring.base import Scorer
 from miner.text.corpus import NO_DOCUMENT
@@ -30,13 +31,18 @@ _REASONS = 12
 
 
 class SliceResult(Versioned):
-    """`rivals` gives today's score of the other pairs that a found one competes with, by key."""
+    """`rivals` gives today's score of the other pairs that a found one competes with, by key.
+
+    `queries` counts the searches for sentences that ran in memory, and those that the store answered.
+    """
 
     found: list[tuple[float, str, str]]
     rivals: dict[int, float]
     threshold: float
     floor: float
     counts: RunCounts = Field(alias="tally")
+    queries: tuple[int, int] = 0, 0
+    searches: list[Searched] = Field(default=[])
 
     def candidates(self, plan: int) -> list[Candidate]:
         return [replace(Candidate.from_json(*each), plan=plan) for each in self.found]
@@ -48,7 +54,7 @@ def floor_of(scorer: Scorer, threshold: float | None) -> float:
     return usual if threshold is None else min(usual, threshold)
 
 
-def result_of(opened: OpenSlice, threshold: float | None) -> SliceResult:
+def result_of(opened: OpenSlice, threshold: float | None, searching: Searching) -> SliceResult:
     mining, covers_all = opened.mining, opened.plan.covers_all
     table, sure, floor = mining.table, mining.scorer.threshold, floor_of(mining.scorer, threshold)
     sources, targets = (side.original[own] for side, own in zip(mining.sides, opened.asking, strict=True))
@@ -62,12 +68,17 @@ def result_of(opened: OpenSlice, threshold: float | None) -> SliceResult:
     found, likely = list(candidates_of(mining, own)), np.flatnonzero(own.scores >= sure / 2)
     for place, parts in zip(likely.tolist(), own.take(likely).reasons(), strict=True):
         found[place].reasons = _main_reasons(parts)
+    for candidate, query in zip(found, opened.log.queries_of(own.groups), strict=True):
+        candidate.query = query
+    in_memory = 0 if searching.on_server else opened.log.queries
     return SliceResult(
         found=[(each.score, *each.to_json()) for each in found],
         rivals=dict(zip(_keys(mining, rivals.groups), rivals.scores.tolist(), strict=True)),
         threshold=sure,
         floor=floor,
         tally=counts,
+        queries=(in_memory, opened.log.queries - in_memory + opened.fetching_queries),
+        searches=list(opened.log.searches()) if searching.trace else [],
     )
 
 

@@ -1,9 +1,10 @@
 """Mines one slice in memory. It only reads the store, so slices can be mined side by side."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from miner.pipeline.stored.index_hits import IndexHits, index_hits
 from miner.pipeline.stored.loading import Keyed, SliceOfSide, fits_in_memory
 from miner.pipeline.stored.plan import Plan, Slice
 from miner.pipeline.stored.run_lexicon import RunLexicon, sureness_of
+from miner.pipeline.stored.search_log import SearchLog
 from miner.scoring.base import Archive
 from miner.settings import Settings
 from miner.text.basics import text_key
@@ -37,6 +39,9 @@ class OpenSlice:
     mining: Mining
     asking: tuple[Bools, Bools]
     plan: Plan
+    log: SearchLog
+    # The sentences that asked the store's index which text to read.
+    fetching_queries: int
 
     @property
     def rows(self) -> list[Ints]:
@@ -54,6 +59,13 @@ class OpenSlice:
         self.mining.training.run_for(sources, targets, backward=not self.plan.covers_all)
 
 
+class Searching(NamedTuple):
+    """Whether all searches go to the store's server, and whether all their hits are kept."""
+
+    on_server: bool = False
+    trace: bool = False
+
+
 @dataclass(frozen=True)
 class Slicer:
     store: Store
@@ -61,6 +73,7 @@ class Slicer:
     settings: Settings
     reading: ReadOptions
     run_lexicon: RunLexicon
+    searching: Searching
 
     @property
     def languages(self) -> tuple[str, str]:
@@ -88,10 +101,10 @@ class Slicer:
             SliceOfSide(self.store, each, plan, n, part, window) for n, each in enumerate(self.collections)
         ]
         texts: list[Iterable[Keyed]]
-        if fits_in_memory(sides, part):
-            texts, reach = [side.everything() for side in sides], 0.0
+        if is_all_read := fits_in_memory(sides, part):
+            texts, reach, queries = [side.everything() for side in sides], 0.0, 0
         else:
-            texts = self._fetched(sides, plan, self.run_lexicon.with_learnt(lexicon, training_pairs))
+            texts, queries = self._fetched(sides, plan, self.run_lexicon.with_learnt(lexicon, training_pairs))
             reach = max(side.reach * min((2 * (window or 0) + 1) / max(side.days, 1), 1) for side in sides)
         source, target = (self._loaded(number, text, training_pairs) for number, text in enumerate(texts))
         sizes = self.collections[0].sentences, self.collections[1].sentences
@@ -103,8 +116,16 @@ class Slicer:
             keys = zip(*(each.sentence_keys for each in training_pairs), strict=True)
             groups = Groups(*map(_rows_of, (source.corpus, target.corpus), keys))
             earlier = EarlierPairs(groups, sureness_of(training_pairs, settings), asking[0])
-        with mining_in_memory(source, target, settings, self.reading, lexicon, archive, earlier) as mining:
-            yield OpenSlice(mining, asking, plan)
+        with ExitStack() as stack:
+            given, known = (source, target, settings, self.reading), (lexicon, archive, earlier)
+            if not self.searching.on_server:
+                mining = stack.enter_context(mining_in_memory(*given, *known))
+            else:
+                # If only hits were read, a collection's index would give others. Those get a temporary index.
+                if is_all_read:
+                    source.collection, target.collection = (each.name for each in self.collections)
+                mining = Mining(*given, self.store, stack, *known)
+            yield OpenSlice(mining, asking, plan, SearchLog(mining, all_hits=self.searching.trace), queries)
 
     def _loaded(self, side: int, text: Iterable[Keyed], training_pairs: Sequence[Candidate]) -> LoadedSide:
         missing = {
@@ -122,10 +143,14 @@ class Slicer:
         corpus = Corpus(sentences(), self.languages[side])
         return LoadedSide(f"@{self.collections[side].name}", corpus, training_rows=len(missing))
 
-    def _fetched(self, sides: list[SliceOfSide], plan: Plan, lexicon: Lexicon) -> list[Iterable[Keyed]]:
+    def _fetched(
+        self, sides: list[SliceOfSide], plan: Plan, lexicon: Lexicon
+    ) -> tuple[list[Iterable[Keyed]], int]:
+        """The text of each side, and how many sentences searched for it."""
         nearby = [side.nearby() for side in sides]
         listed = list(read_id_pairs(path, self.reading)) if (path := self.settings.document_pairs) else None
         texts: list[Iterable[Keyed]] = []
+        queries = 0
         for number, (searched, asking) in enumerate(zip(sides, sides[::-1], strict=True)):
             hits = IndexHits(set(), set())
             if listed is not None:
@@ -139,7 +164,8 @@ class Slicer:
                     self.store, searched.name, searched.reach, corpus, sample, forward, self.settings
                 )
             texts.append(searched.with_hits(nearby[number], hits))
-        return texts
+            queries += hits.queries
+        return texts, queries
 
 
 def _asking(side: SliceOfSide, corpus: Corpus) -> Bools:

@@ -32,6 +32,9 @@ def summary(stored: StoredRun, since: int | None) -> Iterator[str]:
             read += f", {counts.sentences[side]:,} of them mined now"
         yield read + listed("dropped", counts.dropped[side])
     yield from work_done(counts, stored.resumed)
+    if stored.queries.any():
+        index = stored.store.place if stored.store.is_remote else "the store's index"
+        yield f"Queries: {stored.queries[0]:,} in memory, and {stored.queries[1]:,} to {index}"
     details = f", {sum(1 for _ in stored.additions()):,} of them new" if state.updates else ""
     if withdrawn := stored.turnover[1]:
         details += f"; added {stored.turnover[0]:,} and withdrew {withdrawn:,}"

@@ -40,6 +40,7 @@ class Workers:
             slicer.collections,
             _with_absolute_paths(slicer.settings),
             slicer.reading,
+            slicer.searching,
             state,
             plan,
             pilot,
@@ -70,7 +71,7 @@ def open_workers(given: object, store: StoreOptions) -> Iterator[Workers | None]
         if isinstance(given, str):
             given = stack.enter_context(_client(given))
         if given is None or isinstance(given, Executor):
-            yield given and Workers(given, store)
+            yield None if given is None else Workers(given, store)
         else:
             yield Workers(_executor_of(given), store)
 

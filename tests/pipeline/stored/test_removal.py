@@ -28,7 +28,7 @@ def filled(store):
 
 def left_of(options, sentences):
     stored = all_stored(options)
-    return [text for text in sentences if text.encode() in stored]
+    return [text for text in sentences if text[:40].encode() in stored]
 
 
 def test_the_text_leaves_everything_and_its_pairs_are_withdrawn_by_id(filled, store, store_options, mine):
@@ -40,6 +40,8 @@ def test_the_text_leaves_everything_and_its_pairs_are_withdrawn_by_id(filled, st
     mine(hits=5, part="1/1")
     store.index("yy", "sentences")
     assert left_of(store_options, TARGET[GONE]) == TARGET[GONE]
+
+    assert GONE in {each["document"] for pair in published(store_options) for each in pair["rivals"]}
 
     assert removed(store, "yy", GONE) == Removal(records=1, copies=1, sentences=len(others))
     assert left_of(store_options, TARGET[GONE]) == []
