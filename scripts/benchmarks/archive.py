@@ -9,12 +9,15 @@ import json
 import logging
 import os
 import random
+import signal
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -178,25 +181,39 @@ def _late_days(bench: Bench) -> Rows:
     yield "one run over the files", f1()
 
 
+@contextmanager
+def _dask_cluster(cores: Sequence[int]) -> Iterator[Any]:
+    """One worker on each of the cores, on loopback."""
+    from distributed import Client, LocalCluster
+
+    layout = {"n_workers": len(cores), "threads_per_worker": 1, "host": "127.0.0.1"}
+    with LocalCluster(**layout, dashboard_address="127.0.0.1:0") as cluster, Client(cluster) as client:
+        for pid, core in zip(client.run(os.getpid).values(), cores, strict=True):
+            os.sched_setaffinity(pid, {core})
+        yield client
+
+
 def _workers(bench: Bench) -> Rows:
-    yield "workers", "parts, s", "last step, s", "MB", "share of one's time", "same file"
+    yield "workers", "s", "share of one worker's time", "same file"
     cores, output = sorted(os.sched_getaffinity(0))[:2], bench.folder / "pairs.tsv"
-    with empty_store(bench.server) as store:
+    with empty_store(bench.server) as store, open_store(store) as opened, ThreadPoolExecutor() as pool:
         bench.add(store, 1, bench.last_day)
-        alone, expected = bench.mine(store, WINDOW, core=cores[0]), output.read_bytes()
-        yield 1, "", alone.seconds, round(alone.peak_mb), "", ""
-        with open_store(store) as opened:
+        yield "none, on both cores", bench.mine(store, WINDOW).seconds, "", ""
+        expected, times = output.read_bytes(), []
+        for label, count, is_killed in ("1", 1, False), ("2", 2, False), ("2, one killed midway", 2, True):
             opened.drop_run(*opened.runs())
-        with ThreadPoolExecutor() as pool:
-            parts = list(
-                pool.map(lambda n: bench.mine(store, WINDOW, f"--part={n + 1}/2", core=cores[n]), (0, 1))
-            )
-        seconds, last = max(part.seconds for part in parts), bench.mine(store, WINDOW, core=cores[0])
-        share, peak = (
-            f"{(seconds + last.seconds) / alone.seconds:.2f}",
-            round(max(part.peak_mb for part in parts)),
-        )
-        yield 2, seconds, last.seconds, peak, share, output.read_bytes() == expected
+            with _dask_cluster(cores[:count]) as client:
+                victim = min(client.run(os.getpid).values())
+                # A lone worker shares its core with the command, as two do.
+                options = f"--dask={client.scheduler.address}", "--workers=1"
+                mining = pool.submit(
+                    bench.mine, store, WINDOW, *options, core=cores[0] if count == 1 else None
+                )
+                if is_killed:
+                    time.sleep(times[-1] / 2)
+                    os.kill(victim, signal.SIGKILL)
+                times.append(mining.result().seconds)
+            yield label, times[-1], f"{times[-1] / times[0]:.2f}", output.read_bytes() == expected
 
 
 def _selection() -> Rows:
@@ -245,7 +262,7 @@ def daily(folder: Path) -> None:
 
 
 def workers(folder: Path) -> None:
-    """Two --part workers on one core each, against one."""
+    """Two Dask workers on one core each, against one. Needs the extra `dask`."""
     print_rows(_workers(Bench.of(folder)))
 
 

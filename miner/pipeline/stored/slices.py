@@ -17,7 +17,7 @@ from miner.lexicon.loading import given_lexicon, with_compounds_of
 from miner.lexicon.table import Lexicon
 from miner.pipeline.mining import EarlierPairs, Mining, mining_in_memory
 from miner.pipeline.sides import LoadedSide
-from miner.pipeline.stored.index_hits import IndexHits, index_hits
+from miner.pipeline.stored.index_hits import UPDATE_EFFORT, IndexHits, IndexSearch
 from miner.pipeline.stored.loading import Keyed, SliceOfSide, fits_in_memory
 from miner.pipeline.stored.plan import Plan, Slice
 from miner.pipeline.stored.run_lexicon import RunLexicon, sureness_of
@@ -100,7 +100,7 @@ class Slicer:
         sides = [
             SliceOfSide(self.store, each, plan, n, part, window) for n, each in enumerate(self.collections)
         ]
-        texts: list[Iterable[Keyed]]
+        texts: Sequence[Iterable[Keyed]]
         if is_all_read := fits_in_memory(sides, part):
             texts, reach, queries = [side.everything() for side in sides], 0.0, 0
         else:
@@ -145,27 +145,36 @@ class Slicer:
 
     def _fetched(
         self, sides: list[SliceOfSide], plan: Plan, lexicon: Lexicon
-    ) -> tuple[list[Iterable[Keyed]], int]:
+    ) -> tuple[Sequence[Iterable[Keyed]], int]:
         """The text of each side, and how many sentences searched for it."""
         nearby = [side.nearby() for side in sides]
+        samples = ([sentence.text for _, sentence in own] for own in nearby)
+        effort = 1 if plan.covers_all else UPDATE_EFFORT
+        searches = [
+            IndexSearch(self.store, side.name, side.reach, sample, into, self.settings, effort)
+            for side, sample, into in zip(sides, samples, (lexicon.flipped(), lexicon), strict=True)
+        ]
         listed = list(read_id_pairs(path, self.reading)) if (path := self.settings.document_pairs) else None
-        texts: list[Iterable[Keyed]] = []
-        queries = 0
-        for number, (searched, asking) in enumerate(zip(sides, sides[::-1], strict=True)):
-            hits = IndexHits(set(), set())
+        hits = [IndexHits(set(), set()) for _ in sides]
+        for searched, asking in (0, 1), (1, 0):
             if listed is not None:
-                names = {item.id for item in asking.asking}
-                hits.items.update(text_key(pair[number]) for pair in listed if pair[1 - number] in names)
-            elif number or not plan.covers_all:
-                corpus = Corpus(asking.asking_text(), self.languages[1 - number])
-                sample = [sentence.text for _, sentence in nearby[number]]
-                forward = lexicon if number else lexicon.flipped()
-                hits = index_hits(
-                    self.store, searched.name, searched.reach, corpus, sample, forward, self.settings
+                names = {item.id for item in sides[asking].asking}
+                hits[searched].items.update(
+                    text_key(pair[searched]) for pair in listed if pair[asking] in names
                 )
-            texts.append(searched.with_hits(nearby[number], hits))
-            queries += hits.queries
-        return texts, queries
+            elif searched or not plan.covers_all:
+                corpus = Corpus(sides[asking].asking_text(), self.languages[asking])
+                found, promising = searches[searched].hits(corpus)
+                hits[searched].sentences.update(found.sentences)
+                hits[searched].items.update(found.items)
+                if not plan.covers_all:
+                    # Without its rivals, an old sentence would take any new one that says nearly the same.
+                    old = sorted(self.store.find_sentences(sides[searched].name, promising))
+                    hits[asking].sentences.update(
+                        searches[asking].rivals(Corpus(old, self.languages[searched]))
+                    )
+        texts = list(map(SliceOfSide.with_hits, sides, nearby, hits))
+        return texts, sum(each.queries for each in searches)
 
 
 def _asking(side: SliceOfSide, corpus: Corpus) -> Bools:

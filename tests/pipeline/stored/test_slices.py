@@ -121,6 +121,27 @@ def test_without_a_window_new_text_fetches_its_hits(mine, loaded, monkeypatch, a
     assert loaded[-1] < loaded[0] / 4
 
 
+@on_one_engine
+def test_an_old_sentence_that_is_found_fetches_its_own_rivals(mine, monkeypatch, add):
+    monkeypatch.setattr(loading, "ALWAYS_LOADED", 0)
+    monkeypatch.setattr(loading, "_SAMPLE", 1)
+    monkeypatch.setattr(plan, "MOST_LOADED", 2000)
+    left, _ = max(GOLD, key=lambda pair: (len(pair[0]), pair))
+    add("xx", SOURCE)
+    add("yy", TARGET)
+    mine(rounds=0)
+    add("xx", [left.split(" ", 2)[2]])
+    sources, original = [], slices.mining_in_memory
+
+    def noting(source, *others):
+        sources.extend(source.corpus.sentence(row).text for row in range(len(source.corpus)))
+        return original(source, *others)
+
+    monkeypatch.setattr(slices, "mining_in_memory", noting)
+    assert mine(rounds=0, new=True) == []
+    assert left in sources and len(sources) < 30
+
+
 @pytest.mark.parametrize("search", ["sentences", "documents"])
 @on_one_engine
 def test_an_undated_archive_of_documents_goes_in_slices(store, mine, loaded, monkeypatch, search):
