@@ -59,7 +59,8 @@ class IndexSearch:
 
     def hits(self, asking: Corpus) -> tuple[IndexHits, list[int]]:
         """Also gives the keys of the sentences that are most likely to become partners."""
-        settings, found, promising = self.settings, IndexHits(set(), set()), []
+        settings, found = self.settings, IndexHits(set(), set())
+        promising: list[tuple[float, int]] = []
         if not len(asking) or not self.reach:
             return found, []
         searched = self._stand_in_for(asking)
