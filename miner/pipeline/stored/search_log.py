@@ -39,6 +39,7 @@ class _Latest:
         self.found, self.scores = np.full((rows, hits), ABSENT, np.int32), np.zeros((rows, hits), np.float32)
 
     def terms(self, rows: Ints) -> Iterator[tuple[int, Terms]]:
+        rows = np.unique(rows)
         for number, builder in enumerate(self.builders):
             own = rows[self.builder[rows] == number]
             for batch in batches(len(own), _ROWS_AT_ONCE):
@@ -69,27 +70,26 @@ class SearchLog:
 
     def queries_of(self, groups: Groups) -> Iterator[Query | None]:
         """For each pair, a search by one of its sides: that which found the other, if either did."""
-        firsts = groups.firsts()
-        askers = [self._askers(side, rows) for side, rows in enumerate(firsts)]
-        originals = [side.original for side in self._mining.sides]
-        has_found = [
-            (originals[1 - side][found] == originals[1 - side][firsts[1 - side], None]) & (found != ABSENT)
-            for side in (0, 1)
-            for found in [self._sides[side].found[askers[side], : _RIVALS + 1]]
+        chosen = [
+            max(self._searches_by(rows), key=lambda search: search[1].score is not None, default=None)
+            for rows in zip(*groups, strict=True)
         ]
-        merit = [
-            (self._sides[side].builder[askers[side]] != ABSENT).astype(int) + has_found[side].any(axis=1)
-            for side in (0, 1)
-        ]
-        chosen = (merit[1] > merit[0]).astype(int)
-        terms = [dict(self._sides[side].terms(np.unique(askers[side][chosen == side]))) for side in (0, 1)]
-        for place, side in enumerate(chosen.tolist()):
-            row = int(askers[side][place])
-            yield (
-                self._query(side, row, terms[side][row], groups[1 - side][place])
-                if row in terms[side]
-                else None
+        terms = [
+            dict(
+                latest.terms(
+                    np.array([row for row, query in filter(None, chosen) if query.side == side], np.int32)
+                )
             )
+            for side, latest in enumerate(self._sides)
+        ]
+        for search in chosen:
+            if search:
+                row, query = search
+                yield query._replace(
+                    terms=" ".join(f"{stem}^{weight:.2g}" for stem, weight in terms[query.side][row])
+                )
+            else:
+                yield None
 
     def searches(self) -> Iterator[Searched]:
         for side, latest in enumerate(self._sides):
@@ -112,22 +112,23 @@ class SearchLog:
             cells = pairs.source[kept], ranks[kept]
             latest.found[cells], latest.scores[cells] = pairs.target[kept], hits.scores[kept]
 
-    def _askers(self, side: int, rows: Ints) -> Ints:
-        """A repeat may have left the search to its original."""
-        has_searched = self._sides[side].builder[rows] != ABSENT
-        return np.where(has_searched, rows, self._mining.sides[side].original[rows])
-
-    def _query(self, side: int, row: int, terms: Terms, partners: Ints) -> Query:
-        other = self._mining.sides[1 - side]
-        own = set(other.original[partners[partners != ABSENT]].tolist())
-        hits = self._sides[side].hits(row)[: _RIVALS + 1]
-        rivals = [
-            Rival(sentence.id, sentence.document, sentence.text[:_RIVAL_CHARACTERS], score)
-            for found, score in hits
-            if other.original[found] not in own
-            for sentence in [other.corpus.sentence(found)]
-        ]
-        score = next((score for found, score in hits if other.original[found] in own), None)
-        return Query(
-            side, " ".join(f"{stem}^{weight:.2g}" for stem, weight in terms), score, rivals[:_RIVALS]
-        )
+    def _searches_by(self, rows: tuple[Ints, Ints]) -> Iterator[tuple[int, Query]]:
+        """Each side of a pair that has searched: its row, and its query without the terms."""
+        for side, latest in enumerate(self._sides):
+            own, other = self._mining.sides[side], self._mining.sides[1 - side]
+            row, partners = rows[side][0], rows[1 - side]
+            if latest.builder[row] == ABSENT:
+                # A repeat may have left the search to its original.
+                row = own.original[row]
+            if latest.builder[row] == ABSENT:
+                continue
+            wanted, score, rivals = other.original[partners[partners != ABSENT]].tolist(), None, []
+            for found, value in latest.hits(row)[: _RIVALS + 1]:
+                if other.original[found] in wanted:
+                    score = score or value
+                else:
+                    sentence = other.corpus.sentence(found)
+                    rivals.append(
+                        Rival(sentence.id, sentence.document, sentence.text[:_RIVAL_CHARACTERS], value)
+                    )
+            yield int(row), Query(side, "", score, rivals[:_RIVALS])
