@@ -35,7 +35,8 @@ from miner.index.cluster.opensearch import OpenSearchNode
 VERSION = "8.19.21"
 ARTIFACT = f"org.elasticsearch.distribution.integ-test-zip:elasticsearch:{VERSION}:zip"
 SHA256 = "215d5f3dbf0609a149f6218a9e47b6ae2df34ebbff3c5754e35f15a5e5393c8a"
-OPENSEARCH_VERSIONS = {2: "2.19.1", 3: "3.5.0"}
+# OpenSearch 2 needs the security manager, which Java 24 removed.
+OPENSEARCH_PACKAGES = {2: ("opensearch=2.19.1", "openjdk=21"), 3: ("opensearch=3.5.0", "openjdk=25")}
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "miner"
 PLUGIN = Path(__file__).with_name("StandardAnalysisNames.java")
 STARTUP_SECONDS = 300
@@ -225,9 +226,9 @@ def _install(folder: Path) -> Path:
 
 def _install_opensearch(folder: Path, major: int) -> Path:
     """With a Java of its own. micromamba keeps the download for next time."""
-    package = f"opensearch={OPENSEARCH_VERSIONS[major]}"
+    packages = OPENSEARCH_PACKAGES[major]
     create = ["create", "--yes", "--quiet", "--override-channels", "--channel", "conda-forge"]
-    _run("micromamba", *create, "--prefix", folder / "conda", package, environment=dict(os.environ))
+    _run("micromamba", *create, "--prefix", folder / "conda", *packages, environment=dict(os.environ))
     home = folder / "conda/libexec/opensearch"
     (home / "plugins").mkdir(exist_ok=True)
     return home
@@ -311,7 +312,7 @@ def main() -> None:
     parser.add_argument("--port", type=int, help="of the first node; else a free one")
     parser.add_argument("--heap", default="768m", help="of each node")
     parser.add_argument("--brief", action="store_true", help="for tests: starts sooner, searches slower")
-    parser.add_argument("--opensearch", type=int, choices=OPENSEARCH_VERSIONS, help="its major version")
+    parser.add_argument("--opensearch", type=int, choices=OPENSEARCH_PACKAGES, help="its major version")
     parser.add_argument("command", nargs="*", help="run this, then stop the server")
     options = vars(parser.parse_args())
     command = options.pop("command")

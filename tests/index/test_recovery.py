@@ -76,7 +76,7 @@ def test_drop_frees_a_full_disk_and_the_rest_goes_later(store, es_options, es_cl
             store.publish(run, [MinedPair(Pair(0.9, Sentence("1", "Hand"), Sentence("1", "Main")), [])])
     # The block that a node sets on all its indices when its disk passes the flood stage.
     every = f"{es_options.es_prefix}-*"
-    es_client.indices.put_settings(index=every, settings={"blocks.read_only_allow_delete": True})
+    es_client.indices.put_settings(index=every, settings={"index.blocks.read_only_allow_delete": True})
     for name in ("de", "en"):
         with open_store(es_options) as second:
             second.drop(name)
@@ -84,7 +84,7 @@ def test_drop_frees_a_full_disk_and_the_rest_goes_later(store, es_options, es_cl
         "pairs",
         "state",
     ]
-    es_client.indices.put_settings(index=every, settings={"blocks.read_only_allow_delete": None})
+    es_client.indices.put_settings(index=every, settings={"index.blocks.read_only_allow_delete": None})
     store.add("de", "nl", [])
     assert store.runs() == runs[1:]
     with open_store(es_options):
@@ -98,9 +98,9 @@ def test_on_opensearch_it_frees_the_sentences_and_loses_nothing(store, es_option
     monkeypatch.setattr(connection, "RETRY_SECONDS", 0.01)
     store.add("en", "en", [article("a", "Storms came.")])
     every = f"{es_options.es_prefix}-*"
-    es_client.indices.put_settings(index=every, settings={"blocks.read_only_allow_delete": True})
+    es_client.indices.put_settings(index=every, settings={"index.blocks.read_only_allow_delete": True})
     with pytest.raises(MinerError, match="disk usage exceeded"):
         store.drop("en")
     assert not es_client.indices.exists(index=f"{es_options.es_prefix}-sentences-en")
-    es_client.indices.put_settings(index=every, settings={"blocks.read_only_allow_delete": None})
+    es_client.indices.put_settings(index=every, settings={"index.blocks.read_only_allow_delete": None})
     assert found(store, "en", "storm") == ["a:1"]
