@@ -1,6 +1,5 @@
 """The sides of a run that is given one input, which holds all its languages."""
 
-import gc
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -17,6 +16,7 @@ from miner.index.opening import open_store
 from miner.index.options import StoreOptions
 from miner.kernels import return_free_memory
 from miner.langid.mixed import MixedText
+from miner.pipeline.interrupts import collect_garbage
 from miner.pipeline.mining import Mining
 from miner.pipeline.sides import LoadedSide, collection_name, corpus_of
 from miner.settings import Settings
@@ -64,7 +64,7 @@ class OneInput:
         self._skipped, self._left_out = reading.skipped, reading.left_out.counts
         # Each side gets a vocabulary of its own, so that of all the languages together can go.
         del text, reading
-        gc.collect()
+        collect_garbage()
         return_free_memory()
         self._target = self._side(self.target_language, settings.tgt_markers)
 

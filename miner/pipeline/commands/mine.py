@@ -1,6 +1,5 @@
 """Mining, as the command and the Python function both do it."""
 
-import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
@@ -17,6 +16,7 @@ from miner.kernels import return_free_memory
 from miner.lexicon.files import storage
 from miner.options import flag_name
 from miner.pipeline.commands.options import RunOptions
+from miner.pipeline.interrupts import collect_garbage
 from miner.pipeline.mining import Mining, open_mining
 from miner.pipeline.one_input import OneInput, given_twice
 from miner.pipeline.reporting import inspection, summary
@@ -109,7 +109,7 @@ def _mine_each(
             found[language] = _mine(mining, own, output, gold, said)
         # Or the next language's memory would come on top of this one's.
         del mining
-        gc.collect()
+        collect_garbage()
         return_free_memory()
         if folder and output and output.format != "moses":
             progress.note(f"Wrote {output.path}.")

@@ -1,7 +1,6 @@
 """One update of a stored run: plan, mine the slices, take in what they found, and commit."""
 
 import datetime
-import gc
 import shlex
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, suppress
@@ -19,13 +18,13 @@ from miner.index.ledger import Candidate, Status
 from miner.index.locking import name_of
 from miner.index.protocol import Blobs, Run, Store
 from miner.options import flag_name
+from miner.pipeline.interrupts import collect_garbage, keeping_interrupts
 from miner.pipeline.mining import check_precision
 from miner.pipeline.reporting.counts import RunCounts
 from miner.pipeline.reporting.signature import short_fingerprint
 from miner.pipeline.selection import LOWEST_PROBABILITY, threshold_for
 from miner.pipeline.sides import collections_named
 from miner.pipeline.stored import changes
-from miner.pipeline.stored.interrupts import keeping_interrupts
 from miner.pipeline.stored.jobs import Mined, mined_slice
 from miner.pipeline.stored.pipes import PIPED
 from miner.pipeline.stored.plan import Plan, plan_all, plan_update
@@ -242,8 +241,7 @@ class StoredRun:
         for number in numbers:
             if number:
                 # A corpus and its terms refer to each other, and would pile up from slice to slice.
-                with keeping_interrupts():
-                    gc.collect()
+                collect_garbage()
             yield number, mined_slice(self.slicer, plan, number, pilots_result)
 
     def _result(self, name: str) -> SliceResult:

@@ -1,5 +1,6 @@
 """Keeps a Ctrl-C from being lost."""
 
+import gc
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,3 +25,8 @@ def keeping_interrupts() -> Iterator[None]:
         sys.unraisablehook = usual
     if dropped:
         raise dropped[0]
+
+
+def collect_garbage() -> None:
+    with keeping_interrupts():
+        gc.collect()
