@@ -118,10 +118,7 @@ class Groups(NamedTuple):
     def find(self, others: "Groups") -> Places:
         """The place of each of `others` among these, which are distinct, or ABSENT."""
         hashes = row_hashes(np.hstack(Groups.join([self, others])))
-        own, wanted = hashes[: self.size], hashes[self.size :]
-        order = np.append(np.argsort(own), ABSENT)
-        places = order[np.searchsorted(own, wanted, sorter=order[:-1])]
-        return np.where((places != ABSENT) & (np.append(own, 0)[places] == wanted), places, ABSENT)
+        return places_among(hashes[: self.size], hashes[self.size :])
 
     def holding(self, sources: Rows, targets: Rows) -> Bools:
         """Whether each has any of these rows."""
@@ -188,6 +185,13 @@ def log_odds_of(probabilities: Floats) -> Floats:
 def renamed(rows: Ints, names: Ints) -> Ints:
     """`names[rows]`, with ABSENT left as it is."""
     return np.where(rows == ABSENT, ABSENT, names[rows])
+
+
+def places_among(keys: Ints, wanted: Ints) -> Places:
+    """The place of each of `wanted` among `keys`, which need not be sorted, or ABSENT."""
+    order = np.append(np.argsort(keys), ABSENT)
+    places = order[np.searchsorted(keys, wanted, sorter=order[:-1])]
+    return np.where((places != ABSENT) & (np.append(keys, 0)[places] == wanted), places, ABSENT)
 
 
 def row_hashes(table: Ints) -> Ints:

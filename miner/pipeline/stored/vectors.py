@@ -9,7 +9,7 @@ from hashlib import blake2b
 
 import numpy as np
 
-from miner.arrays import ABSENT, Floats, Ints
+from miner.arrays import ABSENT, Floats, Ints, places_among
 from miner.encoder.models import Encoder
 from miner.index.protocol import Blobs
 from miner.records import Sentence
@@ -34,7 +34,7 @@ class StoredVectors:
         keys = np.array([(text_key(each.text), text_key(each.document or each.id)) for each in sentences])
         parts, is_new = [], np.ones(len(keys), np.bool_)
         for name, listed in self._lists.items():
-            places = _find(listed[:, 0], keys[:, 0])
+            places = places_among(listed[:, 0], keys[:, 0])
             found = np.flatnonzero(is_new & (places != ABSENT))
             if len(found) and (data := self._blobs.get(name)):
                 parts.append((found, np.frombuffer(data, "<f2").reshape(len(listed), -1)[places[found]]))
@@ -85,9 +85,3 @@ def _lists_in(blobs: Blobs, prefix: str) -> Iterator[tuple[str, Ints]]:
     for name in sorted(blobs.names()):
         if name.startswith(prefix) and name.endswith(_LIST) and (data := blobs.get(name)):
             yield name.removesuffix(_LIST), np.frombuffer(data, "<i8").reshape(-1, 2)
-
-
-def _find(keys: Ints, wanted: Ints) -> Ints:
-    order = np.argsort(keys)
-    places = order[np.searchsorted(keys, wanted, sorter=order).clip(max=len(keys) - 1)]
-    return np.where(keys[places] == wanted, places, ABSENT)
