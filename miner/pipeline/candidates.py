@@ -53,6 +53,12 @@ class Candidates:
         return Pairs.of(*np.where(places == ABSENT, originals, copies))
 
 
+def hits_wanted(scorer: Scorer) -> int:
+    """For each sentence that searches."""
+    settings = scorer.task.settings
+    return settings.hits or max(scorer.hits, settings.n_best or 0)
+
+
 class _Chunk(NamedTuple):
     kept: Pairs
     searches: int = 0
@@ -75,11 +81,15 @@ class CandidateFinder:
     def search(self, scorer: Scorer, backward: bool = False) -> Search:
         task = scorer.task
         current = replace(task, lexicon=scorer.lexicon)
-        hits = task.settings.hits or max(scorer.hits, task.settings.n_best or 0)
         kind = search_class(task.settings.search)
         glosses = scorer.glosses(backward)
         return kind(
-            current, self.source.side, self.target.side, hits=hits, backward=backward, glosses=glosses
+            current,
+            self.source.side,
+            self.target.side,
+            hits=hits_wanted(scorer),
+            backward=backward,
+            glosses=glosses,
         )
 
     def find(self, scorer: Scorer, rows: Ints, *, backward: bool = False) -> Pairs:

@@ -35,10 +35,10 @@ from miner.pipeline.selection import LOWEST_PROBABILITY, count_for_precision
 from miner.pipeline.self_training import SelfTraining
 from miner.pipeline.sides import LoadedSide, PreparedSide, load_side
 from miner.records import Pair, Sentence
+from miner.retrieval.documents.pairing import within_window
 from miner.scoring.base import Archive, ScoredGroups, Scorer, Task
 from miner.scoring.registry import scorer_class
 from miner.settings import Settings
-from miner.text.basics import UNDATED
 from miner.text.corpus import Corpus, SpooledText
 from miner.text.joining import sentence_of
 
@@ -142,10 +142,8 @@ class Mining:
 
     def _could_be_found(self, pairs: Pairs) -> Bools:
         settings = self.settings
-        allowed = np.full(pairs.size, settings.search != "documents")
-        if settings.window is not None:
-            source, target = (corpus.days[rows] for corpus, rows in zip(self.corpora, pairs, strict=True))
-            allowed &= (abs(source - target) <= settings.window) | (source == UNDATED) | (target == UNDATED)
+        source, target = (corpus.days[rows] for corpus, rows in zip(self.corpora, pairs, strict=True))
+        allowed = within_window(source, target, settings.window) & (settings.search != "documents")
         return allowed if settings.keep_junk else allowed & ~self.finder.is_copy(pairs)
 
     def run(self, gold: Sequence[tuple[str, str]] = ()) -> None:

@@ -10,6 +10,7 @@ from miner.arrays import ABSENT, Groups, Ints, Pairs
 from miner.index.ledger import Query, Rival
 from miner.index.protocol import Hits
 from miner.kernels import batches
+from miner.pipeline.candidates import hits_wanted
 from miner.pipeline.mining import Mining
 from miner.retrieval.queries import QueryBuilder
 from miner.retrieval.sentences import SentenceSearch
@@ -63,8 +64,7 @@ class SearchLog:
 
     def __init__(self, mining: Mining, *, all_hits: bool) -> None:
         self._mining, self._lock, self.queries = mining, threading.Lock(), 0
-        settings = mining.settings
-        most = settings.hits or max(mining.scorer.hits, settings.n_best or 0)
+        most = hits_wanted(mining.scorer)
         self._sides = [_Latest(len(corpus), most if all_hits else _RIVALS + 1) for corpus in mining.corpora]
         mining.finder.observer = self._note
 

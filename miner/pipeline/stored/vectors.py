@@ -11,6 +11,7 @@ import numpy as np
 
 from miner.arrays import ABSENT, Floats, Ints, places_among
 from miner.encoder.models import Encoder
+from miner.index.items import item_key
 from miner.index.protocol import Blobs
 from miner.records import Sentence
 from miner.text.basics import text_key
@@ -31,7 +32,7 @@ class StoredVectors:
         self.reused = 0
 
     def vectors(self, sentences: Sequence[Sentence]) -> Floats:
-        keys = np.array([(text_key(each.text), text_key(each.document or each.id)) for each in sentences])
+        keys = np.array([(text_key(each.text), item_key(each)) for each in sentences])
         parts, is_new = [], np.ones(len(keys), np.bool_)
         for name, listed in self._lists.items():
             places = places_among(listed[:, 0], keys[:, 0])
